@@ -1,0 +1,177 @@
+// The parts of MLIR's C++ API that its C API lacks. src/ffi.rs declares them.
+
+#include "HW.h"
+#include "mlir/Bytecode/BytecodeWriter.h"
+#include "mlir/CAPI/IR.h"
+#include "mlir/CAPI/Support.h"
+#include "mlir/IR/Threading.h"
+#include "mlir/Parser/Parser.h"
+#include "llvm/Support/SourceMgr.h"
+
+#include <csignal>
+#include <unistd.h>
+
+using namespace mlir;
+namespace hw = sls::hw;
+
+/// A file being compiled, and the checker of its `expected-error` comments.
+struct SlsSource {
+  llvm::SourceMgr manager;
+  std::optional<SourceMgrDiagnosticVerifierHandler> verifier;
+};
+
+struct SlsPort {
+  MlirStringRef name;
+  MlirType type;
+  int32_t direction;
+};
+
+namespace {
+
+/// Hands Rust large chunks; the C API's stream calls back for every token.
+class ChunkStream : public llvm::raw_ostream {
+public:
+  ChunkStream(MlirStringCallback callback, void *data)
+      : callback(callback), data(data) {
+    SetBufferSize(1 << 16);
+  }
+  ~ChunkStream() override { flush(); }
+
+private:
+  void write_impl(const char *bytes, size_t size) override {
+    callback({bytes, size}, data);
+    position += size;
+  }
+  uint64_t current_pos() const override { return position; }
+
+  MlirStringCallback callback;
+  void *data;
+  uint64_t position = 0;
+};
+
+/// While it lives, a crash prints a message and exits. MLIR's readers trust
+/// their input in places, and a release build of MLIR does not check it.
+class CrashGuard {
+public:
+  CrashGuard(MlirStringRef text, int status) {
+    message = text;
+    exitStatus = status;
+    struct sigaction action = {};
+    action.sa_handler = [](int) {
+      [[maybe_unused]] ssize_t written = write(2, message.data, message.length);
+      _exit(exitStatus);
+    };
+    action.sa_flags = SA_ONSTACK;
+    for (auto [signal, old] : llvm::zip(signals, previous))
+      sigaction(signal, &action, &old);
+  }
+  ~CrashGuard() {
+    for (auto [signal, old] : llvm::zip(signals, previous))
+      sigaction(signal, &old, nullptr);
+  }
+
+private:
+  static constexpr int signals[] = {SIGSEGV, SIGBUS, SIGABRT, SIGILL, SIGFPE};
+  struct sigaction previous[std::size(signals)];
+  static inline MlirStringRef message;
+  static inline int exitStatus;
+};
+
+} // namespace
+
+extern "C" {
+
+void slsContextConfigure(MlirContext context) {
+  // The op may have a million operands, and the source line says as much.
+  unwrap(context)->printOpOnDiagnostic(false);
+}
+
+/// `text` must be followed by a NUL byte, and outlive the result.
+SlsSource *slsSourceCreate(MlirContext context, MlirStringRef name,
+                           MlirStringRef text, bool verifyDiagnostics) {
+  auto *source = new SlsSource;
+  source->manager.AddNewSourceBuffer(
+      llvm::MemoryBuffer::getMemBuffer(unwrap(text), unwrap(name)), SMLoc());
+  if (verifyDiagnostics)
+    source->verifier.emplace(source->manager, unwrap(context));
+  return source;
+}
+
+/// Returns whether the diagnostics were the expected ones.
+bool slsSourceDestroy(SlsSource *source) {
+  bool expected = !source->verifier || succeeded(source->verifier->verify());
+  delete source;
+  return expected;
+}
+
+MlirModule slsSourceParse(SlsSource *source, MlirContext context,
+                          MlirStringRef crashMessage, int crashStatus) {
+  std::optional<CrashGuard> guard;
+  if (crashMessage.length)
+    guard.emplace(crashMessage, crashStatus);
+  return wrap(parseSourceFile<ModuleOp>(source->manager, unwrap(context)).release());
+}
+
+/// The op must have been verified.
+void slsPrint(MlirOperation op, bool generic, bool debugInfo, bool aliases,
+              MlirStringCallback callback, void *data) {
+  OpPrintingFlags flags;
+  flags.assumeVerified().printGenericOpForm(generic).enableDebugInfo(debugInfo);
+  flags.useLocalScope(!aliases);
+  ChunkStream stream(callback, data);
+  unwrap(op)->print(stream, flags);
+  if (!aliases)
+    stream << '\n';
+}
+
+bool slsWriteBytecode(MlirOperation op, MlirStringCallback callback, void *data) {
+  ChunkStream stream(callback, data);
+  return succeeded(writeBytecodeToFile(unwrap(op), stream));
+}
+
+/// Runs the tasks on MLIR's threads, and reports their diagnostics in order.
+void slsParallelFor(MlirContext context, size_t count,
+                    void (*task)(size_t, void *), void *data) {
+  parallelFor(unwrap(context), 0, count, [&](size_t i) { task(i, data); });
+}
+
+/// The first position in a file that `location` mentions.
+bool slsLocationPosition(MlirLocation location, MlirStringRef *file,
+                         uint32_t *line, uint32_t *column) {
+  auto position = unwrap(location)->findInstanceOf<FileLineColRange>();
+  if (!position)
+    return false;
+  *file = wrap(position.getFilename().getValue());
+  *line = position.getStartLine();
+  *column = position.getStartColumn();
+  return true;
+}
+
+/// The ports of an hw.module or hw.module.extern; none for any other op.
+size_t slsModulePorts(MlirOperation op, SlsPort *ports, size_t capacity) {
+  if (!isa<hw::HWModuleOp, hw::HWModuleExternOp>(unwrap(op)))
+    return 0;
+  Type type = unwrap(op)->getAttrOfType<TypeAttr>("module_type").getValue();
+  ArrayRef<hw::Port> all = cast<hw::ModuleType>(type).getPorts();
+  for (const hw::Port &port : all.take_front(capacity))
+    *ports++ = {wrap(port.name.getValue()), wrap(port.type), int32_t(port.direction)};
+  return all.size();
+}
+
+/// Copies an integer attribute out in 64-bit words, and returns their number.
+size_t slsIntegerWords(MlirAttribute attribute, uint64_t *words, size_t capacity) {
+  APInt value = cast<IntegerAttr>(unwrap(attribute)).getValue();
+  std::copy_n(value.getRawData(),
+              std::min<size_t>(capacity, value.getNumWords()), words);
+  return value.getNumWords();
+}
+
+MlirAttribute slsIntegerGet(MlirType type, uint64_t low, uint64_t high) {
+  APInt value(128, {low, high});
+  return wrap(IntegerAttr::get(
+      unwrap(type), value.zextOrTrunc(unwrap(type).getIntOrFloatBitWidth())));
+}
+
+void slsDropAllReferences(MlirOperation op) { unwrap(op)->dropAllReferences(); }
+
+} // extern "C"

@@ -1,0 +1,234 @@
+//! Changing the IR: creating ops, rerouting uses and erasing.
+
+use crate::{
+    ffi::{self, lend},
+    ir::{Block, Failed, Op, Value},
+    kind::Kind,
+};
+use mlir_sys::*;
+use std::{cell::RefCell, marker::PhantomData};
+
+/// The number of the predicate `uge`.
+const UNSIGNED_AT_LEAST: i64 = 9;
+
+/// An op to create. Its operands are given beside it.
+#[derive(Clone, Copy, Debug)]
+pub enum NewOp<'w> {
+    /// An op without attributes whose result has the type of its last operand.
+    Plain(Kind),
+    /// `sls.constant`
+    Constant(bool),
+    /// `sls.counter`
+    Counter,
+    /// `sls.threshold`
+    Threshold {
+        /// One for each operand; left out when all are one.
+        weights: &'w [i64],
+        /// The least sum that gives true.
+        threshold: i64,
+    },
+    /// `hw.constant`
+    Integer {
+        /// Its width in bits.
+        width: usize,
+        /// Its value, which is cut or zero-extended to that width.
+        value: u128,
+    },
+    /// `comb.concat`
+    Concat,
+    /// `comb.extract` of one bit.
+    Bit(usize),
+    /// `comb.icmp uge`
+    AtLeast,
+}
+
+/// Exclusive access to one module, or to what lies outside all modules.
+///
+/// `'a` is invariant and private to one edit, so a handle cannot reach another editor.
+pub struct Editor<'a> {
+    root: Op<'a>,
+    context: MlirContext,
+    bit: MlirType,
+    doomed: RefCell<Vec<Op<'a>>>,
+    brand: PhantomData<fn(&'a ()) -> &'a ()>,
+}
+
+/// Lets `change` edit what is under `root`, then erases the ops that it asked to.
+///
+/// # Safety
+///
+/// `root` must be live, and nothing else may use the IR under it meanwhile.
+pub(crate) unsafe fn edit<R>(
+    root: MlirOperation,
+    change: impl for<'a> FnOnce(&Editor<'a>) -> Result<R, Failed>,
+) -> Result<R, Failed> {
+    // SAFETY: the caller vouches for `root`.
+    let (context, bit) = unsafe {
+        let context = mlirOperationGetContext(root);
+        (context, mlirIntegerTypeGet(context, 1))
+    };
+    let editor = Editor {
+        root: Op::new(root),
+        context,
+        bit,
+        doomed: RefCell::default(),
+        brand: PhantomData,
+    };
+    let result = change(&editor)?;
+
+    let mut doomed = editor.doomed.take();
+    doomed.sort_unstable_by_key(|op| op.0.ptr);
+    doomed.dedup();
+    for op in &doomed {
+        // SAFETY: the op is live, and no handle outlives `change` to see its null operands.
+        unsafe { ffi::slsDropAllReferences(op.0) };
+    }
+    // MLIR checks this only when built with assertions.
+    if let Some(op) = doomed.iter().find(|op| op.results().any(Value::is_used)) {
+        return Err(op.error("internal error: a pass erased an op that is still used"));
+    }
+    for op in doomed {
+        // SAFETY: the op is listed once, has no uses, and holds no other op.
+        unsafe { mlirOperationDestroy(op.0) };
+    }
+    Ok(result)
+}
+
+impl<'a> Editor<'a> {
+    /// The op being edited.
+    pub fn root(&self) -> Op<'a> {
+        self.root
+    }
+
+    /// Every block under the root, outer ones first. Modules inside have their own editors.
+    pub fn blocks(&self) -> Vec<Block<'a>> {
+        let mut blocks: Vec<_> = self.root.blocks().collect();
+        let mut next = 0;
+        while let Some(&block) = blocks.get(next) {
+            for op in block.ops() {
+                blocks.extend(op.blocks().filter(|_| op.kind() != Kind::HwModule));
+            }
+            next += 1;
+        }
+        blocks
+    }
+
+    /// Creates an op in front of `before`, with the location of `origin`.
+    pub fn create(
+        &self,
+        before: Op<'a>,
+        origin: Op<'a>,
+        new: NewOp,
+        operands: &[Value<'a>],
+    ) -> Op<'a> {
+        assert!(before != self.root, "the block around the root is not this editor's");
+        let context = self.context;
+        // SAFETY: all handles are live and of this context, `Value` is a transparent wrapper of
+        // `MlirValue`, and the state copies each array before the next call.
+        unsafe {
+            let integer = |width: usize| mlirIntegerTypeGet(context, width as u32);
+            let number = |width, value| mlirIntegerAttrGet(integer(width), value);
+            let mut attributes = Vec::new();
+            let mut set = |name: &str, value| {
+                attributes
+                    .push(mlirNamedAttributeGet(mlirIdentifierGet(context, lend(name)), value));
+            };
+            let (kind, ty) = match new {
+                NewOp::Plain(kind) => (kind, operands.last().map_or(self.bit, |last| last.ty().0)),
+                NewOp::Constant(value) => {
+                    set("value", mlirBoolAttrGet(context, value.into()));
+                    (Kind::Constant, self.bit)
+                }
+                NewOp::Counter => (Kind::Counter, self.bit),
+                NewOp::Threshold { weights, threshold } => {
+                    set("threshold", number(64, threshold));
+                    if weights.iter().any(|&weight| weight != 1) {
+                        set(
+                            "weights",
+                            mlirDenseI64ArrayGet(context, weights.len() as isize, weights.as_ptr()),
+                        );
+                    }
+                    (Kind::Threshold, self.bit)
+                }
+                NewOp::Integer { width, value } => {
+                    let ty = integer(width);
+                    set("value", ffi::slsIntegerGet(ty, value as u64, (value >> 64) as u64));
+                    (Kind::HwConstant, ty)
+                }
+                NewOp::Concat => {
+                    let width = operands.iter().filter_map(|part| part.ty().width()).sum();
+                    (Kind::CombConcat, integer(width))
+                }
+                NewOp::Bit(index) => {
+                    set("lowBit", number(32, index as i64));
+                    (Kind::CombExtract, self.bit)
+                }
+                NewOp::AtLeast => {
+                    set("predicate", number(64, UNSIGNED_AT_LEAST));
+                    (Kind::CombICmp, self.bit)
+                }
+            };
+            let results = if kind == Kind::Counter {
+                usize::BITS - operands.len().leading_zeros()
+            } else {
+                1
+            };
+
+            let mut state =
+                mlirOperationStateGet(lend(kind.name()), mlirOperationGetLocation(origin.0));
+            for _ in 0..results {
+                mlirOperationStateAddResults(&mut state, 1, &ty);
+            }
+            if !operands.is_empty() {
+                mlirOperationStateAddOperands(
+                    &mut state,
+                    operands.len() as isize,
+                    operands.as_ptr().cast(),
+                );
+            }
+            if !attributes.is_empty() {
+                mlirOperationStateAddAttributes(
+                    &mut state,
+                    attributes.len() as isize,
+                    attributes.as_ptr(),
+                );
+            }
+            let op = mlirOperationCreate(&mut state);
+            mlirBlockInsertOwnedOperationBefore(mlirOperationGetBlock(before.0), before.0, op);
+            Op::new(op)
+        }
+    }
+
+    /// Gives `to` the attributes that other tools put on `from`, such as `sv.namehint`.
+    pub fn copy_annotations(&self, from: Op<'a>, to: Op<'a>) {
+        // SAFETY: live handles, and the indices are in range.
+        unsafe {
+            for index in 0..mlirOperationGetNumDiscardableAttributes(from.0) {
+                let named = mlirOperationGetDiscardableAttribute(from.0, index);
+                mlirOperationSetDiscardableAttributeByName(
+                    to.0,
+                    mlirIdentifierStr(named.name),
+                    named.attribute,
+                );
+            }
+        }
+    }
+
+    /// Makes every user of `old` use `new`.
+    pub fn replace_uses(&self, old: Value<'a>, new: Value<'a>) {
+        // MLIR would loop for ever moving a use to the list that it is already on.
+        if old != new {
+            // SAFETY: live handles.
+            unsafe { mlirValueReplaceAllUsesOfWith(old.0, new.0) };
+        }
+    }
+
+    /// Erases `op` when the edit ends. By then only other erased ops may use it.
+    pub fn erase(&self, op: Op<'a>) {
+        assert!(
+            op != self.root && op.blocks().next().is_none(),
+            "only an op without a body can go"
+        );
+        self.doomed.borrow_mut().push(op);
+    }
+}

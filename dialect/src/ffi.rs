@@ -1,0 +1,105 @@
+//! Declarations of what `cpp/` exports, and string conversions for the C API.
+
+use mlir_sys::{
+    MlirAttribute, MlirContext, MlirDialectHandle, MlirLocation, MlirModule, MlirOperation,
+    MlirStringCallback, MlirStringRef, MlirType,
+};
+use std::{ffi::c_void, slice};
+
+#[repr(C)]
+pub struct SlsPort {
+    pub name: MlirStringRef,
+    pub ty: MlirType,
+    pub direction: i32,
+}
+
+unsafe extern "C" {
+    pub safe fn mlirGetDialectHandle__sls__() -> MlirDialectHandle;
+    pub safe fn mlirGetDialectHandle__hw__() -> MlirDialectHandle;
+    pub safe fn mlirGetDialectHandle__comb__() -> MlirDialectHandle;
+    pub safe fn mlirGetDialectHandle__seq__() -> MlirDialectHandle;
+
+    pub fn slsContextConfigure(context: MlirContext);
+    pub fn slsSourceCreate(
+        context: MlirContext,
+        name: MlirStringRef,
+        text: MlirStringRef,
+        verify_diagnostics: bool,
+    ) -> *mut c_void;
+    pub fn slsSourceDestroy(source: *mut c_void) -> bool;
+    pub fn slsSourceParse(
+        source: *mut c_void,
+        context: MlirContext,
+        crash_message: MlirStringRef,
+        crash_status: i32,
+    ) -> MlirModule;
+    pub fn slsPrint(
+        op: MlirOperation,
+        generic: bool,
+        debug_info: bool,
+        aliases: bool,
+        callback: MlirStringCallback,
+        data: *mut c_void,
+    );
+    pub fn slsWriteBytecode(
+        op: MlirOperation,
+        callback: MlirStringCallback,
+        data: *mut c_void,
+    ) -> bool;
+    pub fn slsParallelFor(
+        context: MlirContext,
+        count: usize,
+        task: unsafe extern "C" fn(usize, *mut c_void),
+        data: *mut c_void,
+    );
+    pub fn slsLocationPosition(
+        location: MlirLocation,
+        file: &mut MlirStringRef,
+        line: &mut u32,
+        column: &mut u32,
+    ) -> bool;
+    pub fn slsModulePorts(op: MlirOperation, ports: *mut SlsPort, capacity: usize) -> usize;
+    pub fn slsIntegerWords(attribute: MlirAttribute, words: *mut u64, capacity: usize) -> usize;
+    pub fn slsIntegerGet(ty: MlirType, low: u64, high: u64) -> MlirAttribute;
+    pub fn slsDropAllReferences(op: MlirOperation);
+}
+
+/// Lends `text` to MLIR for the length of one call.
+pub fn lend<T: AsRef<[u8]> + ?Sized>(text: &T) -> MlirStringRef {
+    let bytes = text.as_ref();
+    MlirStringRef { data: bytes.as_ptr().cast(), length: bytes.len() }
+}
+
+/// The bytes of a string that MLIR owns.
+///
+/// # Safety
+///
+/// The string must live for `'a`.
+pub unsafe fn bytes<'a>(text: MlirStringRef) -> &'a [u8] {
+    if text.length == 0 {
+        // The pointer of an empty string may be null.
+        return &[];
+    }
+    // SAFETY: MLIR gives a pointer to `length` bytes, and the caller vouches for their life.
+    unsafe { slice::from_raw_parts(text.data.cast(), text.length) }
+}
+
+/// Calls `produce` with a C callback and its data, which pass each chunk of text to `sink`.
+pub fn with_sink<R>(
+    mut sink: &mut dyn FnMut(&[u8]),
+    produce: impl FnOnce(MlirStringCallback, *mut c_void) -> R,
+) -> R {
+    unsafe extern "C" fn forward(chunk: MlirStringRef, data: *mut c_void) {
+        // SAFETY: `data` is the `sink` below, which outlives `produce`, and MLIR keeps `chunk`
+        // alive during this call.
+        unsafe { (*data.cast::<&mut dyn FnMut(&[u8])>())(bytes(chunk)) }
+    }
+    produce(Some(forward), (&raw mut sink).cast())
+}
+
+/// The text that `print` sends to its callback.
+pub fn printed(print: impl FnOnce(MlirStringCallback, *mut c_void)) -> String {
+    let mut text = Vec::new();
+    with_sink(&mut |chunk| text.extend_from_slice(chunk), print);
+    String::from_utf8_lossy(&text).into_owned()
+}

@@ -1,0 +1,28 @@
+//! The SLS dialect, the CIRCT ops around it, and a safe way to read and edit them.
+//!
+//! A [`Compiler`] is a melior context with the dialects loaded. It parses a [`Program`], which a
+//! [`Pipeline`] of passes transforms. A pass sees the IR through handles such as [`Op`] and
+//! [`Value`], and changes it through an [`Editor`]. The editor erases ops only after the last
+//! handle has gone, so no handle can dangle.
+//!
+//! This crate is the inside of the SLS tools. Its only promise to other users is
+//! [`load_dialects`]; the rest is hidden from the documentation and may change.
+
+#![allow(unsafe_code, reason = "this crate is the boundary to MLIR's C API")]
+
+mod compiler;
+mod editor;
+mod ffi;
+mod ir;
+mod kind;
+mod pipeline;
+
+pub use compiler::load_dialects;
+#[doc(hidden)]
+pub use {
+    compiler::{Compiler, Diagnostic, Format, ParseOptions, Position, Program},
+    editor::{Editor, NewOp},
+    ir::{Attribute, Block, Direction, Failed, Op, Port, Type, Value},
+    kind::Kind,
+    pipeline::{BuiltinPass, Nest, Pass, Pipeline},
+};
