@@ -1,0 +1,168 @@
+//! Following a plan on real signals, always feeding a block the earliest ones.
+
+use super::{
+    block::Block,
+    plan::{DECISIVE, Ending, Goal, Plan, Step},
+    small,
+};
+use crate::{
+    Builder, Options,
+    builder::{Arrivals, earliest},
+};
+use sls_network::{Signal, Threshold};
+use std::collections::BTreeMap;
+
+/// How far a plan got.
+pub enum Outcome {
+    Done(Vec<Signal>),
+    /// Two places of one signal met where inputs may not repeat. This is what is left to build.
+    Replan(Threshold),
+}
+
+/// The signals of the invariant, by weight.
+struct Pool<'b> {
+    builder: &'b mut Builder,
+    classes: BTreeMap<i128, Arrivals>,
+    goal: Goal,
+    options: Options,
+    /// The lowest column that has not been dropped.
+    column: usize,
+}
+
+pub fn follow(
+    builder: &mut Builder,
+    plan: &Plan,
+    terms: &[(Signal, i128)],
+    goal: Goal,
+    options: Options,
+) -> Outcome {
+    let mut pool = Pool { builder, classes: BTreeMap::new(), goal, options, column: 0 };
+    terms.iter().for_each(|&(signal, weight)| pool.put(signal, weight));
+
+    let mut outputs = Vec::new();
+    for &step in &plan.steps {
+        match step {
+            Step::Add { unit, block, times } => {
+                for _ in 0..times {
+                    let inputs = pool.take_lightest(unit, block.total as i128);
+                    if pool.forbids(&inputs) {
+                        return pool.replan(unit, inputs);
+                    }
+                    pool.add(unit, block, inputs);
+                }
+            }
+            Step::Split { weight, low } => {
+                for signal in pool.take_class(weight) {
+                    pool.put(signal, low);
+                    pool.put(signal, weight - low);
+                }
+            }
+            Step::Output { weight } => {
+                outputs.push(pool.take_class(weight).pop().unwrap_or(Signal::FALSE))
+            }
+        }
+    }
+    match plan.ending {
+        Ending::None => Outcome::Done(outputs),
+        Ending::Gate { column, decisive } => pool.end(column, Some(decisive)),
+        Ending::Apart { column } => pool.end(column, None),
+    }
+}
+
+impl Pool<'_> {
+    fn put(&mut self, signal: Signal, weight: i128) {
+        if let Some(class) = self.goal.class_of(weight) {
+            self.classes.entry(class).or_default().push(self.builder.arrival(signal));
+        }
+    }
+
+    fn take_class(&mut self, weight: i128) -> Vec<Signal> {
+        earliest(&mut self.classes.remove(&weight).unwrap_or_default(), usize::MAX)
+    }
+
+    /// Takes the lightest signals of weight `unit` and up, while they fit in `room` units.
+    fn take_lightest(&mut self, unit: i128, mut room: i128) -> Vec<(Signal, i128)> {
+        let mut taken = Vec::new();
+        for (&weight, signals) in self.classes.range_mut(unit..DECISIVE) {
+            let weight = weight / unit;
+            if weight > room {
+                break;
+            }
+            let count = (room / weight).min(signals.len() as i128);
+            taken.extend(
+                earliest(signals, count as usize).into_iter().map(|signal| (signal, weight)),
+            );
+            room -= count * weight;
+        }
+        taken
+    }
+
+    fn add(&mut self, unit: i128, block: Block, inputs: Vec<(Signal, i128)>) {
+        let mut digits = block.build(self.builder, inputs).into_iter();
+        block.for_each_digit(|digit| {
+            let signal = digits.next().expect("a block builds each of its digits");
+            self.put(signal, (unit << block.dropped) * digit.weight as i128);
+        });
+        self.column += block.dropped;
+    }
+
+    /// Whether a gate on these signals would break `repeat_inputs(false)`. The places of a signal
+    /// start out in different columns, and meet only when a threshold's bias carries one upwards.
+    fn forbids(&self, inputs: &[(Signal, i128)]) -> bool {
+        if self.options.repeat_inputs || matches!(self.goal, Goal::Bits(_)) {
+            return false;
+        }
+        let mut nodes: Vec<_> =
+            inputs.iter().map(|input| input.0.node()).filter(|&node| node != 0).collect();
+        nodes.sort_unstable();
+        nodes.windows(2).any(|pair| pair[0] == pair[1])
+    }
+
+    /// The function that is left, once `taken` are put back.
+    fn replan(mut self, unit: i128, taken: Vec<(Signal, i128)>) -> Outcome {
+        let threshold = self.goal.threshold_at(self.column) << self.column;
+        taken.into_iter().for_each(|(signal, weight)| self.put(signal, weight * unit));
+        let weighted = |(weight, signals): (i128, Arrivals)| {
+            signals.into_iter().map(move |entry| (entry.0.1, weight.min(threshold)))
+        };
+        Outcome::Replan(Threshold::wide(self.classes.into_iter().flat_map(weighted), threshold))
+    }
+
+    /// Builds the last gate, which takes at most `room` decisive signals, or else is ORed with them.
+    fn end(mut self, column: usize, room: Option<usize>) -> Outcome {
+        let (k, threshold) = (self.options.k, self.goal.threshold_at(column));
+        let mut terms = self.take_lightest(1 << column, i128::MAX);
+        if terms.iter().map(|term| term.1).sum::<i128>() < threshold {
+            terms.clear();
+        }
+        if self.forbids(&terms) {
+            return self.replan(1 << column, terms);
+        }
+        let mut decisive = self.classes.remove(&DECISIVE).unwrap_or_default();
+        let or = |builder: &mut Builder, mut signals: Vec<Signal>| {
+            signals.sort_unstable();
+            signals.dedup();
+            builder.gate(Threshold::at_least(1, &signals))
+        };
+        if let Some(room) = room {
+            self.builder.tree(&mut decisive, room, k, or);
+            terms.extend(
+                earliest(&mut decisive, room).into_iter().map(|signal| (signal, threshold)),
+            );
+        }
+        let signals: Vec<_> = terms.iter().map(|term| term.0).collect();
+        let function = Threshold::wide(terms, threshold);
+        let output = match function.as_constant() {
+            None if !k.fits(function.total(), threshold) => {
+                small::build(self.builder, &signals, threshold)
+                    .expect("the plan counted on a small network")
+            }
+            _ => self.builder.gate(function),
+        };
+        if output != Signal::FALSE || decisive.is_empty() {
+            decisive.push(self.builder.arrival(output));
+        }
+        self.builder.tree(&mut decisive, 1, k, or);
+        Outcome::Done(earliest(&mut decisive, 1))
+    }
+}

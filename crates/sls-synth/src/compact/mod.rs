@@ -1,0 +1,165 @@
+//! The compact construction, explained in `docs/construction.md`.
+//!
+//! The invariant is "output = [Σ weight · signal ≥ t]". A *block* replaces some signals by fewer
+//! that have the same sum, until what is left fits one gate. Planning sees only how many signals
+//! have each weight, so its cost hardly grows with their number; [`build`] then follows the plan.
+
+mod block;
+mod build;
+mod classes;
+mod fewest_gates;
+mod least_depth;
+mod plan;
+mod small;
+
+use crate::{Builder, Error, Objective, Options};
+use build::Outcome;
+use plan::{Goal, Plan, Problem};
+use rustc_hash::FxHashMap;
+use sls_network::{Signal, Threshold};
+use std::{collections::BTreeMap, sync::Arc};
+
+/// The plans made so far.
+pub(crate) type PlanCache = FxHashMap<Problem, Arc<Plan>>;
+
+/// `function` as a network of majority gates of at most k inputs.
+pub fn decompose(
+    builder: &mut Builder,
+    function: &Threshold,
+    options: Options,
+) -> Result<Signal, Error> {
+    let (function, inverted) = simplify(function.clone());
+    if let Some(value) = function.as_constant() {
+        return Ok(Signal::constant(value) ^ inverted);
+    }
+    let distinct = function.total() == function.terms().len() as i128;
+    if options.k.fits(function.total(), function.threshold()) && (options.repeat_inputs || distinct)
+    {
+        builder.reserve(builder.padding.max(function.total() as usize))?;
+        let function = half_adder(builder, &function, options).unwrap_or(function);
+        return Ok(builder.gate(function) ^ inverted);
+    }
+    let outputs = solve(builder, function.terms(), Goal::AtLeast(function.threshold()), options)?;
+    Ok(outputs[0] ^ inverted)
+}
+
+/// The bits of the number of true `inputs`, from the least significant, as a network of majority
+/// gates of at most k inputs. Entry `i` is present when `wanted[i]` is set.
+pub fn decompose_counter(
+    builder: &mut Builder,
+    inputs: &[Signal],
+    wanted: &[bool],
+    options: Options,
+) -> Result<Vec<Option<Signal>>, Error> {
+    // Merging moves what is known of the count into the threshold.
+    let sum = Threshold::at_least(0, inputs).merged();
+    let mut terms = sum.terms().to_vec();
+    terms.extend((sum.threshold() < 0).then_some((Signal::TRUE, -sum.threshold())));
+
+    let possible = (usize::BITS - inputs.len().leading_zeros()) as usize;
+    let mask = wanted.iter().take(possible).rev().fold(0, |mask, &bit| mask << 1 | u64::from(bit));
+    let bits =
+        if mask == 0 { Vec::new() } else { solve(builder, &terms, Goal::Bits(mask), options)? };
+    let mut bits = bits.into_iter();
+    Ok(wanted.iter().map(|&want| want.then(|| bits.next().unwrap_or(Signal::FALSE))).collect())
+}
+
+/// An equal function, or its complement if the flag is set, whose threshold is at most half its
+/// total, and whose weights are at most the threshold and share no factor.
+fn simplify(function: Threshold) -> (Threshold, bool) {
+    let (mut function, mut inverted) = (function.merged(), false);
+    while function.as_constant().is_none() {
+        let (terms, threshold) = (function.terms().iter(), function.threshold());
+        let dual = function.total() - threshold + 1;
+        let factor = terms.clone().fold(0, |factor, term| gcd(term.1, factor));
+        function = if dual < threshold {
+            inverted = !inverted;
+            Threshold::wide(terms.map(|&(signal, weight)| (!signal, weight)), dual)
+        } else if factor > 1 || terms.clone().any(|term| term.1 > threshold) {
+            let threshold = (threshold + factor - 1) / factor;
+            Threshold::wide(
+                terms.map(|&(signal, weight)| (signal, threshold.min(weight / factor))),
+                threshold,
+            )
+        } else {
+            break;
+        };
+    }
+    (function, inverted)
+}
+
+/// An exclusive OR of three gates in two: (a ∧ b) ∨ z = [a + b + 2z ≥ 2], where z is the other gate
+/// on a and b.
+fn half_adder(builder: &Builder, function: &Threshold, options: Options) -> Option<Threshold> {
+    let (&[(first, 1), (other, 1)], 1) = (function.terms(), function.threshold()) else {
+        return None;
+    };
+    let conjuncts = |signal: Signal| {
+        let gate = (builder.network().operands(signal.node()).len() <= 3)
+            .then(|| Threshold::of_gate(builder.network(), signal.node()))??
+            .merged();
+        let &[(a, 1), (b, 1)] = gate.terms() else { return None };
+        let inverted = signal.is_inverted();
+        (gate.threshold() == if inverted { 1 } else { 2 }).then_some([a ^ inverted, b ^ inverted])
+    };
+    let [a, b] = conjuncts(first).filter(|_| options.repeat_inputs && options.k.get() >= 5)?;
+    (conjuncts(other)? == [!a, !b]).then(|| Threshold::new([(a, 1), (b, 1), (other, 2)], 2))
+}
+
+fn gcd(a: i128, b: i128) -> i128 {
+    match b {
+        0 => a,
+        1 => 1,
+        _ => gcd(b, a % b),
+    }
+}
+
+/// Plans and builds. For depth it builds the plan with the fewest gates too and keeps the better,
+/// so that asking for depth never gives a deeper network.
+fn solve(
+    builder: &mut Builder,
+    terms: &[(Signal, i128)],
+    goal: Goal,
+    options: Options,
+) -> Result<Vec<Signal>, Error> {
+    let mut attempt = |objective| {
+        let before = builder.network().node_count();
+        let plan = plan_for(builder, terms, goal, options.objective(objective));
+        let total: i128 = terms.iter().map(|term| term.1).sum();
+        let fan_in = (options.k.get() as i128).min(2 * total + 1) as usize;
+        builder.reserve(plan.gates.saturating_mul(fan_in.max(builder.padding)))?;
+        let outputs = match build::follow(builder, &plan, terms, goal, options) {
+            Outcome::Done(outputs) => outputs,
+            Outcome::Replan(rest) => vec![decompose(builder, &rest, options.objective(objective))?],
+        };
+        let depth = outputs.iter().map(|&output| builder.level(output)).max();
+        Ok(((depth, builder.network().node_count() - before), outputs))
+    };
+    let smallest = attempt(Objective::Gates)?;
+    match options.objective {
+        Objective::Gates => Ok(smallest.1),
+        Objective::Depth => Ok(smallest.min(attempt(Objective::Depth)?).1),
+    }
+}
+
+fn plan_for(
+    builder: &mut Builder,
+    terms: &[(Signal, i128)],
+    goal: Goal,
+    options: Options,
+) -> Arc<Plan> {
+    let timed = options.objective == Objective::Depth;
+    let start = terms.iter().map(|term| builder.level(term.0)).min().unwrap_or(0);
+    let mut signals = BTreeMap::new();
+    for &(signal, weight) in terms {
+        if let Some(weight) = goal.class_of(weight) {
+            let level = if timed { builder.level(signal) - start } else { 0 };
+            *signals.entry((weight, level)).or_insert(0) += 1;
+        }
+    }
+    let plan =
+        builder.plans.entry(Problem { signals, goal, options }).or_insert_with_key(|problem| {
+            Arc::new(if timed { least_depth::plan(problem) } else { fewest_gates::plan(problem) })
+        });
+    Arc::clone(plan)
+}

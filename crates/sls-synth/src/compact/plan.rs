@@ -1,0 +1,173 @@
+//! What the planners are asked, and what they answer.
+
+use super::{
+    block::{Block, Shape},
+    small,
+};
+use crate::Options;
+use std::{collections::BTreeMap, iter, rc::Rc};
+
+/// The class of the signals that make the output true on their own.
+pub const DECISIVE: i128 = i128::MAX;
+
+/// What is wanted of the sum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Goal {
+    /// Whether it reaches this positive number.
+    AtLeast(i128),
+    /// Its bits at the positions set in this mask, which is not zero.
+    Bits(u64),
+}
+
+impl Goal {
+    /// The first column that is not added up: its signals are decisive, or have no effect.
+    pub fn top(self) -> usize {
+        match self {
+            Self::AtLeast(threshold) => (i128::BITS - (threshold - 1).leading_zeros()) as usize,
+            Self::Bits(mask) => mask.ilog2() as usize + 1,
+        }
+    }
+
+    /// The weight under which a signal is kept, unless it has no effect.
+    pub fn class_of(self, weight: i128) -> Option<i128> {
+        match self {
+            Self::AtLeast(threshold) => Some(if weight >= threshold { DECISIVE } else { weight }),
+            Self::Bits(_) => Some(weight % (1 << self.top())).filter(|&weight| weight != 0),
+        }
+    }
+
+    /// The threshold in units of a column, once the lower columns are gone; zero if there is none.
+    pub fn threshold_at(self, column: usize) -> i128 {
+        match self {
+            Self::AtLeast(threshold) => ((threshold - 1) >> column) + 1,
+            Self::Bits(_) => 0,
+        }
+    }
+
+    /// What to add to the columns from `column` on so that `count` of them can be dropped, unless
+    /// one of them is wanted. The threshold grows by as much, and so becomes a multiple.
+    fn bias(self, column: usize, count: usize) -> Option<usize> {
+        let wanted = matches!(self, Self::Bits(mask) if (mask >> column) % (1 << count) != 0);
+        (!wanted && column + count <= self.top())
+            .then(|| (-self.threshold_at(column)).rem_euclid(1 << count) as usize)
+    }
+
+    /// Whether this column's last signal is an output.
+    pub fn wants(self, column: usize) -> bool {
+        matches!(self, Self::Bits(mask) if mask >> column & 1 == 1)
+    }
+}
+
+/// All that a plan depends on.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Problem {
+    /// How many signals there are of each class and level.
+    pub signals: BTreeMap<(i128, u32), usize>,
+    pub goal: Goal,
+    pub options: Options,
+}
+
+impl Problem {
+    /// The kinds of block that drop `column` and perhaps some above. Their total and shape are
+    /// still to be chosen.
+    pub fn exits(&self, column: usize) -> Vec<Block> {
+        let Options { k, repeat_inputs, .. } = self.options;
+        let most = if repeat_inputs { k.quorum().ilog2().min(30) as usize + 1 } else { 1 };
+        let mut exits = Vec::new();
+        for dropped in 1..=most {
+            let Some(bias) = self.goal.bias(column, dropped) else { break };
+            let plain = Block { total: 0, dropped, bias, flip: false, shape: Shape::Adder };
+            exits.push(plain);
+            exits.extend((dropped == 1 && bias == 1).then_some(Block {
+                bias: 0,
+                flip: true,
+                ..plain
+            }));
+        }
+        exits
+    }
+}
+
+/// One change to the signals.
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    /// Builds `block`, `times` times, on the lightest signals of weight `unit` and up.
+    Add { unit: i128, block: Block, times: usize },
+    /// Gives each signal of `weight` two places, of weights `low` and `weight - low`.
+    Split { weight: i128, low: i128 },
+    /// Takes the one signal of this weight, if any, as the next output.
+    Output { weight: i128 },
+}
+
+/// How the last signals become the output.
+#[derive(Clone, Copy, Debug)]
+pub enum Ending {
+    /// The outputs have all been taken.
+    None,
+    /// One gate, on the signals of `column` and up and on at most `decisive` decisive ones.
+    Gate { column: usize, decisive: usize },
+    /// One gate or [small network](small) on the signals of `column` and up, ORed with the
+    /// decisive ones.
+    Apart { column: usize },
+}
+
+/// A way to solve a [`Problem`].
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub steps: Vec<Step>,
+    pub ending: Ending,
+    /// An upper bound: a gate may turn out constant or dead.
+    pub gates: usize,
+}
+
+/// The steps that led to a state of a search, shared with its siblings.
+#[derive(Clone, Default)]
+pub struct History(Option<Rc<(Step, History)>>);
+
+impl History {
+    pub fn push(&mut self, step: Step) {
+        *self = Self(Some(Rc::new((step, self.clone()))));
+    }
+
+    pub fn steps(&self) -> Vec<Step> {
+        let links = iter::successors(self.0.as_ref(), |link| link.1.0.as_ref());
+        let mut steps: Vec<_> = links.map(|link| link.0).collect();
+        steps.reverse();
+        steps
+    }
+}
+
+/// The cheapest way to end at `column`, with its gates, if what is left is small enough.
+/// `counts` has the number of signals in each column from there to the top.
+pub fn cheapest_ending(
+    problem: &Problem,
+    column: usize,
+    counts: &[usize],
+) -> Option<(usize, Ending)> {
+    let Options { k, repeat_inputs, .. } = problem.options;
+    let (&decisive, counts) = counts.split_last()?;
+    if let Goal::Bits(_) = problem.goal {
+        return counts.is_empty().then_some((0, Ending::None));
+    }
+    let threshold = problem.goal.threshold_at(column);
+    let total: i128 = counts.iter().rev().fold(0, |total, &count| 2 * total + count as i128);
+    let apart =
+        |gates, signals| (gates + k.tree_gates(decisive + signals, 1), Ending::Apart { column });
+    if total < threshold {
+        return Some(apart(0, 0));
+    }
+    let distinct = total == counts[0] as i128;
+    if !k.fits(total, threshold) || !(distinct || repeat_inputs) {
+        return small::gates(total, threshold).filter(|_| distinct).map(|gates| apart(gates, 1));
+    }
+    // A decisive signal enters the gate with the weight of the threshold.
+    let room = if repeat_inputs {
+        ((k.quorum() as i128 + threshold - 1 - total) / threshold) as usize
+    } else {
+        0
+    };
+    if room == 0 && decisive > 0 {
+        return Some(apart(1, 1));
+    }
+    Some((1 + k.tree_gates(decisive, room), Ending::Gate { column, decisive: room }))
+}

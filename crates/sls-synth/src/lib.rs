@@ -1,0 +1,33 @@
+//! Builds wide majority and threshold gates from majority gates of `k` inputs.
+//!
+//! Each construction is a function that adds gates to a [`Builder`]. None needs MLIR.
+//!
+//! ```
+//! use sls_synth::{Builder, FanIn, Options, Threshold, decompose};
+//!
+//! let mut builder = Builder::new();
+//! let inputs: Vec<_> = (0..1001).map(|_| builder.input()).collect();
+//! let options = Options::new(FanIn::new(5)?);
+//! let vote = decompose(&mut builder, &Threshold::majority(&inputs), options)?;
+//!
+//! let (network, outputs) = builder.finish(&[vote]);
+//! assert!(network.measure(&outputs).gates <= 1982);
+//! let ballots: Vec<_> = (0..1001).map(|voter| voter < 501).collect();
+//! assert_eq!(network.evaluate(&ballots, &outputs), [true]);
+//! # Ok::<(), sls_synth::Error>(())
+//! ```
+
+mod builder;
+mod compact;
+mod counter_graph;
+mod homogeneous;
+mod options;
+mod partitions;
+
+pub use builder::Builder;
+pub use compact::{decompose, decompose_counter};
+pub use counter_graph::{counter_graph, counter_stages};
+pub use homogeneous::{homogeneous, homogeneous_counter};
+pub use options::{CounterSize, Error, FanIn, Objective, Options};
+pub use partitions::partitions;
+pub use sls_network::{Gate, Network, Signal, Threshold};
