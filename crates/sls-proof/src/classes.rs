@@ -1,0 +1,84 @@
+//! Which nodes have been proved equal, or complementary.
+//!
+//! The network itself is never rewritten: the counting proof needs each side's own structure.
+
+use crate::miter::Miter;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use sls_network::{Gate, Signal};
+use std::{cell::Cell, hash::BuildHasher};
+
+/// A union-find over signals. The lowest node of a class stands for it.
+pub struct Classes {
+    parent: Vec<Cell<Signal>>,
+    /// For the node that stands for a class, one bit for each side that the class appears on.
+    sides: Vec<u8>,
+}
+
+const BOTH_SIDES: u8 = 0b11;
+
+impl Classes {
+    /// Joins the gates of the same kind whose operands are in the same classes.
+    pub fn by_structure(miter: &Miter) -> Self {
+        let network = &miter.network;
+        let mut classes = Self {
+            parent: (0..network.node_count()).map(|node| Cell::new(Signal::of(node))).collect(),
+            sides: vec![BOTH_SIDES; network.node_count()],
+        };
+        for (side, gates) in miter.sides.iter().enumerate() {
+            classes.sides[gates.clone()].fill(1 << side);
+        }
+        let operands_into = |classes: &Self, node: usize, list: &mut Vec<Signal>| {
+            list.clear();
+            list.extend(network.operands(node).iter().map(|&operand| classes.find(operand)));
+            if !matches!(network.gate(node), Gate::Threshold { .. }) {
+                list.sort_unstable();
+            }
+        };
+        let mut seen = FxHashMap::default();
+        let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+        for node in miter.sides[0].start..network.node_count() {
+            operands_into(&classes, node, &mut ours);
+            let first =
+                *seen.entry(FxBuildHasher.hash_one((network.gate(node), &ours))).or_insert(node);
+            if first != node {
+                operands_into(&classes, first, &mut theirs);
+                if network.gate(first) == network.gate(node) && ours == theirs {
+                    classes.join(Signal::of(first), Signal::of(node));
+                }
+            }
+        }
+        classes
+    }
+
+    /// The signal that stands for all those equal to `signal`.
+    pub fn find(&self, mut signal: Signal) -> Signal {
+        loop {
+            let parent = self.parent[signal.node()].get();
+            if parent.node() == signal.node() {
+                return signal;
+            }
+            let above = self.parent[parent.node()].get() ^ parent.is_inverted();
+            self.parent[signal.node()].set(above);
+            signal = above ^ signal.is_inverted();
+        }
+    }
+
+    /// Records a proof that `a` equals `b`.
+    pub fn join(&mut self, a: Signal, b: Signal) {
+        let (a, b) = (self.find(a), self.find(b));
+        let (low, high) = (a.min(b), a.max(b));
+        assert!(low != !high, "a signal was proved equal to its complement");
+        self.parent[high.node()].set(low ^ high.is_inverted());
+        self.sides[low.node()] |= self.sides[high.node()];
+    }
+
+    /// Whether the class of `node` appears on both sides, as those of the inputs do.
+    pub fn is_shared(&self, node: usize) -> bool {
+        self.sides[self.find(Signal::of(node)).node()] == BOTH_SIDES
+    }
+
+    /// Whether `a` and `b` are known to be equal.
+    pub fn are_equal(&self, [a, b]: [Signal; 2]) -> bool {
+        self.find(a) == self.find(b)
+    }
+}

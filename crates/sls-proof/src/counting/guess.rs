@@ -1,0 +1,154 @@
+//! Guessing the weights with which a cell's leaves can replace its members in the sum.
+//!
+//! Nothing here needs to be right: [`Claim::substitute`] works out what each guess leaves true.
+
+use super::{
+    cells::gcd,
+    claim::{Case, Claim, Interval, LARGEST, reduce},
+};
+
+/// Where the leaves' sum is in `sums`, the members contribute `value`.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub sums: Interval,
+    pub value: i128,
+}
+
+/// A substitution and what is true after it.
+pub struct Step {
+    /// The weight that each leaf gains.
+    pub weights: Vec<i128>,
+    pub claim: Claim,
+}
+
+/// The substitution that changes nothing, if `values` is linear in the bits of its index.
+pub fn linear(values: &[i128], claim: Claim) -> Option<Step> {
+    let weights: Vec<_> = (0..values.len().ilog2())
+        .map(|leaf| reduce(values[1 << leaf] - values[0], claim.modulus))
+        .collect();
+    let follows = |row: usize| {
+        reduce(
+            values[row] - values[row & (row - 1)] - weights[row.trailing_zeros() as usize],
+            claim.modulus,
+        ) == 0
+    };
+    let shift = Interval::point(-reduce(values[0], claim.modulus));
+    (1..values.len()).all(follows).then(|| Step {
+        claim: Claim { when: claim.when.map(|when| when.plus(shift)), ..claim },
+        weights,
+    })
+}
+
+/// The runs of a table over assignments, when leaf `i` counts `weights[i]` in the sum.
+pub fn runs_of(values: &[i128], weights: &[i128]) -> Vec<Run> {
+    let sum = |row: usize| {
+        weights
+            .iter()
+            .enumerate()
+            .filter(|(leaf, _)| row >> leaf & 1 == 1)
+            .map(|(_, weight)| weight)
+            .sum()
+    };
+    let mut pairs: Vec<(i128, i128)> =
+        values.iter().enumerate().map(|(row, &value)| (sum(row), value)).collect();
+    pairs.sort_unstable();
+    pairs.dedup();
+    pairs.into_iter().map(|(sum, value)| Run { sums: Interval::point(sum), value }).collect()
+}
+
+/// Small weights for the leaves, under which a table over assignments depends only on their sum.
+pub fn sum_weights(values: &[i128], modulus: Option<i128>) -> Option<Vec<i128>> {
+    let leaves = values.len().ilog2() as usize;
+    let change = |leaf: usize, row: usize| reduce(values[row | 1 << leaf] - values[row], modulus);
+    let rows_without = |leaf: usize| (0..values.len()).filter(move |row| row >> leaf & 1 == 0);
+    let influence = |leaf| rows_without(leaf).map(|row| change(leaf, row) as f64).sum::<f64>();
+    let influences: Vec<_> = (0..leaves).map(influence).collect();
+    let unit = influences
+        .iter()
+        .map(|influence| influence.abs())
+        .filter(|&size| size > 0.0)
+        .reduce(f64::min);
+    let scaled = unit.map(|unit| {
+        influences
+            .iter()
+            .map(|influence| (influence / unit).round().clamp(-64.0, 64.0) as i128)
+            .collect()
+    });
+
+    // Modulo a number, influences have no sign. A leaf can also be compared with the first: they
+    // are alike if exchanging their values changes nothing, and opposed if flipping both does not.
+    let alike = |leaf: usize| {
+        rows_without(0)
+            .filter(|row| row >> leaf & 1 == 1)
+            .all(|row| reduce(values[row] - values[row ^ 1 ^ 1 << leaf], modulus) == 0)
+    };
+    let signs = (0..leaves).map(|leaf| if alike(leaf) { 1 } else { -1 }).collect();
+    [scaled, Some(signs)].into_iter().flatten().find(|weights: &Vec<i128>| {
+        runs_of(values, weights).windows(2).all(|pair| {
+            pair[0].sums != pair[1].sums || reduce(pair[0].value - pair[1].value, modulus) == 0
+        })
+    })
+}
+
+/// The few multiples of the leaves' sum that leave the widest margins, the widest first.
+pub fn along_sum(runs: &[Run], weights: &[i128], claim: Claim, rest: Interval) -> Vec<Step> {
+    let size: i128 = weights.iter().map(|weight| weight.abs()).sum();
+    let mut found = Vec::new();
+    for before in [Some(claim), claim.wrapped()].into_iter().flatten() {
+        let small =
+            |slope: &i128| slope.checked_mul(size).is_some_and(|reach| reach.abs() < LARGEST / 4);
+        for slope in slopes(runs, size, before.modulus).into_iter().filter(small) {
+            let case = |run: &Run| Case {
+                old: run.value,
+                new: Interval::between(run.sums.low * slope, run.sums.high * slope),
+            };
+            let after = before.substitute(rest, runs.iter().map(case));
+            found.extend((after.margin() > 0).then_some((slope, after)));
+        }
+    }
+    // A margin that grows is no better than one that is kept.
+    found.sort_by_key(|(_, after)| -after.margin().min(claim.margin()));
+    let step = |(slope, claim): (i128, Claim)| Step {
+        weights: weights.iter().map(|weight| weight * slope).collect(),
+        claim,
+    };
+    found.into_iter().take(3).map(step).collect()
+}
+
+/// Likely slopes of a table. A block that adds has one slope throughout, except where it
+/// saturates. A block that drops j low bits makes a jump every 2^j steps on top of that.
+fn slopes(runs: &[Run], size: i128, modulus: Option<i128>) -> Vec<i128> {
+    let flat = |run: &Run| (run.sums.low != run.sums.high).then_some(0);
+    let between = |pair: &[Run]| {
+        let (rise, steps) =
+            (reduce(pair[1].value - pair[0].value, modulus), pair[1].sums.low - pair[0].sums.high);
+        // Where the sums skip a value, the rise may be spread over the gap or be one jump.
+        [
+            (steps > 0).then(|| rise / steps),
+            (steps > 1 && gcd(rise, steps) != steps).then_some(rise),
+            flat(&pair[1]),
+        ]
+    };
+    let all =
+        runs.first().and_then(flat).into_iter().chain(runs.windows(2).flat_map(between).flatten());
+    let mut rises = Vec::new();
+    let mut last = 0;
+    for rise in all {
+        if rises.len() < 5 && !rises.contains(&rise) {
+            rises.push(rise);
+        }
+        last = rise;
+    }
+    let mut slopes = Vec::new();
+    let mut offer = |slope| slopes.extend((!slopes.contains(&slope)).then_some(slope));
+    rises.iter().take(1).chain([&last]).chain(&rises).copied().for_each(&mut offer);
+    rises.extend((!rises.contains(&0)).then_some(0));
+    for bits in 1..=size.max(1).ilog2() + 2 {
+        for (&base, &other) in
+            rises.iter().flat_map(|base| rises.iter().map(move |other| (base, other)))
+        {
+            offer(base + reduce(other - base, modulus) / (1 << bits));
+        }
+    }
+    slopes
+}

@@ -1,0 +1,38 @@
+//! Both circuits in one network, on shared inputs.
+
+use crate::Circuit;
+use sls_network::{Network, Signal, Simulation};
+use std::ops::Range;
+
+pub struct Miter {
+    /// The constant, the inputs, the gates of one side, and the gates of the other.
+    pub network: Network,
+    /// The gates of each side. The smaller comes first, as it is likely the specification.
+    pub sides: [Range<usize>; 2],
+    /// Each output, on each side.
+    pub outputs: Vec<[Signal; 2]>,
+}
+
+impl Miter {
+    pub fn new(first: Circuit, second: Circuit) -> Self {
+        assert_eq!(first.outputs.len(), second.outputs.len(), "the circuits have the same outputs");
+        let mut network = Network::new();
+        let inputs: Vec<_> = (0..first.network.input_count()).map(|_| network.input()).collect();
+        let mut circuits = [first, second];
+        circuits.sort_by_key(|circuit| circuit.network.node_count());
+        let [(small, ours), (large, theirs)] = circuits.map(|circuit| {
+            let start = network.node_count();
+            let outputs = network.append(circuit.network, &inputs, circuit.outputs);
+            (start..network.node_count(), outputs)
+        });
+        let outputs = ours.into_iter().zip(theirs).map(|(a, b)| [a, b]).collect();
+        Self { network, sides: [small, large], outputs }
+    }
+
+    /// The vectors under which some output differs.
+    pub fn differences(&self, simulation: &Simulation) -> u64 {
+        self.outputs
+            .iter()
+            .fold(0, |lanes, &[a, b]| lanes | simulation.value(a) ^ simulation.value(b))
+    }
+}

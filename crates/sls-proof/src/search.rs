@@ -1,0 +1,158 @@
+//! Looking for a difference by simulation.
+//!
+//! A wrong threshold network mostly errs only where the sum is at the threshold, which uniform
+//! vectors rarely hit. So each lane holds two vectors on which a watched signal differs, and moves
+//! them together until they are one bit apart.
+
+use crate::{Deadline, Finding, miter::Miter, window};
+use fastrand::Rng;
+use sls_network::{Signal, Simulation, Threshold};
+
+/// For each node, a hash of its values. Nodes that are equal or complementary get the same hash.
+pub struct Signatures {
+    hashes: Vec<u64>,
+    /// The value under the first vector, which tells equal from complementary.
+    phases: Vec<bool>,
+}
+
+impl Signatures {
+    /// Zero for a node that never changed.
+    pub fn hash(&self, node: usize) -> u64 {
+        self.hashes[node]
+    }
+
+    /// `other`, in the polarity in which it could equal `node`.
+    pub fn aligned(&self, other: usize, node: usize) -> Signal {
+        Signal::of(other) ^ (self.phases[other] != self.phases[node])
+    }
+}
+
+struct Search<'m> {
+    miter: &'m Miter,
+    signatures: Signatures,
+    random: Rng,
+}
+
+/// A word whose lane `i` is set with a probability near `i`/63.
+pub fn ramp(random: &mut Rng) -> u64 {
+    u64::MAX << random.u32(1..64)
+}
+
+/// Simulates random and aimed vectors. Fails with a vector on which an output differs.
+pub fn simulate(miter: &Miter, deadline: Deadline) -> Result<Signatures, Vec<bool>> {
+    let network = &miter.network;
+    let signatures = Signatures { hashes: vec![0; network.node_count()], phases: Vec::new() };
+    let mut search = Search { miter, signatures, random: Rng::with_seed(1) };
+    let count = network.input_count();
+    for pattern in [|random: &mut Rng| random.u64(..), ramp] {
+        let inputs: Vec<_> = (0..count).map(|_| pattern(&mut search.random)).collect();
+        search.run(&inputs)?;
+    }
+    // Small circuits can afford more rounds.
+    let rounds = (2_000_000 / (network.wire_count() + count + 1)).clamp(1, 8);
+    let wide: Vec<_> =
+        miter.sides[0].clone().filter(|&node| network.operands(node).len() > 6).collect();
+    for round in (0..rounds).take_while(|_| !deadline.has_passed()) {
+        search.close_in(&wide, round)?;
+    }
+    Ok(search.signatures)
+}
+
+impl Search<'_> {
+    fn run(&mut self, inputs: &[u64]) -> Result<Simulation, Vec<bool>> {
+        let simulation = self.miter.network.simulate(inputs);
+        if let Some(vector) = difference(self.miter, &simulation, inputs) {
+            return Err(vector);
+        }
+        let Signatures { hashes, phases } = &mut self.signatures;
+        if phases.is_empty() {
+            phases
+                .extend((0..hashes.len()).map(|node| simulation.value(Signal::of(node)) & 1 == 1));
+        }
+        for (node, hash) in hashes.iter_mut().enumerate() {
+            let word = simulation.value(Signal::of(node) ^ phases[node]);
+            *hash = (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        }
+        Ok(simulation)
+    }
+
+    /// Bisects each lane between two vectors, watching an output or a wide gate.
+    fn close_in(&mut self, wide: &[usize], round: usize) -> Result<(), Vec<bool>> {
+        let (network, outputs) = (&self.miter.network, &self.miter.outputs);
+        if outputs.is_empty() {
+            return Ok(());
+        }
+        // Half of the lanes run from all false to all true, and half between random opposites.
+        let mut low: Vec<_> =
+            (0..network.input_count()).map(|_| self.random.u64(..) << 32).collect();
+        let mut watched = Vec::new();
+        for lane in 0..64 {
+            let turn = round * 32 + lane / 2;
+            let gate = wide.get(turn % wide.len().max(1)).filter(|_| lane % 2 == 1);
+            let signal = gate.map_or(outputs[turn % outputs.len()][0], |&node| Signal::of(node));
+            watched.push(signal);
+        }
+        let mut distinct = watched.clone();
+        distinct.sort_unstable();
+        distinct.dedup();
+        let lanes_of = |signal| {
+            (0..64).filter(|&lane| watched[lane] == signal).fold(0, |lanes, lane| lanes | 1 << lane)
+        };
+        let watched: Vec<(Signal, u64)> =
+            distinct.into_iter().map(|signal| (signal, lanes_of(signal))).collect();
+        // Where a watched gate reads inputs directly, start from the vector that opposes it most.
+        for &(signal, lanes) in &watched {
+            let function = Threshold::of_gate(network, signal.node());
+            for &(operand, _) in function.iter().flat_map(Threshold::terms) {
+                if let Some(word) = low.get_mut(operand.node().wrapping_sub(1)) {
+                    *word = if operand.is_inverted() { *word | lanes } else { *word & !lanes };
+                }
+            }
+        }
+        let mut high: Vec<_> = low.iter().map(|word| !word).collect();
+        let observe = |simulation: Simulation| {
+            watched.iter().fold(0, |seen, &(signal, lanes)| seen | simulation.value(signal) & lanes)
+        };
+        self.run(&high)?;
+        let at_low = observe(self.run(&low)?);
+
+        for _ in 0..(low.len() + 1).ilog2() + 3 {
+            let middle: Vec<_> = low
+                .iter()
+                .zip(&high)
+                .map(|(low, high)| low ^ (low ^ high) & self.random.u64(..))
+                .collect();
+            let crossed = observe(self.run(&middle)?) ^ at_low;
+            for ((low, high), middle) in low.iter_mut().zip(&mut high).zip(middle) {
+                *low ^= (*low ^ middle) & !crossed;
+                *high ^= (*high ^ middle) & crossed;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn difference(miter: &Miter, simulation: &Simulation, inputs: &[u64]) -> Option<Vec<bool>> {
+    let lanes = miter.differences(simulation);
+    (lanes != 0)
+        .then(|| inputs.iter().map(|word| word >> lanes.trailing_zeros() & 1 == 1).collect())
+}
+
+/// Simulates every vector, if there are few enough.
+pub fn enumerate(miter: &Miter, deadline: Deadline) -> Finding {
+    let network = &miter.network;
+    let count = network.input_count();
+    if count > 20 || network.wire_count() << count.saturating_sub(6) > 1 << 28 {
+        return Finding::Nothing;
+    }
+    for word in 0..window::words(count) {
+        let inputs: Vec<_> = (0..count).map(|input| window::variable(input, word)).collect();
+        if let Some(vector) = difference(miter, &network.simulate(&inputs), &inputs) {
+            return Finding::Differs(vector);
+        }
+        if deadline.has_passed() {
+            return Finding::Nothing;
+        }
+    }
+    Finding::Equal
+}
