@@ -1,0 +1,118 @@
+//! Verilog, BLIF, AIGER and DOT writers for majority networks.
+//!
+//! This crate is the inside of the SLS tools. It is hidden from the documentation and may change.
+
+mod aiger;
+mod blif;
+mod dot;
+mod names;
+mod narrow;
+mod verilog;
+
+use sls_netlist::{CellId, Design, Operation, Reset};
+use std::io::{self, Write};
+
+/// A netlist format.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Verilog,
+    Blif,
+    Aiger,
+    Dot,
+}
+
+/// Why a design was not written.
+#[doc(hidden)]
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The format cannot hold this cell. The message follows the name of its op.
+    #[error("{1}")]
+    Unsupported(CellId, String),
+    #[error(transparent)]
+    Flatten(#[from] sls_netlist::Error),
+    #[error("{0}; --max-wires raises the limit")]
+    TooLarge(#[from] sls_synth::Error),
+    #[error(transparent)]
+    Write(#[from] io::Error),
+}
+
+impl Format {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Verilog => "structural Verilog",
+            Self::Blif => "BLIF",
+            Self::Aiger => "AIGER",
+            Self::Dot => "a DOT picture",
+        }
+    }
+
+    /// What to do about an operation that this format cannot hold.
+    fn remedy(self, operation: &Operation) -> Option<&'static str> {
+        use Operation::*;
+        match operation {
+            Threshold { .. } | Counter if self != Self::Dot => {
+                Some("run `sls-opt --sls-decompose` first")
+            }
+            _ if self == Self::Verilog => None,
+            Add
+            | Sub
+            | Mul
+            | Divide { .. }
+            | Remainder { .. }
+            | ShiftLeft
+            | ShiftRight { .. }
+            | Compare { .. } => Some(
+                "run `sls-opt --comb-to-sls --hw-dce --sls-decompose` first. \
+                 Arithmetic that remains after that can only be exported as Verilog",
+            ),
+            Register(register)
+                if register.reset == Some(Reset::Asynchronous) && self != Self::Dot =>
+            {
+                Some("its reset is asynchronous, which only --export-verilog keeps")
+            }
+            _ => None,
+        }
+    }
+
+    fn refuse(self, cell: CellId, remedy: &str) -> Error {
+        Error::Unsupported(cell, format!("cannot be written as {}; {remedy}", self.name()))
+    }
+}
+
+/// Writes every module as Verilog, or module 0 flattened in any other format. Nothing is written
+/// if the format cannot hold the design.
+#[doc(hidden)]
+pub fn export(
+    design: &Design,
+    format: Format,
+    wire_limit: usize,
+    out: &mut dyn Write,
+) -> Result<(), Error> {
+    for (id, cell) in design.cells() {
+        if let Some(remedy) = format.remedy(&cell.operation) {
+            return Err(format.refuse(id, remedy));
+        }
+    }
+    let flat = || sls_netlist::flatten(design, 0, wire_limit);
+    match format {
+        Format::Verilog => verilog::write(design, out)?,
+        Format::Blif => {
+            blif::write(design, &narrow::narrow(flat()?, blif::MOST_INPUTS, wire_limit)?, out)?
+        }
+        Format::Aiger => {
+            let flat = narrow::narrow(flat()?, aiger::MOST_INPUTS, wire_limit)?;
+            if let Some(latch) = flat.latches.iter().find(|latch| {
+                latch.clock != flat.latches[0].clock || flat.network.is_gate(latch.clock.node())
+            }) {
+                return Err(format.refuse(
+                    latch.cell,
+                    "AIGER has one clock, which is an input; use --export-blif or --export-verilog",
+                ));
+            }
+            aiger::write(design, &flat, out)?;
+        }
+        Format::Dot => dot::write(design, &flat()?, out)?,
+    }
+    Ok(())
+}

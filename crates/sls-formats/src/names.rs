@@ -1,0 +1,113 @@
+//! Names that a format can hold, kept distinct.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use sls_netlist::{Design, Flat, FlatPort, Operation};
+use std::fmt::Write;
+
+/// The names in use in one scope.
+pub struct Scope {
+    /// The characters that may stand in a name as they are.
+    allowed: fn(char) -> bool,
+    taken: FxHashSet<String>,
+    /// The last suffix tried for each name that was wanted twice.
+    suffixes: FxHashMap<String, usize>,
+}
+
+impl Scope {
+    pub fn new(allowed: fn(char) -> bool) -> Self {
+        Self { allowed, taken: FxHashSet::default(), suffixes: FxHashMap::default() }
+    }
+
+    /// `wanted`, with `_` for a forbidden ASCII character and `_uXXXX` for any other, and with a
+    /// number added if that is taken.
+    pub fn claim(&mut self, wanted: &str) -> String {
+        let mut base = String::new();
+        for character in wanted.chars() {
+            match character {
+                _ if (self.allowed)(character) => base.push(character),
+                _ if character.is_ascii() => base.push('_'),
+                _ => _ = write!(base, "_u{:04x}", u32::from(character)),
+            }
+        }
+        if base.is_empty() {
+            base.push('_');
+        }
+        let mut name = base.clone();
+        while !self.taken.insert(name.clone()) {
+            let suffix = self.suffixes.entry(base.clone()).or_insert(0);
+            *suffix += 1;
+            name = format!("{base}_{suffix}");
+        }
+        name
+    }
+
+    /// Claims all of `wanted`. Those that need no change go first, so that none loses its name to
+    /// one that had to be changed.
+    pub fn claim_all<S: AsRef<str>>(&mut self, wanted: &[S]) -> Vec<String> {
+        let keep = |name: &S| {
+            let name = name.as_ref();
+            (!name.is_empty()
+                && name.chars().all(self.allowed)
+                && self.taken.insert(name.to_owned()))
+            .then(|| name.to_owned())
+        };
+        let kept: Vec<_> = wanted.iter().map(keep).collect();
+        kept.into_iter()
+            .zip(wanted)
+            .map(|(kept, wanted)| kept.unwrap_or_else(|| self.claim(wanted.as_ref())))
+            .collect()
+    }
+
+    /// A prefix that, followed by digits, spells no name in use.
+    pub fn free_prefix(&self) -> String {
+        let mut prefix = "n".to_owned();
+        let spells = |prefix: &str, name: &str| {
+            name.strip_prefix(prefix)
+                .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+        };
+        while self.taken.iter().any(|name| spells(&prefix, name)) {
+            prefix.push('_');
+        }
+        prefix
+    }
+}
+
+/// A name for each bit of the ports and registers of a flat module. A bit of a word is `name[bit]`.
+pub struct BitNames {
+    /// In the order of the network's inputs: the ports, then the latches.
+    pub inputs: Vec<String>,
+    pub outputs: Vec<String>,
+    pub scope: Scope,
+}
+
+impl BitNames {
+    pub fn new(design: &Design, flat: &Flat, allowed: fn(char) -> bool) -> Self {
+        let name = |name: &str, bit: usize, width: usize| {
+            if width == 1 { name.to_owned() } else { format!("{name}[{bit}]") }
+        };
+        let bits = |ports: &[FlatPort]| -> Vec<_> {
+            ports
+                .iter()
+                .flat_map(|port| {
+                    (0..port.bits.len()).map(move |bit| name(&port.name, bit, port.bits.len()))
+                })
+                .collect()
+        };
+        let mut wanted = bits(&flat.inputs);
+        let input_count = wanted.len();
+        wanted.extend(bits(&flat.outputs));
+        let mut scope = Scope::new(allowed);
+        let mut inputs = scope.claim_all(&wanted);
+        let outputs = inputs.split_off(input_count);
+        for latch in &flat.latches {
+            let module = &design.modules[latch.cell.module];
+            let cell = &module.cells[latch.cell.cell];
+            let register = match &cell.operation {
+                Operation::Register(register) if !register.name.is_empty() => &register.name,
+                _ => "state",
+            };
+            inputs.push(scope.claim(&name(register, latch.bit, module.widths[cell.results.start])));
+        }
+        Self { inputs, outputs, scope }
+    }
+}

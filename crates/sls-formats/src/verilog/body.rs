@@ -1,0 +1,302 @@
+//! One Verilog module.
+
+use super::{Library, identifier::spell, list};
+use crate::names::Scope;
+use sls_netlist::{Cell, Design, Module, Net, Operation, Register, Relation, Reset};
+use std::io::{Result, Write};
+
+struct Body<'d> {
+    module: &'d Module,
+    /// How each net is written. A net of no bits is never written.
+    texts: Vec<String>,
+    /// Whether its text is a declared name, from which bits can be selected.
+    named: Vec<bool>,
+    /// The cell that drives each net.
+    drivers: Vec<Option<&'d Cell>>,
+    prefix: String,
+}
+
+fn range(width: usize) -> String {
+    if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) }
+}
+
+/// Pieces of a wide constant are joined, since tools limit the length of a token.
+fn literal(bits: &[bool]) -> String {
+    let piece = |bits: &[bool]| {
+        format!("{}'b", bits.len())
+            + &bits.iter().rev().map(|&bit| if bit { '1' } else { '0' }).collect::<String>()
+    };
+    if bits.len() <= 64 {
+        piece(bits)
+    } else {
+        format!("{{{}}}", list(bits.chunks(64).rev().map(piece), ","))
+    }
+}
+
+pub fn write(
+    design: &Design,
+    index: usize,
+    library: &Library,
+    mut scope: Scope,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let module = &design.modules[index];
+    let nets = module.widths.len();
+    let mut body = Body {
+        module,
+        texts: vec![String::new(); nets],
+        named: vec![true; nets],
+        drivers: vec![None; nets],
+        prefix: String::new(),
+    };
+    let ports: Vec<_> = module
+        .ports
+        .iter()
+        .zip(&library.ports[index])
+        .filter(|(port, _)| module.widths[port.net] > 0)
+        .collect();
+    for (port, name) in ports.iter().filter(|(port, _)| !port.is_output) {
+        body.texts[port.net].clone_from(name);
+    }
+    let mut instances = Vec::new();
+    for cell in &module.cells {
+        body.drivers[cell.results.clone()].fill(Some(cell));
+        match &cell.operation {
+            Operation::Register(register) if !register.name.is_empty() => {
+                body.texts[cell.results.start] = spell(scope.claim(&register.name))
+            }
+            Operation::Instance { name, .. } => instances.push(spell(scope.claim(name))),
+            _ => {}
+        }
+    }
+    body.prefix = scope.free_prefix();
+    body.name_nets();
+
+    writeln!(
+        out,
+        "module {}({});",
+        library.modules[index],
+        list(ports.iter().map(|port| port.1), ",")
+    )?;
+    for (port, name) in &ports {
+        writeln!(
+            out,
+            "  {} {}{name};",
+            if port.is_output { "output" } else { "input" },
+            range(module.widths[port.net])
+        )?;
+    }
+    for cell in &module.cells {
+        for net in cell.results.clone().filter(|&net| body.named[net] && module.widths[net] > 0) {
+            let (kind, initial) = match &cell.operation {
+                Operation::Register(register) => {
+                    ("reg", register.initial.as_ref().map(|bits| format!(" = {}", literal(bits))))
+                }
+                _ => ("wire", None),
+            };
+            writeln!(
+                out,
+                "  {kind} {}{}{};",
+                range(module.widths[net]),
+                body.texts[net],
+                initial.unwrap_or_default()
+            )?;
+        }
+    }
+
+    let mut instances = instances.iter();
+    for cell in &module.cells {
+        let net = cell.results.start;
+        match &cell.operation {
+            Operation::Instance { module: target, .. } => {
+                let (mut inputs, mut outputs) =
+                    (cell.operands.iter().copied(), cell.results.clone());
+                let pins = design.modules[*target]
+                    .ports
+                    .iter()
+                    .zip(&library.ports[*target])
+                    .filter_map(|(port, name)| {
+                        let net = if port.is_output { outputs.next() } else { inputs.next() }?;
+                        (module.widths[net] > 0).then(|| format!(".{name}({})", body.texts[net]))
+                    });
+                let name = instances.next().expect("each instance was named");
+                writeln!(out, "  {} {name}({});", library.modules[*target], list(pins, ","))?;
+            }
+            _ if module.widths[net] == 0 || !body.named[net] => {}
+            Operation::Maj if cell.operands.len() > 3 => {
+                let pins = cell
+                    .operands
+                    .iter()
+                    .enumerate()
+                    .map(|(index, &net)| format!(".x{index}({})", body.texts[net]));
+                let (gate, result) = (&library.majorities[&cell.operands.len()], &body.texts[net]);
+                writeln!(out, "  {gate} {result}_gate({}, .y({result}));", list(pins, ","))?;
+            }
+            Operation::Register(register) => body.write_register(cell, register, out)?,
+            _ => writeln!(out, "  assign {} = {};", body.texts[net], body.expression(cell))?,
+        }
+    }
+    for (port, name) in ports.iter().filter(|(port, _)| port.is_output) {
+        match body.single_bits(port.net) {
+            Some(bits) => bits.iter().rev().enumerate().try_for_each(|(bit, &net)| {
+                writeln!(out, "  assign {name}[{bit}] = {};", body.texts[net])
+            })?,
+            None => writeln!(out, "  assign {name} = {};", body.texts[port.net])?,
+        }
+    }
+    writeln!(out, "endmodule\n")
+}
+
+impl Body<'_> {
+    /// Gives each net a wire of its own, or else the short text that stands for it.
+    fn name_nets(&mut self) {
+        let module = self.module;
+        for (net, text) in self.texts.iter_mut().enumerate().filter(|(_, text)| text.is_empty()) {
+            *text = format!("{}{net}", self.prefix);
+        }
+        let mut read = vec![false; module.widths.len()];
+        module.cells.iter().flat_map(|cell| &cell.operands).for_each(|&net| read[net] = true);
+        let operation = |net: Net| self.drivers[net].map(|cell| &cell.operation);
+        let is_bit = |net: Net| module.widths[net] == 1;
+        // Selections come first, so that an inverter can be written in front of one.
+        for inverters in [false, true] {
+            for cell in module.cells.iter().filter(|cell| cell.results.len() == 1) {
+                let net = cell.results.start;
+                let text = match cell.operation {
+                    Operation::Constant(ref bits) if !inverters && is_bit(net) => literal(bits),
+                    Operation::Extract { low }
+                        if !inverters && is_bit(net) && !is_bit(cell.operands[0]) =>
+                    {
+                        format!("{}[{low}]", self.texts[cell.operands[0]])
+                    }
+                    Operation::Concat
+                        if !inverters && !read[net] && self.single_bits(net).is_some() =>
+                    {
+                        String::new()
+                    }
+                    Operation::Not if inverters => match operation(cell.operands[0]) {
+                        Some(Operation::Not) => continue,
+                        Some(Operation::Constant(bits)) => literal(&[!bits[0]]),
+                        _ => format!("~{}", self.texts[cell.operands[0]]),
+                    },
+                    _ => continue,
+                };
+                (self.texts[net], self.named[net]) = (text, false);
+            }
+        }
+    }
+
+    /// The parts of a net that joins several single bits, from the most significant.
+    fn single_bits(&self, net: Net) -> Option<&[Net]> {
+        let cell = self.drivers[net].filter(|cell| cell.operation == Operation::Concat)?;
+        (cell.operands.len() > 1 && cell.operands.iter().all(|&part| self.module.widths[part] == 1))
+            .then_some(&cell.operands)
+    }
+
+    /// Some bits of a net. Only nets of one bit lack a name, and those are taken whole.
+    fn select(&self, net: Net, low: usize, width: usize) -> String {
+        match width {
+            _ if width == self.module.widths[net] => self.texts[net].clone(),
+            1 => format!("{}[{low}]", self.texts[net]),
+            _ => format!("{}[{}:{low}]", self.texts[net], low + width - 1),
+        }
+    }
+
+    fn expression(&self, cell: &Cell) -> String {
+        let (widths, width) = (&self.module.widths, self.module.widths[cell.results.start]);
+        let text = |index: usize| self.texts[cell.operands[index]].as_str();
+        let all =
+            || cell.operands.iter().filter(|&&net| widths[net] > 0).map(|&net| &self.texts[net]);
+        // The parentheses keep `^` and `~a` from reading as `^~`.
+        let unary = |operator: &str| format!("{operator}({})", text(0));
+        let binary = |operator: &str, signed: bool| match signed {
+            true => format!("$signed({}) {operator} $signed({})", text(0), text(1)),
+            false => format!("{} {operator} {}", text(0), text(1)),
+        };
+        match cell.operation {
+            Operation::Constant(ref bits) => literal(bits),
+            Operation::Not => unary("~"),
+            Operation::And => list(all(), " &"),
+            Operation::Or => list(all(), " |"),
+            Operation::Xor => list(all(), " ^"),
+            Operation::Add => list(all(), " +"),
+            Operation::Mul => list(all(), " *"),
+            Operation::Maj if cell.operands.len() == 3 => {
+                let [a, b, c] = [0, 1, 2].map(text);
+                format!("({a} & {b}) | ({a} & {c}) | ({b} & {c})")
+            }
+            Operation::Maj | Operation::Wire => text(0).to_owned(),
+            Operation::Mux => format!("{} ? {} : {}", text(0), text(1), text(2)),
+            Operation::Parity if all().next().is_none() => literal(&[false]),
+            Operation::Parity => unary("^"),
+            Operation::TruthTable(ref table) if cell.operands.is_empty() => literal(table),
+            Operation::TruthTable(ref table) => {
+                format!("{} >> {{{}}}", literal(table), list(all(), ","))
+            }
+            Operation::Extract { low } => self.select(cell.operands[0], low, width),
+            Operation::Concat => format!("{{{}}}", list(all(), ",")),
+            Operation::Replicate => {
+                format!("{{{}{{{}}}}}", width / widths[cell.operands[0]], text(0))
+            }
+            Operation::Reverse => format!(
+                "{{{}}}",
+                list((0..width).map(|bit| self.select(cell.operands[0], bit, 1)), ",")
+            ),
+            Operation::Sub => binary("-", false),
+            Operation::Divide { signed } => binary("/", signed),
+            Operation::Remainder { signed } => binary("%", signed),
+            Operation::ShiftLeft => binary("<<", false),
+            Operation::ShiftRight { signed: false } => binary(">>", false),
+            Operation::ShiftRight { signed: true } => {
+                format!("$signed({}) >>> {}", text(0), text(1))
+            }
+            Operation::Compare { relation, signed } => {
+                let (operator, when_equal) = match relation {
+                    Relation::Equal => ("==", true),
+                    Relation::NotEqual => ("!=", false),
+                    Relation::Less => ("<", false),
+                    Relation::AtMost => ("<=", true),
+                    Relation::Greater => (">", false),
+                    Relation::AtLeast => (">=", true),
+                };
+                if all().next().is_none() {
+                    literal(&[when_equal])
+                } else {
+                    binary(operator, signed)
+                }
+            }
+            Operation::Threshold { .. }
+            | Operation::Counter
+            | Operation::Register(_)
+            | Operation::Instance { .. } => {
+                unreachable!("refused earlier, or not an expression")
+            }
+        }
+    }
+
+    fn write_register(&self, cell: &Cell, register: &Register, out: &mut dyn Write) -> Result<()> {
+        let text = |index: usize| &self.texts[cell.operands[index]];
+        // Synthesis wants an edge of a plain signal, so an inverter becomes a falling edge.
+        let edge = |index| {
+            text(index).strip_prefix('~').map_or_else(
+                || format!("posedge {}", text(index)),
+                |plain| format!("negedge {plain}"),
+            )
+        };
+        let name = &self.texts[cell.results.start];
+        match register.reset {
+            Some(Reset::Asynchronous) => writeln!(out, "  always @({} or {})", edge(1), edge(2))?,
+            _ => writeln!(out, "  always @({})", edge(1))?,
+        }
+        match register.reset {
+            Some(_) => writeln!(
+                out,
+                "    if ({}) {name} <= {};\n    else {name} <= {};",
+                text(2),
+                text(3),
+                text(0)
+            ),
+            None => writeln!(out, "    {name} <= {};", text(0)),
+        }
+    }
+}

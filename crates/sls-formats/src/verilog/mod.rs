@@ -1,0 +1,94 @@
+//! Structural Verilog-2005, with the design's hierarchy.
+//!
+//! The style is the one that mockturtle's reader takes too: ports declared in the body, one gate
+//! to an `assign`, and inverters, constants and bit selections written where they are used.
+
+mod body;
+mod identifier;
+
+use identifier::spell;
+use sls_netlist::{Design, Operation};
+use std::{
+    collections::BTreeMap,
+    io::{Result, Write},
+};
+
+/// The names that one module needs of the others, as they are written.
+struct Library {
+    modules: Vec<String>,
+    ports: Vec<Vec<String>>,
+    /// The module for each fan-in above three.
+    majorities: BTreeMap<usize, String>,
+}
+
+pub fn write(design: &Design, out: &mut dyn Write) -> Result<()> {
+    // Several extern modules may stand for one Verilog module, whose name is not ours to change.
+    let mut scope = identifier::scope();
+    let mut external = BTreeMap::new();
+    for name in design.modules.iter().filter_map(|module| module.external.as_ref()) {
+        external.entry(name).or_insert_with(|| spell(scope.claim(name)));
+    }
+    let own: Vec<_> = design
+        .modules
+        .iter()
+        .filter(|module| module.external.is_none())
+        .map(|module| &module.name)
+        .collect();
+    let mut own = scope.claim_all(&own).into_iter().map(spell);
+    let modules = design.modules.iter().filter_map(|module| {
+        module.external.as_ref().map_or_else(|| own.next(), |name| external.get(name).cloned())
+    });
+
+    let mut library =
+        Library { modules: modules.collect(), ports: Vec::new(), majorities: BTreeMap::new() };
+    for (_, cell) in design
+        .cells()
+        .filter(|(_, cell)| cell.operation == Operation::Maj && cell.operands.len() > 3)
+    {
+        let k = cell.operands.len();
+        library.majorities.entry(k).or_insert_with(|| scope.claim(&format!("sls_maj{k}")));
+    }
+    let mut scopes = Vec::new();
+    for module in &design.modules {
+        let mut scope = identifier::scope();
+        let names: Vec<_> = module.ports.iter().map(|port| &port.name).collect();
+        library.ports.push(scope.claim_all(&names).into_iter().map(spell).collect());
+        scopes.push(scope);
+    }
+
+    for (&k, name) in &library.majorities {
+        write_majority(k, name, out)?;
+    }
+    for (index, scope) in scopes
+        .into_iter()
+        .enumerate()
+        .filter(|(index, _)| design.modules[*index].external.is_none())
+    {
+        body::write(design, index, &library, scope, out)?;
+    }
+    Ok(())
+}
+
+/// The module that stands for the k-input gate, which a technology library can replace.
+fn write_majority(k: usize, name: &str, out: &mut dyn Write) -> Result<()> {
+    let inputs = || (0..k).map(|index| format!("x{index}"));
+    let width = k.ilog2() + 1;
+    writeln!(out, "module {name}({}, y);", list(inputs(), ","))?;
+    writeln!(out, "  input {};\n  output y;", list(inputs(), ","))?;
+    writeln!(out, "  wire [{}:0] count;", width - 1)?;
+    writeln!(out, "  assign count = {};", list(inputs(), " +"))?;
+    writeln!(out, "  assign y = count > {width}'d{};\nendmodule\n", k / 2)
+}
+
+/// Joins items, and breaks the line now and then: some tools limit its length.
+fn list(items: impl IntoIterator<Item = impl AsRef<str>>, separator: &str) -> String {
+    let mut text = String::new();
+    for (index, item) in items.into_iter().enumerate() {
+        if index > 0 {
+            text += separator;
+            text += if index % 12 == 0 { "\n    " } else { " " };
+        }
+        text += item.as_ref();
+    }
+    text
+}

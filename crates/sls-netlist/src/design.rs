@@ -1,0 +1,209 @@
+//! The data of a design.
+
+/// A multi-bit wire of a module, as an index into [`Module::widths`].
+pub type Net = usize;
+
+/// A list of modules that may instantiate each other.
+#[derive(Clone, Debug, Default)]
+pub struct Design {
+    /// In the order of the file.
+    pub modules: Vec<Module>,
+}
+
+/// A module. Every net is an input port or the result of one cell.
+#[derive(Clone, Debug, Default)]
+pub struct Module {
+    /// Its name.
+    pub name: String,
+    /// Inputs and outputs, in the order declared.
+    pub ports: Vec<Port>,
+    /// The number of bits of each net.
+    pub widths: Vec<usize>,
+    /// In any order: a cell may read a net that a later one drives.
+    pub cells: Vec<Cell>,
+    /// Set if the module is defined elsewhere, to its name there. It then has no cells.
+    pub external: Option<String>,
+}
+
+/// A port of a module.
+#[derive(Clone, Debug)]
+pub struct Port {
+    /// Its name, which may be empty or repeat.
+    pub name: String,
+    /// Whether it is an output.
+    pub is_output: bool,
+    /// The net that it drives or shows.
+    pub net: Net,
+}
+
+/// An operation on nets.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    /// What it does.
+    pub operation: Operation,
+    /// What it reads.
+    pub operands: Vec<Net>,
+    /// What it drives.
+    pub results: std::ops::Range<Net>,
+}
+
+/// How the left side of a comparison relates to the right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the names say it")]
+pub enum Relation {
+    Equal,
+    NotEqual,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+impl Relation {
+    /// How the right side then relates to the left.
+    #[must_use]
+    pub fn swapped(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::Greater => Self::Less,
+            Self::AtLeast => Self::AtMost,
+            Self::Equal | Self::NotEqual => self,
+        }
+    }
+}
+
+/// What a cell does. The meanings and the order of operands are those of the `sls`, `comb`, `hw`
+/// and `seq` ops of the same names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "see the ops")]
+pub enum Operation {
+    /// Its bits, from the least significant.
+    Constant(Vec<bool>),
+    Not,
+    And,
+    Or,
+    Xor,
+    Maj,
+    Threshold {
+        weights: Vec<i64>,
+        threshold: i64,
+    },
+    Counter,
+    Mux,
+    Parity,
+    TruthTable(Vec<bool>),
+    Wire,
+    Extract {
+        low: usize,
+    },
+    Concat,
+    Replicate,
+    Reverse,
+    Add,
+    Sub,
+    Mul,
+    Divide {
+        signed: bool,
+    },
+    Remainder {
+        signed: bool,
+    },
+    ShiftLeft,
+    ShiftRight {
+        signed: bool,
+    },
+    Compare {
+        relation: Relation,
+        signed: bool,
+    },
+    /// Reads the next value and the clock, then the reset and its value if it has a reset.
+    Register(Box<Register>),
+    /// Reads the module's inputs and drives its outputs.
+    Instance {
+        name: Box<str>,
+        module: usize,
+    },
+}
+
+/// What a register has beside its operands.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Register {
+    /// Its name, which may be empty.
+    pub name: String,
+    /// How it is reset.
+    pub reset: Option<Reset>,
+    /// Its bits at power-on, if they are known.
+    pub initial: Option<Vec<bool>>,
+}
+
+/// When a reset takes effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reset {
+    /// At the clock's rising edge.
+    Synchronous,
+    /// At once.
+    Asynchronous,
+}
+
+/// Where a cell is in a design.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CellId {
+    /// The index of its module.
+    pub module: usize,
+    /// Its index there.
+    pub cell: usize,
+}
+
+/// Why a module cannot be flattened. Each message follows the name of the op to blame.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    /// A bit depends on itself without a register between.
+    #[error("is part of a combinational loop")]
+    Loop(CellId),
+    /// A module contains itself.
+    #[error("instantiates a module that contains it")]
+    Recursion(CellId),
+    /// An instance has no body to flatten.
+    #[error("instantiates an extern module, whose logic is unknown")]
+    Extern(CellId),
+    /// The flat network would pass the limit given here.
+    #[error("would take the flattened circuit past {1} wires; --max-wires raises the limit")]
+    TooLarge(CellId, usize),
+}
+
+impl Error {
+    /// The cell to blame.
+    pub fn cell(&self) -> CellId {
+        match *self {
+            Self::Loop(cell)
+            | Self::Recursion(cell)
+            | Self::Extern(cell)
+            | Self::TooLarge(cell, _) => cell,
+        }
+    }
+}
+
+impl Module {
+    /// The input ports, in order.
+    pub fn inputs(&self) -> impl Iterator<Item = &Port> {
+        self.ports.iter().filter(|port| !port.is_output)
+    }
+
+    /// The output ports, in order.
+    pub fn outputs(&self) -> impl Iterator<Item = &Port> {
+        self.ports.iter().filter(|port| port.is_output)
+    }
+}
+
+impl Design {
+    /// Every cell, with its place.
+    pub fn cells(&self) -> impl Iterator<Item = (CellId, &Cell)> {
+        self.modules.iter().enumerate().flat_map(|(module, body)| {
+            body.cells
+                .iter()
+                .enumerate()
+                .map(move |(cell, content)| (CellId { module, cell }, content))
+        })
+    }
+}
