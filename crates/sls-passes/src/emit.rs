@@ -1,0 +1,99 @@
+//! Writing the gates of a network into a block as `sls` ops.
+
+use sls_dialect::{Block, Editor, Kind, NewOp, Op, Value};
+use sls_network::{Gate, Network, Signal};
+use std::ops::Range;
+
+/// What an input of the network stands for: a bit of a value.
+pub type Leaf<'a> = (Value<'a>, usize);
+
+/// The value of a constant of one bit.
+pub fn constant_bit(value: Value) -> Option<bool> {
+    let op =
+        value.definition().filter(|op| matches!(op.kind(), Kind::Constant | Kind::HwConstant))?;
+    (value.ty().width() == Some(1)).then(|| op.integer("value") & 1 == 1)
+}
+
+/// Each op is created once, when it is first needed, in front of the op being replaced. So the
+/// replaced ops must be taken in an order in which definitions come first.
+pub struct Emitter<'e, 'a> {
+    editor: &'e Editor<'a>,
+    network: &'e Network,
+    leaves: &'e [Leaf<'a>],
+    /// For each node, its value and that of its complement.
+    values: Vec<[Option<Value<'a>>; 2]>,
+    block: Block<'a>,
+}
+
+impl<'e, 'a> Emitter<'e, 'a> {
+    pub fn new(
+        editor: &'e Editor<'a>,
+        block: Block<'a>,
+        network: &'e Network,
+        leaves: &'e [Leaf<'a>],
+    ) -> Self {
+        let mut values = vec![[None; 2]; network.node_count()];
+        for op in block.ops().take_while(|op| op.kind() == Kind::Constant) {
+            values[0][usize::from(constant_bit(op.result()) == Some(true))]
+                .get_or_insert(op.result());
+        }
+        Self { editor, network, leaves, values, block }
+    }
+
+    /// Lets the gates from here on use an existing value for `signal`.
+    pub fn offer(&mut self, signal: Signal, value: Value<'a>) {
+        self.values[signal.node()][usize::from(signal.is_inverted())].get_or_insert(value);
+    }
+
+    /// The value of a signal whose gate has been written.
+    pub fn value(&mut self, signal: Signal, at: Op<'a>) -> Value<'a> {
+        let known = self.values[signal.node()];
+        if let Some(value) = known[usize::from(signal.is_inverted())] {
+            return value;
+        }
+        let value = match self.network.gate(signal.node()) {
+            Gate::False => {
+                // Constants open the block, and false comes first, as in the paper's listings.
+                let skips = |op: &Op| signal == Signal::TRUE && op.kind() == Kind::Constant;
+                let before = self.block.ops().find(|op| !skips(op)).unwrap_or(at);
+                self.editor.create(before, at, NewOp::Constant(signal.is_inverted()), &[]).result()
+            }
+            _ if signal.is_inverted() => {
+                let plain = self.value(!signal, at);
+                self.editor.create(at, at, NewOp::Plain(Kind::Not), &[plain]).result()
+            }
+            Gate::Input(position) => match self.leaves[position] {
+                (value, _) if value.ty().width() == Some(1) => value,
+                (word, bit) => self.editor.create(at, at, NewOp::Bit(bit), &[word]).result(),
+            },
+            _ => unreachable!("a gate is written before its readers"),
+        };
+        self.offer(signal, value);
+        value
+    }
+
+    /// Writes the live gates among `nodes`, which replace `op` and compute its `results`.
+    pub fn gates(&mut self, nodes: Range<usize>, live: &[bool], op: Op<'a>, results: &[Signal]) {
+        let network = self.network;
+        let mut operands = Vec::new();
+        for node in nodes.filter(|&node| live[node]) {
+            let new = match network.gate(node) {
+                Gate::Maj => NewOp::Plain(Kind::Maj),
+                Gate::And => NewOp::Plain(Kind::And),
+                Gate::Or => NewOp::Plain(Kind::Or),
+                Gate::Threshold { weights, threshold } => NewOp::Threshold { weights, threshold },
+                Gate::Count { bit: 0 } => NewOp::Counter,
+                Gate::Count { .. } | Gate::Input(_) | Gate::False => continue,
+            };
+            operands.clear();
+            operands.extend(network.operands(node).iter().map(|&operand| self.value(operand, op)));
+            let gate = self.editor.create(op, op, new, &operands);
+            gate.results()
+                .zip(node..)
+                .for_each(|(value, node)| self.offer(Signal::of(node), value));
+            if results == [Signal::of(node)] {
+                self.editor.copy_annotations(op, gate);
+            }
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! The MLIR passes of SLS, and the way from IR to a netlist.
+//!
+//! A pass is thin. It reads ops into a gate network, calls a construction that knows nothing of
+//! MLIR, and writes the live gates back.
+//!
+//! This crate is the inside of the SLS tools. It is hidden from the documentation and may change.
+
+mod emit;
+mod options;
+mod order;
+mod passes;
+mod read;
+mod rewrite;
+
+#[doc(hidden)]
+pub use {
+    options::{Limits, OptionError},
+    passes::{PASSES, PassInfo},
+    read::{Reading, find_module, read_design},
+};

@@ -1,0 +1,152 @@
+//! Pass options, written `a=1 b=2`, and the limits that passes obey.
+
+use sls_dialect::{Failed, Op};
+use sls_synth::{Builder, Error, FanIn};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// Bounds on what a short input can ask for.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// The largest fan-in, counter or bit width.
+    pub width: usize,
+    /// The most operands that one pass may create.
+    pub wires: usize,
+}
+
+/// What is wrong with the options of a pass.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct OptionError(pub(crate) String);
+
+impl From<Error> for OptionError {
+    fn from(error: Error) -> Self {
+        Self(error.to_string())
+    }
+}
+
+/// The options given to one pass. Each is taken once, and none may be left over.
+pub struct Options<'t> {
+    given: Vec<(&'t str, &'t str)>,
+    known: Vec<&'static str>,
+    limits: Limits,
+}
+
+impl<'t> Options<'t> {
+    pub fn parse(text: &'t str, limits: Limits) -> Result<Self, OptionError> {
+        let mut given = Vec::new();
+        // A shell removes the quotes, but a script that passes arguments directly may not.
+        for word in text.trim_matches(['"', '\'']).split_whitespace() {
+            let (name, value) = word.split_once('=').unwrap_or((word, ""));
+            if given.iter().any(|&(earlier, _)| earlier == name) {
+                return Err(OptionError(format!("option '{name}' is given twice")));
+            }
+            given.push((name, value));
+        }
+        Ok(Self { given, known: Vec::new(), limits })
+    }
+
+    fn take(&mut self, name: &'static str) -> Option<&'t str> {
+        self.known.push(name);
+        let index = self.given.iter().position(|option| option.0 == name)?;
+        Some(self.given.remove(index).1)
+    }
+
+    /// A whole number.
+    pub fn number(&mut self, name: &'static str, default: usize) -> Result<usize, OptionError> {
+        let Some(value) = self.take(name) else { return Ok(default) };
+        let hint = if value.contains(',') { "; options are separated by spaces" } else { "" };
+        value.parse().map_err(|error| {
+            OptionError(format!(
+                "option '{name}' needs a whole number, not '{value}' ({error}){hint}"
+            ))
+        })
+    }
+
+    /// A number of inputs.
+    pub fn width(&mut self, name: &'static str, default: usize) -> Result<usize, OptionError> {
+        let (width, limit) = (self.number(name, default)?, self.limits.width);
+        if width > limit {
+            return Err(OptionError(format!(
+                "{name}={width} is above the limit of {limit}; --max-width raises it"
+            )));
+        }
+        Ok(width)
+    }
+
+    /// The option `k`.
+    pub fn fan_in(&mut self) -> Result<FanIn, OptionError> {
+        Ok(FanIn::new(self.width("k", FanIn::default().get())?)?)
+    }
+
+    /// One of `choices`, of which the first is the default.
+    pub fn choice<T: Copy>(
+        &mut self,
+        name: &'static str,
+        choices: &[(&str, T)],
+    ) -> Result<T, OptionError> {
+        let Some(value) = self.take(name) else { return Ok(choices[0].1) };
+        let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
+        let found = choices.iter().find(|choice| choice.0 == value).map(|choice| choice.1);
+        found.ok_or_else(|| {
+            OptionError(format!("option '{name}' is one of {}, not '{value}'", names.join(", ")))
+        })
+    }
+
+    /// A flag that is on by default. As in MLIR, its name alone means true.
+    pub fn flag(&mut self, name: &'static str) -> Result<bool, OptionError> {
+        for option in self.given.iter_mut().filter(|option| option.0 == name) {
+            option.1 = match option.1 {
+                "" | "1" => "true",
+                "0" => "false",
+                other => other,
+            };
+        }
+        self.choice(name, &[("true", true), ("false", false)])
+    }
+
+    /// The wires that the pass may create.
+    pub fn budget(&self) -> Budget {
+        Budget { limit: self.limits.wires, spent: AtomicUsize::new(0) }
+    }
+
+    /// Fails if an option was not taken.
+    pub fn finish(self) -> Result<(), OptionError> {
+        let Some((name, _)) = self.given.first() else { return Ok(()) };
+        Err(OptionError(match self.known.as_slice() {
+            [] => format!("unknown option '{name}'; this pass has none"),
+            known => format!("unknown option '{name}'; this pass has {}", known.join(", ")),
+        }))
+    }
+}
+
+/// The wires that a pass may still create, in all modules together.
+pub struct Budget {
+    limit: usize,
+    spent: AtomicUsize,
+}
+
+impl Budget {
+    /// A builder that stops at what is left.
+    pub fn builder(&self) -> Builder {
+        Builder::with_wire_limit(self.limit.saturating_sub(self.spent.load(Relaxed)))
+    }
+
+    /// Takes `wires` out of the budget on behalf of `op`.
+    pub fn spend(&self, wires: usize, op: Op) -> Result<(), Failed> {
+        if self.spent.fetch_add(wires, Relaxed) + wires > self.limit {
+            return Err(self.refuse(Error::TooManyWires(self.limit), op));
+        }
+        Ok(())
+    }
+
+    /// Reports that a construction was refused for `op`, and what to do about it.
+    pub fn refuse(&self, error: Error, op: Op) -> Failed {
+        match error {
+            Error::TooManyWires(_) => op.error(format!("{}; --max-wires raises the limit", Error::TooManyWires(self.limit))),
+            Error::TooManyPartitions(_) => op.error(format!(
+                "{error}, as it grows exponentially; use --sls-decompose, or raise the limit with the option max-gates"
+            )),
+            _ => op.error(error),
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! `--hw-dce`: removes what no output, instance or unknown op depends on, loops included.
+
+use super::Made;
+use crate::options::Options;
+use rustc_hash::FxHashSet;
+use sls_dialect::{Editor, Failed, Kind, Op, Pass};
+use std::sync::Arc;
+
+struct HwDce;
+
+pub fn make(_: &mut Options) -> Made {
+    Ok(Arc::new(HwDce))
+}
+
+fn is_removable(op: &Op) -> bool {
+    match op.kind() {
+        // An inner symbol lets other parts of the design refer to it.
+        Kind::HwWire | Kind::SeqCompReg | Kind::SeqFirReg => op.attribute("inner_sym").is_none(),
+        kind => kind.is_logic(),
+    }
+}
+
+impl Pass for HwDce {
+    fn run(&self, editor: &Editor) -> Result<String, Failed> {
+        let ops = editor.blocks().into_iter().flat_map(|block| block.ops());
+        let (removable, mut live): (Vec<_>, Vec<_>) = ops.partition(is_removable);
+        let mut dead: FxHashSet<_> = removable.into_iter().collect();
+        while let Some(op) = live.pop() {
+            live.extend(
+                op.operands()
+                    .filter_map(|operand| operand.definition())
+                    .filter(|op| dead.remove(op)),
+            );
+        }
+        dead.into_iter().for_each(|op| editor.erase(op));
+        Ok(String::new())
+    }
+}

@@ -1,0 +1,231 @@
+//! Replacing `sls` ops by what a construction builds.
+//!
+//! All chosen ops of a block go into one network, so each sees through the inverters and constants
+//! in front of it, and through what became of the ops before it. Only gates that a remaining op
+//! needs are written back.
+
+use crate::{
+    emit::{Emitter, Leaf, constant_bit},
+    options::Budget,
+    order::order,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+use sls_dialect::{Block, Editor, Failed, Kind, Op, Pass, Value};
+use sls_network::{Gate, Signal, Threshold};
+use sls_synth::{Builder, Error};
+use std::ops::Range;
+
+/// An op to replace, in terms of the network.
+pub struct Target<'t> {
+    /// For a counter, its highest bit.
+    pub gate: Gate<'t>,
+    pub operands: &'t [Signal],
+    /// For each result, whether any op uses it.
+    pub used: &'t [bool],
+}
+
+impl Target<'_> {
+    /// What the op computes, unless it is a counter.
+    pub fn function(&self) -> Threshold {
+        Threshold::of(self.gate, self.operands).expect("the pass did not choose a counter")
+    }
+}
+
+/// The part of a pass that is its own.
+pub trait Construction: Send + Sync + 'static {
+    /// Whether to replace a gate of this kind and fan-in.
+    fn chooses(&self, kind: Kind, inputs: usize) -> bool;
+
+    /// One signal for each result of the target.
+    fn build(&self, builder: &mut Builder, target: &Target) -> Result<Vec<Signal>, Error>;
+}
+
+/// A construction as a pass.
+pub struct Rewrite<C> {
+    pub construction: C,
+    pub budget: Budget,
+}
+
+/// An op that has been read.
+struct Replacement<'a> {
+    op: Op<'a>,
+    nodes: Range<usize>,
+    results: Vec<Signal>,
+    /// Its operands that are existing inverters, which its gates may share.
+    inverters: Vec<(Signal, Value<'a>)>,
+}
+
+struct Reader<'a> {
+    builder: Builder,
+    leaves: Vec<Leaf<'a>>,
+    signals: FxHashMap<Value<'a>, Signal>,
+    replaced: FxHashSet<Op<'a>>,
+    /// The constants and inverters that were seen through.
+    bypassed: Vec<Op<'a>>,
+}
+
+impl<C: Construction> Pass for Rewrite<C> {
+    fn run(&self, editor: &Editor) -> Result<String, Failed> {
+        editor.blocks().into_iter().try_for_each(|block| self.rewrite(editor, block))?;
+        Ok(String::new())
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn signal(&mut self, value: Value<'a>) -> Signal {
+        *self.signals.entry(value).or_insert_with(|| match constant_bit(value) {
+            Some(bit) => {
+                self.bypassed.extend(value.definition());
+                Signal::constant(bit)
+            }
+            None => {
+                self.leaves.push((value, 0));
+                self.builder.input()
+            }
+        })
+    }
+
+    fn is_replaced(&self, value: Value<'a>) -> bool {
+        value.definition().is_some_and(|op| self.replaced.contains(&op))
+    }
+
+    /// Whether an op that stays uses `value`.
+    fn is_needed(&self, value: Value<'a>) -> bool {
+        value.users().iter().any(|user| !self.replaced.contains(user))
+    }
+}
+
+impl<C: Construction> Rewrite<C> {
+    fn rewrite<'a>(&self, editor: &Editor<'a>, block: Block<'a>) -> Result<(), Failed> {
+        let is_gate = |kind| {
+            matches!(kind, Kind::Maj | Kind::And | Kind::Or | Kind::Threshold | Kind::Counter)
+        };
+        let chosen =
+            |op: &Op, kind| is_gate(kind) && self.construction.chooses(kind, op.operands().len());
+        let ops: Vec<_> =
+            block.ops().filter(|op| op.kind() == Kind::Not || chosen(op, op.kind())).collect();
+        if ops.iter().all(|op| op.kind() == Kind::Not) {
+            return Ok(());
+        }
+        let order = order(&ops);
+        if let Some(op) = order.looped.first() {
+            return Err(op.error(format!("'{}' op is part of a combinational loop", op.name())));
+        }
+
+        let (leaves, signals, replaced, bypassed) = Default::default();
+        let mut reader =
+            Reader { builder: self.budget.builder(), leaves, signals, replaced, bypassed };
+        let mut replacements = Vec::new();
+        for op in order.ops {
+            replacements.extend(self.read(&mut reader, op)?);
+        }
+
+        let network = reader.builder.network();
+        let needed: Vec<Vec<_>> = replacements
+            .iter()
+            .map(|old| {
+                old.op
+                    .results()
+                    .zip(old.results.iter().copied())
+                    .filter(|result| reader.is_needed(result.0))
+                    .collect()
+            })
+            .collect();
+        let live =
+            network.live_nodes(&needed.iter().flatten().map(|result| result.1).collect::<Vec<_>>());
+        let mut emitter = Emitter::new(editor, block, network, &reader.leaves);
+        for (old, needed) in replacements.into_iter().zip(needed) {
+            old.inverters.into_iter().for_each(|(signal, value)| emitter.offer(signal, value));
+            emitter.gates(old.nodes, &live, old.op, &old.results);
+            for (result, signal) in needed {
+                editor.replace_uses(result, emitter.value(signal, old.op));
+            }
+            editor.erase(old.op);
+        }
+
+        // What was seen through goes too, if its last user just went. Unused ops are not ours to
+        // remove, and a constant of another block may yet be shared there.
+        let local: FxHashSet<_> = block
+            .ops()
+            .filter(|op| matches!(op.kind(), Kind::Constant | Kind::HwConstant))
+            .collect();
+        for op in std::mem::take(&mut reader.bypassed).into_iter().rev() {
+            if (op.kind() == Kind::Not || local.contains(&op))
+                && op.result().is_used()
+                && !reader.is_needed(op.result())
+            {
+                reader.replaced.insert(op);
+                editor.erase(op);
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds an op to the network. An inverter is replaced only if what it inverts is.
+    fn read<'a>(
+        &self,
+        reader: &mut Reader<'a>,
+        op: Op<'a>,
+    ) -> Result<Option<Replacement<'a>>, Failed> {
+        let operands: Vec<_> = op.operands().map(|operand| reader.signal(operand)).collect();
+        let is_inverter = |value: Value<'a>| {
+            value.definition().is_some_and(|op| op.kind() == Kind::Not)
+                && !reader.is_replaced(value)
+        };
+        let inverters = operands.iter().copied().zip(op.operands()).filter(|&(signal, value)| {
+            signal.is_inverted() && signal.node() != 0 && is_inverter(value)
+        });
+        let inverters = inverters.collect();
+
+        let (first, wires) =
+            (reader.builder.network().node_count(), reader.builder.network().wire_count());
+        let results = if op.kind() == Kind::Not {
+            if !reader.is_replaced(op.operand(0)) {
+                reader.signals.insert(op.result(), !operands[0]);
+                reader.bypassed.push(op);
+                return Ok(None);
+            }
+            vec![!operands[0]]
+        } else {
+            let weights = if op.kind() == Kind::Threshold { weights_of(op) } else { Vec::new() };
+            let used: Vec<_> = op.results().map(Value::is_used).collect();
+            let target = Target { gate: gate_of(op, &weights), operands: &operands, used: &used };
+            self.construction
+                .build(&mut reader.builder, &target)
+                .map_err(|error| self.budget.refuse(error, op))?
+        };
+        self.budget.spend(reader.builder.network().wire_count() - wires, op)?;
+        reader.signals.extend(op.results().zip(results.iter().copied()));
+        reader.replaced.insert(op);
+        Ok(Some(Replacement {
+            op,
+            nodes: first..reader.builder.network().node_count(),
+            results,
+            inverters,
+        }))
+    }
+}
+
+/// One weight for each operand of an `sls` gate.
+pub fn weights_of(op: Op) -> Vec<i64> {
+    let given = op
+        .attribute("weights")
+        .filter(|_| op.kind() == Kind::Threshold)
+        .and_then(|weights| weights.numbers());
+    given.unwrap_or_else(|| vec![1; op.operands().len()])
+}
+
+fn gate_of<'w>(op: Op, weights: &'w [i64]) -> Gate<'w> {
+    match op.kind() {
+        Kind::Maj => Gate::Maj,
+        Kind::And => Gate::And,
+        Kind::Or => Gate::Or,
+        Kind::Threshold => Gate::Threshold { weights, threshold: op.integer("threshold") },
+        _ => Gate::Count { bit: op.results().len() - 1 },
+    }
+}
+
+/// A signal for each bit of a counter. No op reads those that were not built.
+pub fn or_false(bits: Vec<Option<Signal>>) -> Vec<Signal> {
+    bits.into_iter().map(|bit| bit.unwrap_or(Signal::FALSE)).collect()
+}

@@ -1,0 +1,130 @@
+//! Command lines in LLVM's style, the limits that all tools share, and the way out of `main`.
+
+use crate::report::{self, Reported};
+use anyhow::{Context, Result};
+use clap::{Arg, ArgMatches, Command, value_parser};
+use clap_complete::Shell;
+use std::{
+    env,
+    ffi::OsString,
+    io::{self, Write},
+    panic,
+    process::{self, ExitCode},
+    thread,
+};
+
+/// Nesting up to this depth fits the stack of any thread.
+const DEFAULT_NESTING: usize = 500;
+
+/// Generous for one level of nesting in MLIR's parser, verifier and printer.
+const STACK_PER_LEVEL: usize = 8 << 10;
+
+/// Bounds on what an input may ask for, well above real use.
+#[derive(clap::Args, Clone, Copy, Debug)]
+#[command(next_help_heading = "Limits", about = None, long_about = None)]
+pub struct Limits {
+    /// Refuse a larger input file
+    #[arg(long, global = true, value_name = "BYTES", default_value_t = 1 << 30)]
+    pub max_file_size: usize,
+    /// Refuse brackets or regions nested deeper
+    #[arg(long, global = true, value_name = "DEPTH", default_value_t = DEFAULT_NESTING)]
+    pub max_nesting: usize,
+    /// Refuse a larger bit width, k, counter or number of inputs to generate
+    #[arg(long, global = true, value_name = "N", default_value_t = 1 << 21)]
+    pub max_width: usize,
+    /// Refuse to build a circuit whose gates have more operands in all
+    #[arg(long, global = true, value_name = "N", default_value_t = 100_000_000)]
+    pub max_wires: usize,
+}
+
+impl Limits {
+    /// The part that passes obey.
+    pub fn for_passes(self) -> sls_passes::Limits {
+        sls_passes::Limits { width: self.max_width, wires: self.max_wires }
+    }
+
+    /// Whether MLIR's own threads have stack enough.
+    pub fn allow_threads(self) -> bool {
+        self.max_nesting <= DEFAULT_NESTING
+    }
+}
+
+/// Parses the command line, where a long flag may have one dash or two. Exits on bad usage, and
+/// after printing help or completions.
+pub fn parse(command: Command) -> ArgMatches {
+    let completions = Arg::new("completions")
+        .long("completions")
+        .value_name("SHELL")
+        .value_parser(value_parser!(Shell))
+        .exclusive(true)
+        .help_heading("Options")
+        .help("Print a completion script for this shell");
+    let mut command = command.version(env!("CARGO_PKG_VERSION")).arg(completions);
+    command.build();
+    let arguments: Vec<_> =
+        env::args_os().map(|argument| with_two_dashes(&command, argument)).collect();
+    let matches = command.try_get_matches_from_mut(arguments).unwrap_or_else(|error| error.exit());
+    if let Some(&shell) = matches.get_one::<Shell>("completions") {
+        let (name, mut script) = (command.get_name().to_owned(), Vec::new());
+        clap_complete::generate(shell, &mut command, name, &mut script);
+        process::exit(io::stdout().write_all(&script).is_err().into());
+    }
+    matches
+}
+
+/// Parses the command line into a derived type.
+pub fn parse_as<T: clap::Parser>() -> T {
+    T::from_arg_matches(&parse(T::command())).unwrap_or_else(|error| error.exit())
+}
+
+fn with_two_dashes(command: &Command, argument: OsString) -> OsString {
+    let text = argument.to_string_lossy();
+    let name = text
+        .strip_prefix('-')
+        .and_then(|rest| rest.split('=').next())
+        .filter(|name| name.len() > 1);
+    let mut flags = command.get_subcommands().chain([command]).flat_map(Command::get_arguments);
+    if name.is_some() && flags.any(|flag| flag.get_long() == name) {
+        return OsString::from_iter(["-".as_ref(), argument.as_os_str()]);
+    }
+    argument
+}
+
+/// Reports bad usage and exits with status 2.
+pub fn usage_error(message: impl std::fmt::Display) -> ! {
+    report::error(message);
+    process::exit(2)
+}
+
+/// Runs a tool on a stack that suits the limits. An error or a panic ends in `failure`.
+pub fn run(
+    limits: Limits,
+    failure: u8,
+    tool: impl FnOnce() -> Result<u8> + Send + panic::UnwindSafe,
+) -> ExitCode {
+    let guarded = || {
+        panic::catch_unwind(tool)
+            .unwrap_or_else(|_| Err(anyhow::anyhow!("internal error; this is a bug in SLS")))
+    };
+    let result = if limits.allow_threads() {
+        guarded()
+    } else {
+        thread::scope(|scope| {
+            let stack = limits
+                .max_nesting
+                .saturating_mul(STACK_PER_LEVEL)
+                .saturating_add(8 << 20)
+                .min(1 << 46);
+            let worker = thread::Builder::new().stack_size(stack).spawn_scoped(scope, guarded);
+            let worker = worker
+                .context("there is not enough memory for a stack as deep as --max-nesting")?;
+            worker.join().unwrap_or(Err(Reported.into()))
+        })
+    };
+    ExitCode::from(result.unwrap_or_else(|error| {
+        if !error.is::<Reported>() {
+            report::error(format_args!("{error:#}"));
+        }
+        failure
+    }))
+}

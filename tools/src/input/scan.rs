@@ -1,0 +1,217 @@
+//! One pass over MLIR text before the parser sees it.
+//!
+//! The parser recurses on brackets and expands aliases, so both are bounded here. The pass also
+//! names what copying from a PDF leaves behind, for which the parser says "unexpected character".
+
+use crate::cli::Limits;
+use rustc_hash::FxHashMap;
+
+/// An offset into the text, and what is wrong there.
+type Problem = (usize, String);
+
+/// What an alias stands for once those inside it are expanded.
+#[derive(Clone, Copy, Default)]
+struct Expansion {
+    depth: usize,
+    bytes: usize,
+}
+
+struct Scanner<'t> {
+    text: &'t [u8],
+    limits: Limits,
+    open: Vec<u8>,
+    aliases: FxHashMap<&'t [u8], Expansion>,
+    /// The alias being defined, and where its definition starts.
+    defining: Option<(&'t [u8], usize)>,
+    /// Of that definition, so far.
+    expansion: Expansion,
+    /// The bytes that aliases add to the rest of the file.
+    expanded: usize,
+}
+
+pub fn too_deep(limits: Limits) -> String {
+    format!(
+        "the nesting is deeper than {} levels; --max-nesting raises the limit",
+        limits.max_nesting
+    )
+}
+
+pub fn too_wide(limits: Limits) -> String {
+    format!("an integer is wider than {} bits; --max-width raises the limit", limits.max_width)
+}
+
+fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | b'.')
+}
+
+pub fn scan(text: &[u8], limits: Limits) -> Result<(), Problem> {
+    let (open, aliases, defining, expansion, expanded) = Default::default();
+    let mut scanner = Scanner { text, limits, open, aliases, defining, expansion, expanded };
+    let mut at = 0;
+    while at < text.len() {
+        at = scanner.token(at).map_err(|message| (at, message))?;
+    }
+    Ok(())
+}
+
+impl<'t> Scanner<'t> {
+    /// The offset of the first byte from `at` on that is not `wanted`.
+    fn skip(&self, at: usize, wanted: impl Fn(u8) -> bool) -> usize {
+        at + self.text[at..].iter().take_while(|&&byte| wanted(byte)).count()
+    }
+
+    /// Checks the token at `at`, and returns where the next one starts.
+    fn token(&mut self, at: usize) -> Result<usize, String> {
+        let next = self.text.get(at + 1).copied();
+        match self.text[at] {
+            b' ' | b',' => {}
+            b'%' | b'^' => return Ok(self.skip(at + 1, |byte| is_word_byte(byte) || byte == b'-')),
+            b'@' => return Ok(self.skip(at + 1, is_word_byte)),
+            b'/' if next == Some(b'/') => {
+                return Ok(self.skip(at, |byte| byte != b'\n' && byte != b'\r'));
+            }
+            b'"' => return Ok(self.string_end(at + 1)),
+            b'-' if next == Some(b'>') => return Ok(at + 2),
+            b'<' | b'>' if next == Some(b'=') && self.open.last() == Some(&b'(') => {}
+            bracket @ (b'(' | b'[' | b'{' | b'<') => {
+                self.open.push(bracket);
+                self.reach(0)?;
+            }
+            b'>' => _ = self.open.pop_if(|bracket| *bracket == b'<'),
+            // A bracket that does not match stops the parser right there.
+            b')' | b']' | b'}' => _ = self.open.pop(),
+            b'#' | b'!' => return self.alias(at),
+            b'\n' if self.open.is_empty() => self.end_definition(at),
+            b'.' if self.text[at..].starts_with(b"...") && !self.open.contains(&b'<') => {
+                return Err(
+                    "'...' is not MLIR: the paper's listings use it for what they leave out. \
+                            Write out every port and operand, or let `sls-gen maj N` do it"
+                        .to_owned(),
+                );
+            }
+            0 => return Err("the file holds a NUL byte, so it is damaged or not text".to_owned()),
+            0x80.. => return self.foreign_character(at),
+            byte if is_word_byte(byte) => return self.word(at),
+            _ => {}
+        }
+        Ok(at + 1)
+    }
+
+    fn string_end(&self, mut at: usize) -> usize {
+        loop {
+            at = self.skip(at, |byte| !matches!(byte, b'"' | b'\\' | b'\n'));
+            if self.text.get(at) != Some(&b'\\') {
+                return self.text.len().min(at + 1);
+            }
+            at = self.text.len().min(at + 2);
+        }
+    }
+
+    /// Refuses a huge integer type, and a number with more digits than the widest type needs.
+    fn word(&self, at: usize) -> Result<usize, String> {
+        let end = self.skip(at, is_word_byte);
+        let too_large = match &self.text[at..end] {
+            [b'i', digits @ ..] | [b's' | b'u', b'i', digits @ ..]
+                if !digits.is_empty() && digits.iter().all(u8::is_ascii_digit) =>
+            {
+                let width = digits.iter().fold(0usize, |width, digit| {
+                    width.saturating_mul(10).saturating_add(usize::from(digit - b'0'))
+                });
+                width > self.limits.max_width
+            }
+            number @ [b'0'..=b'9', ..] => number.len() > self.limits.max_width / 3 + 64,
+            _ => false,
+        };
+        if too_large { Err(too_wide(self.limits)) } else { Ok(end) }
+    }
+
+    /// Notes that the nesting here goes `depth` below the open brackets.
+    fn reach(&mut self, depth: usize) -> Result<(), String> {
+        self.expansion.depth = self.expansion.depth.max(self.open.len() + depth);
+        if self.open.len() + depth > self.limits.max_nesting {
+            Err(too_deep(self.limits))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn alias(&mut self, at: usize) -> Result<usize, String> {
+        let end = self.skip(at + 1, |byte| is_word_byte(byte) || byte == b'-');
+        let name = &self.text[at..end];
+        if let Some(&Expansion { depth, bytes }) = self.aliases.get(name) {
+            self.reach(depth)?;
+            // Locations are printed through aliases again, or not at all.
+            let added =
+                if name.starts_with(b"#loc") && self.defining.is_none() { 0 } else { bytes };
+            let total = if self.defining.is_some() {
+                &mut self.expansion.bytes
+            } else {
+                &mut self.expanded
+            };
+            *total = total.saturating_add(added);
+            if *total > self.limits.max_file_size {
+                return Err(format!(
+                    "the aliases expand to more than {} bytes; --max-file-size raises the limit",
+                    self.limits.max_file_size
+                ));
+            }
+        } else if self.open.is_empty() {
+            let equals = self.skip(end, |byte| byte.is_ascii_whitespace());
+            if self.text.get(equals) == Some(&b'=') {
+                self.end_definition(at);
+                (self.defining, self.expansion) = (Some((name, at)), Expansion::default());
+                return Ok(self.skip(equals + 1, |byte| byte.is_ascii_whitespace()));
+            }
+        }
+        // In `!name->`, the dash belongs to the arrow.
+        Ok(end - usize::from(name.ends_with(b"-") && self.text.get(end) == Some(&b'>')))
+    }
+
+    fn end_definition(&mut self, at: usize) {
+        if let Some((name, start)) = self.defining.take() {
+            self.aliases.insert(
+                name,
+                Expansion { bytes: self.expansion.bytes + at - start, ..self.expansion },
+            );
+        }
+    }
+
+    fn foreign_character(&self, at: usize) -> Result<usize, String> {
+        let rest = &self.text[at..self.text.len().min(at + 4)];
+        // What is not UTF-8 is most likely Windows-1252.
+        let character =
+            rest.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next()).unwrap_or(
+                match rest[0] {
+                    0x85 => '…',
+                    0x91 | 0x92 => '’',
+                    0x93 | 0x94 => '”',
+                    0x96 | 0x97 => '–',
+                    byte => byte.into(),
+                },
+            );
+        let (what, remedy) = match character {
+            '\u{a0}' | '\u{202f}' | '\u{2007}' => {
+                ("a non-breaking space", "replace it with a plain space")
+            }
+            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => {
+                ("an invisible character", "delete it")
+            }
+            '‘'..='‟' => ("a curly quote", "replace it with a straight \""),
+            '‐'..='―' | '−' => ("a typographic dash", "replace it with a plain -"),
+            '…' => ("an ellipsis", "write out what it stands for, or let `sls-gen maj N` do it"),
+            _ if character.is_whitespace() => {
+                ("a typographic space", "replace it with a plain space")
+            }
+            // The body of another dialect's type or attribute may hold anything.
+            _ if self.open.contains(&b'<') => return Ok(at + 1),
+            _ => (
+                "a character outside ASCII",
+                "MLIR allows those only in comments and in quoted names",
+            ),
+        };
+        Err(format!(
+            "this is {what} (U+{:04X}), as text copied from a PDF or a web page often has; {remedy}",
+            u32::from(character)
+        ))
+    }
+}

@@ -1,0 +1,12 @@
+//! What the SLS command-line tools share: arguments, reading, diagnostics and writing.
+//!
+//! This library is the inside of those tools. It is hidden from the documentation and may change.
+
+#[doc(hidden)]
+pub mod cli;
+#[doc(hidden)]
+pub mod input;
+#[doc(hidden)]
+pub mod output;
+#[doc(hidden)]
+pub mod report;
