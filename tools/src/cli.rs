@@ -24,17 +24,28 @@ const STACK_PER_LEVEL: usize = 8 << 10;
 #[command(next_help_heading = "Limits", about = None, long_about = None)]
 pub struct Limits {
     /// Refuse a larger input file
-    #[arg(long, global = true, value_name = "BYTES", default_value_t = 1 << 30)]
+    #[arg(long, global = true, value_name = "BYTES", default_value_t = Limits::default().max_file_size)]
     pub max_file_size: usize,
     /// Refuse brackets or regions nested deeper
-    #[arg(long, global = true, value_name = "DEPTH", default_value_t = DEFAULT_NESTING)]
+    #[arg(long, global = true, value_name = "DEPTH", default_value_t = Limits::default().max_nesting)]
     pub max_nesting: usize,
     /// Refuse a larger bit width, k, counter or number of inputs to generate
-    #[arg(long, global = true, value_name = "N", default_value_t = 1 << 21)]
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().max_width)]
     pub max_width: usize,
     /// Refuse to build a circuit whose gates have more operands in all
-    #[arg(long, global = true, value_name = "N", default_value_t = 100_000_000)]
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().max_wires)]
     pub max_wires: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            max_file_size: 1 << 30,
+            max_nesting: DEFAULT_NESTING,
+            max_width: 1 << 21,
+            max_wires: 100_000_000,
+        }
+    }
 }
 
 impl Limits {

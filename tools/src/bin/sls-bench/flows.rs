@@ -1,0 +1,78 @@
+//! The paper's flow and ours on one majority, each proved before it is measured.
+
+use anyhow::{Result, bail};
+use sls_network::Measures;
+use sls_proof::{Circuit, Engine, Verdict, check};
+use sls_synth::{
+    Builder, Error, FanIn, Gate, Network, Options, Signal, Threshold, counter_graph,
+    counter_stages, decompose, homogeneous,
+};
+use std::time::{Duration, Instant};
+
+/// The values of k in the table of reference figures.
+pub const FAN_INS: [usize; 10] = [3, 5, 7, 9, 11, 13, 17, 21, 51, 101];
+
+type Design = (Network, Vec<Signal>);
+
+fn start(n: usize) -> (Builder, Vec<Signal>) {
+    let mut builder = Builder::new();
+    let inputs = (0..n).map(|_| builder.input()).collect();
+    (builder, inputs)
+}
+
+fn proved((network, outputs): Design) -> Result<Measures> {
+    let n = network.input_count();
+    let (mut builder, inputs) = start(n);
+    let majority = [builder.network_mut().maj(&inputs)];
+    let wanted = Circuit::new(builder.network(), &majority);
+    match check(wanted, Circuit::new(&network, &outputs), Engine::Count, Duration::from_secs(60)) {
+        Verdict::Equal { .. } => Ok(network.measure(&outputs)),
+        verdict => bail!("the network for Maj{n} was not proved: {verdict:?}"),
+    }
+}
+
+/// `--sls-decompose`, and the time that planning and building took.
+pub fn compact(n: usize, options: Options) -> Result<(Measures, Duration)> {
+    let (mut builder, inputs) = start(n);
+    let clock = Instant::now();
+    let output = decompose(&mut builder, &Threshold::majority(&inputs), options)?;
+    let time = clock.elapsed();
+    Ok((proved(builder.finish(&[output]))?, time))
+}
+
+/// `--maj-to-counter --counter-to-maj --sls-to-maj`, so that ANDs and ORs count as M_k.
+pub fn paper(n: usize, k: FanIn) -> Result<Measures> {
+    let (mut builder, inputs) = start(n);
+    let output = match n <= k.get() {
+        true => builder.network_mut().maj(&inputs),
+        false => counter_graph(&mut builder, &Threshold::majority(&inputs), k.into())?,
+    };
+    let stages = rebuild(builder.finish(&[output]), |builder, gate, operands| match gate {
+        Gate::Count { .. } => counter_stages(builder, operands),
+        _ => Ok(vec![builder.network_mut().maj(operands)]),
+    })?;
+    proved(rebuild(stages, |builder, gate, operands| {
+        Ok(vec![homogeneous(builder, gate, operands, k)?])
+    })?)
+}
+
+/// Replaces each gate by the results of `build`.
+fn rebuild(
+    (old, outputs): Design,
+    build: impl Fn(&mut Builder, Gate, &[Signal]) -> Result<Vec<Signal>, Error>,
+) -> Result<Design> {
+    let (mut builder, inputs) = start(old.input_count());
+    let mut copies = [vec![Signal::FALSE], inputs].concat();
+    let copy = |copies: &[Signal], signals: &[Signal]| -> Vec<_> {
+        signals.iter().map(|signal| copies[signal.node()] ^ signal.is_inverted()).collect()
+    };
+    for node in copies.len()..old.node_count() {
+        if !matches!(old.gate(node), Gate::Count { bit: 1.. }) {
+            // A counter before this one may have made more bits than were live.
+            copies.truncate(node);
+            let operands = copy(&copies, old.operands(node));
+            copies.extend(build(&mut builder, old.gate(node), &operands)?);
+        }
+    }
+    Ok(builder.finish(&copy(&copies, &outputs)))
+}

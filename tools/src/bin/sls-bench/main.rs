@@ -1,0 +1,69 @@
+//! `sls-bench`: the paper's figures, and every measurement that `docs/results.md` reports.
+
+mod designs;
+mod figures;
+mod flows;
+mod plot;
+mod table;
+mod timing;
+
+use anyhow::{Context, Result};
+use clap::{Parser, ValueEnum};
+use sls_tools::cli::{self, Limits};
+use std::{fs, path::PathBuf, process::ExitCode};
+use timing::Bench;
+
+/// Regenerates the paper's figures and measures the tools. Tables go to standard output as
+/// Markdown, and to the output directory as CSV
+#[derive(Parser)]
+#[command(name = "sls-bench")]
+struct Arguments {
+    /// What to measure
+    #[arg(value_enum, default_values_t = [Suite::Figures, Suite::Speed])]
+    suites: Vec<Suite>,
+    /// The directory for CSV and SVG files
+    #[arg(short, long, value_name = "DIRECTORY", default_value = "sls-results")]
+    out: PathBuf,
+    /// Use tiny sizes, to check that the benchmarks run
+    #[arg(long)]
+    quick: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Suite {
+    /// The paper's three result figures, with every point proved
+    Figures,
+    /// Gates and depth for Maj1001 in each mode, and the time to plan and build them
+    Gates,
+    /// sls-opt against mlir-opt-22, which only reads and prints the result
+    Speed,
+    /// Time and memory of each pass and tool when the input grows tenfold
+    Scale,
+    /// The time that sls-lec takes to prove a decomposition
+    Proof,
+    /// The largest majority that CIRCT with z3 proves in 60 s
+    Circt,
+    /// Lifting and decomposing a layer of binary neurons
+    Lift,
+}
+
+fn main() -> ExitCode {
+    let Arguments { suites, out, quick } = cli::parse_as();
+    cli::run(Limits::default(), 1, || -> Result<u8> {
+        fs::create_dir_all(&out).with_context(|| format!("cannot create '{}'", out.display()))?;
+        let bench = Bench::new(quick)?;
+        for suite in suites {
+            let tables = match suite {
+                Suite::Figures => figures::draw(&out, quick)?,
+                Suite::Gates => figures::gates(quick)?,
+                Suite::Speed => bench.speed()?,
+                Suite::Scale => bench.scale()?,
+                Suite::Proof => bench.proof()?,
+                Suite::Circt => bench.circt()?,
+                Suite::Lift => bench.lift()?,
+            };
+            tables.iter().try_for_each(|table| table.publish(&out))?;
+        }
+        Ok(0)
+    })
+}
