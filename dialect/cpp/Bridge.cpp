@@ -9,6 +9,7 @@
 #include "llvm/Support/SourceMgr.h"
 
 #include <csignal>
+#include <mutex>
 #include <unistd.h>
 
 using namespace mlir;
@@ -49,32 +50,37 @@ private:
   uint64_t position = 0;
 };
 
-/// While it lives, a crash prints a message and exits. MLIR's readers trust
-/// their input in places, and a release build of MLIR does not check it.
+/// While it lives, a crash of this thread prints a message and exits. MLIR's
+/// readers trust their input in places, and a release build does not check it.
 class CrashGuard {
 public:
-  CrashGuard(MlirStringRef text, int status) {
-    message = text;
-    exitStatus = status;
-    struct sigaction action = {};
-    action.sa_handler = [](int) {
-      [[maybe_unused]] ssize_t written = write(2, message.data, message.length);
-      _exit(exitStatus);
-    };
-    action.sa_flags = SA_ONSTACK;
-    for (auto [signal, old] : llvm::zip(signals, previous))
-      sigaction(signal, &action, &old);
+  CrashGuard(MlirStringRef message, int status) : message(message), status(status) {
+    static std::once_flag once;
+    std::call_once(once, [] {
+      struct sigaction action = {};
+      action.sa_handler = handle;
+      action.sa_flags = SA_ONSTACK | SA_RESETHAND;
+      for (int signal : {SIGSEGV, SIGBUS, SIGABRT, SIGILL, SIGFPE})
+        sigaction(signal, &action, nullptr);
+    });
+    current = this;
   }
-  ~CrashGuard() {
-    for (auto [signal, old] : llvm::zip(signals, previous))
-      sigaction(signal, &old, nullptr);
-  }
+  ~CrashGuard() { current = nullptr; }
 
 private:
-  static constexpr int signals[] = {SIGSEGV, SIGBUS, SIGABRT, SIGILL, SIGFPE};
-  struct sigaction previous[std::size(signals)];
-  static inline MlirStringRef message;
-  static inline int exitStatus;
+  static void handle(int signal) {
+    if (!current) {
+      raise(signal);
+      return;
+    }
+    [[maybe_unused]] ssize_t written =
+        write(2, current->message.data, current->message.length);
+    _exit(current->status);
+  }
+
+  static inline thread_local CrashGuard *current = nullptr;
+  MlirStringRef message;
+  int status;
 };
 
 } // namespace

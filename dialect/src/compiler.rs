@@ -89,10 +89,16 @@ pub struct Program<'c> {
     text: Vec<u8>,
 }
 
+impl Default for Compiler {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Compiler {
-    /// A context that uses all cores, or just the calling thread.
-    pub fn new(threads: bool) -> Self {
-        let context = Context::new_with_threading(threads);
+    /// A context without threads, whose locks would only slow the parser.
+    pub fn new() -> Self {
+        let context = Context::new_with_threading(false);
         load_dialects(&context);
         context.set_allow_unregistered_dialects(true);
         // SAFETY: the context is live.

@@ -39,6 +39,7 @@ pub enum BuiltinPass {
 pub struct Pipeline<'c> {
     manager: PassManager<'c>,
     compiler: &'c Compiler,
+    threads: bool,
 }
 
 /// The part of a pipeline that runs on ops of one name.
@@ -46,9 +47,9 @@ pub struct Pipeline<'c> {
 pub struct Nest<'c, 'p>(OperationPassManager<'c, 'p>);
 
 impl<'c> Pipeline<'c> {
-    /// An empty pipeline.
-    pub fn new(compiler: &'c Compiler) -> Self {
-        Self { manager: PassManager::new(compiler.context()), compiler }
+    /// An empty pipeline. With `threads`, it uses all cores on a program of several modules.
+    pub fn new(compiler: &'c Compiler, threads: bool) -> Self {
+        Self { manager: PassManager::new(compiler.context()), compiler, threads }
     }
 
     /// The passes that run on the whole program.
@@ -82,8 +83,10 @@ impl<'c> Pipeline<'c> {
     /// Runs the passes, and verifies the program after each.
     pub fn run(&self, program: &mut Program<'c>) -> Result<(), Failed> {
         assert!(std::ptr::eq(self.compiler, program.compiler), "the program has another context");
-        let module = program.module.as_mut().ok_or(Failed)?;
-        let result = self.manager.run(module).map_err(|_| Failed);
+        let context = self.compiler.context();
+        context.enable_multi_threading(self.threads && modules_in(program.root()?).len() > 1);
+        let result = self.manager.run(program.module.as_mut().ok_or(Failed)?).map_err(|_| Failed);
+        context.enable_multi_threading(false);
         if result.is_err() {
             // The IR may be invalid now, and readers rely on its having been verified.
             program.module = None;

@@ -54,6 +54,12 @@ impl Limits {
         sls_passes::Limits { width: self.max_width, wires: self.max_wires }
     }
 
+    /// A thread with stack enough.
+    pub fn thread(self) -> thread::Builder {
+        let stack = self.max_nesting.saturating_mul(STACK_PER_LEVEL).saturating_add(8 << 20);
+        thread::Builder::new().stack_size(stack.min(1 << 46))
+    }
+
     /// Whether MLIR's own threads have stack enough.
     pub fn allow_threads(self) -> bool {
         self.max_nesting <= DEFAULT_NESTING
@@ -121,12 +127,7 @@ pub fn run(
         guarded()
     } else {
         thread::scope(|scope| {
-            let stack = limits
-                .max_nesting
-                .saturating_mul(STACK_PER_LEVEL)
-                .saturating_add(8 << 20)
-                .min(1 << 46);
-            let worker = thread::Builder::new().stack_size(stack).spawn_scoped(scope, guarded);
+            let worker = limits.thread().spawn_scoped(scope, guarded);
             let worker = worker
                 .context("there is not enough memory for a stack as deep as --max-nesting")?;
             worker.join().unwrap_or(Err(Reported.into()))

@@ -10,3 +10,8 @@ pub mod input;
 pub mod output;
 #[doc(hidden)]
 pub mod report;
+
+/// It also replaces `malloc` for MLIR, whose many small allocations take a fifth of a large run
+/// with glibc's.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -64,6 +64,8 @@ pub fn error_at(name: &str, text: &[u8], offset: usize, message: String) -> Repo
 
 /// Prints what the compiler has to say about the file `name`.
 pub fn diagnostics(compiler: &Compiler, name: &str, text: &[u8]) {
+    // Holding the lock keeps another thread's messages from coming in between.
+    let _lock = io::stderr().lock();
     let mut is_reworded = false;
     let all = compiler.take_diagnostics();
     let hidden = all.len().saturating_sub(MOST_DIAGNOSTICS);

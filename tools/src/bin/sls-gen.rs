@@ -142,7 +142,7 @@ fn main() -> ExitCode {
         )?;
 
         // MLIR checks the result and prints it, so that it is spelled as sls-opt would.
-        let compiler = Box::leak(Box::new(Compiler::new(false)));
+        let compiler = Box::leak(Box::new(Compiler::new()));
         let program = Box::leak(Box::new(compiler.parse(
             "sls-gen",
             text.into_bytes(),

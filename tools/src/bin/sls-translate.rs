@@ -65,7 +65,7 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &Arguments, format: Format) -> Result<u8> {
-    let compiler = ManuallyDrop::new(Compiler::new(arguments.limits.allow_threads()));
+    let compiler = ManuallyDrop::new(Compiler::new());
     let input = ManuallyDrop::new(Input::load(&compiler, &arguments.input, arguments.limits, 1)?);
     let wants_all = format == Format::Verilog && arguments.top.is_none();
     let top = if wants_all { None } else { Some(input.module(arguments.top.as_deref(), "--top")?) };

@@ -2,10 +2,7 @@
 
 use crate::pair::Pair;
 use anyhow::{Context, Result, anyhow, bail};
-use sls_dialect::{Compiler, Format, Pipeline};
-use sls_passes::PassInfo;
 use sls_proof::{Engine, Method, Verdict};
-use sls_tools::{cli::Limits, input::Input, output::Output};
 use std::{
     env,
     fs::{self, File},
@@ -57,13 +54,11 @@ fn front_end() -> Result<(Command, &'static str)> {
     Ok((command, "CIRCT's SMT conversions from the pycde wheel (circt-lec is not installed)"))
 }
 
-/// The verdict, and what gave it.
-pub fn check<'c>(
-    compiler: &'c Compiler,
-    inputs: &mut [Input<'c>],
+/// The verdict on one or two lowered files, and what gave it.
+pub fn check(
+    files: &[Vec<u8>],
     names: &[String; 2],
     pair: &Pair,
-    limits: Limits,
     timeout: Duration,
 ) -> Result<(Verdict, String)> {
     let deadline = Instant::now() + timeout;
@@ -71,19 +66,9 @@ pub fn check<'c>(
     let (mut command, front_name) = front_end()?;
     let scratch = tempfile::tempdir().context("cannot make a temporary directory")?;
 
-    let pipeline = Pipeline::new(compiler);
-    PassInfo::find("sls-to-comb").context("the lowering is missing")?.add_to(
-        pipeline.top(),
-        "",
-        limits.for_passes(),
-    )?;
-    for (index, input) in inputs.iter_mut().enumerate() {
-        let lowered = pipeline.run(&mut input.program);
-        input.check(lowered)?;
+    for (index, text) in files.iter().enumerate() {
         let path = scratch.path().join(format!("c{}.mlir", index + 1));
-        Output::to(path.clone()).write(|out| {
-            input.program.write(Format::Text { generic: false, debug_info: false }, out)
-        })?;
+        fs::write(&path, text).context("cannot write a temporary file")?;
         command.arg(path);
     }
     command.args([format!("-c1={}", names[0]), format!("-c2={}", names[1])]);

@@ -3,11 +3,12 @@
 mod circt;
 mod pair;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use clap::{Parser, ValueEnum};
 use pair::Pair;
-use sls_dialect::Compiler;
+use sls_dialect::{Compiler, Format, Pipeline};
 use sls_netlist::{Flat, Operation};
+use sls_passes::PassInfo;
 use sls_proof::{Engine, Verdict};
 use sls_tools::{
     cli::{self, Limits},
@@ -19,6 +20,7 @@ use std::{
     mem::ManuallyDrop,
     path::{Path, PathBuf},
     process::ExitCode,
+    thread,
     time::Duration,
 };
 
@@ -99,17 +101,23 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &Arguments) -> Result<u8> {
-    let limits = arguments.limits;
-    // Freeing a large program takes as long as the proof, and the process is about to end.
-    let compiler = ManuallyDrop::new(Compiler::new(limits.allow_threads()));
-    let paths = [Some(&arguments.first), arguments.second.as_ref()].into_iter().flatten();
-    let mut inputs = ManuallyDrop::new(
-        paths
-            .map(|path| Input::load(&compiler, path, limits, ERROR))
-            .collect::<Result<Vec<_>, _>>()?,
-    );
-    let first = flatten(&inputs[0], arguments.c1.as_deref(), "-c1", limits)?;
-    let second = flatten(&inputs[inputs.len() - 1], arguments.c2.as_deref(), "-c2", limits)?;
+    let (c1, c2) = ((arguments.c1.as_deref(), "-c1"), (arguments.c2.as_deref(), "-c2"));
+    let files = match &arguments.second {
+        None => vec![read(&arguments.first, &[c1, c2], arguments)?],
+        // Reading takes most of the time, so the two files are read side by side.
+        Some(second) => thread::scope(|scope| {
+            let other = arguments
+                .limits
+                .thread()
+                .spawn_scoped(scope, || read(&arguments.first, &[c1], arguments))?;
+            let second = read(second, &[c2], arguments);
+            anyhow::Ok(vec![other.join().unwrap_or(Err(Reported.into()))?, second?])
+        })?,
+    };
+    let (modules, lowered): (Vec<_>, Vec<_>) =
+        files.into_iter().map(|file| (file.modules, file.lowered)).unzip();
+    let mut modules = modules.into_iter().flatten();
+    let [first, second] = [(); 2].map(|()| modules.next().expect("two modules were asked for"));
     let names = [first.name.clone(), second.name.clone()];
     let pair = Pair::new(first, second)?;
 
@@ -128,9 +136,7 @@ fn run(arguments: &Arguments) -> Result<u8> {
         EngineName::Circt if pair.is_reordered() => bail!(
             "CIRCT needs the ports of both modules in the same order; the other engines do not"
         ),
-        EngineName::Circt => {
-            circt::check(&compiler, &mut inputs, &names, &pair, limits, arguments.timeout)?
-        }
+        EngineName::Circt => circt::check(&lowered, &names, &pair, arguments.timeout)?,
     };
     let (status, text) = match verdict {
         Verdict::Equal { .. } => (0, format!("c1 == c2\nproved by {method}\n")),
@@ -141,6 +147,38 @@ fn run(arguments: &Arguments) -> Result<u8> {
     };
     arguments.output.write(|out| out.write_all(text.as_bytes()))?;
     Ok(status)
+}
+
+/// What is needed of one file.
+struct File {
+    modules: Vec<Flat>,
+    /// The file after `--sls-to-comb`, if CIRCT is to see it.
+    lowered: Vec<u8>,
+}
+
+/// `wanted` has the name of each module to read, if it has one, and the flag that names it.
+fn read(path: &Path, wanted: &[(Option<&str>, &str)], arguments: &Arguments) -> Result<File> {
+    let limits = arguments.limits;
+    // Freeing a large program takes as long as the proof, and the process is about to end.
+    let compiler = ManuallyDrop::new(Compiler::new());
+    let mut input = ManuallyDrop::new(Input::load(&compiler, path, limits, ERROR)?);
+    let modules = wanted
+        .iter()
+        .map(|&(name, flag)| flatten(&input, name, flag, limits))
+        .collect::<Result<_, _>>()?;
+    let mut lowered = Vec::new();
+    if let EngineName::Circt = arguments.engine {
+        let pipeline = Pipeline::new(&compiler, false);
+        PassInfo::find("sls-to-comb").context("the lowering is missing")?.add_to(
+            pipeline.top(),
+            "",
+            limits.for_passes(),
+        )?;
+        let outcome = pipeline.run(&mut input.program);
+        input.check(outcome)?;
+        input.program.write(Format::Text { generic: false, debug_info: false }, &mut lowered)?;
+    }
+    Ok(File { modules, lowered })
 }
 
 fn flatten(

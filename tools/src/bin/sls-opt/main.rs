@@ -113,9 +113,7 @@ fn pass_flags(matches: &ArgMatches) -> Vec<(&'static str, String)> {
 fn run(arguments: &Arguments, flags: &[(&str, String)]) -> Result<u8> {
     let limits = arguments.limits;
     // Freeing a large program takes longer than printing it, and the process is about to end.
-    let compiler = Box::leak(Box::new(Compiler::new(
-        !arguments.mlir_disable_threading && limits.allow_threads(),
-    )));
+    let compiler = Box::leak(Box::new(Compiler::new()));
     let format = match arguments.emit_bytecode {
         true => Format::Bytecode,
         false => Format::Text {
@@ -156,7 +154,10 @@ fn build_pipeline<'c>(
     arguments: &Arguments,
     flags: &[(&str, String)],
 ) -> Pipeline<'c> {
-    let pipeline = Pipeline::new(compiler);
+    let pipeline = Pipeline::new(
+        compiler,
+        !arguments.mlir_disable_threading && arguments.limits.allow_threads(),
+    );
     let limits = arguments.limits.for_passes();
     for (name, value) in flags {
         let added = match *name {
