@@ -4,7 +4,7 @@
 
 use crate::miter::Miter;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use sls_network::{Gate, Signal};
+use sls_network::{Gate, Network, Signal};
 use std::{cell::Cell, hash::BuildHasher};
 
 /// A union-find over signals. The lowest node of a class stands for it.
@@ -17,13 +17,16 @@ pub struct Classes {
 const BOTH_SIDES: u8 = 0b11;
 
 impl Classes {
+    /// Each node in a class of its own.
+    pub fn apart(network: &Network) -> Self {
+        let parent = (0..network.node_count()).map(|node| Cell::new(Signal::of(node))).collect();
+        Self { parent, sides: vec![BOTH_SIDES; network.node_count()] }
+    }
+
     /// Joins the gates of the same kind whose operands are in the same classes.
     pub fn by_structure(miter: &Miter) -> Self {
         let network = &miter.network;
-        let mut classes = Self {
-            parent: (0..network.node_count()).map(|node| Cell::new(Signal::of(node))).collect(),
-            sides: vec![BOTH_SIDES; network.node_count()],
-        };
+        let mut classes = Self::apart(network);
         for (side, gates) in miter.sides.iter().enumerate() {
             classes.sides[gates.clone()].fill(1 << side);
         }

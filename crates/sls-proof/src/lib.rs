@@ -28,6 +28,7 @@ mod sweep;
 mod window;
 
 use classes::Classes;
+use counting::TACTICS;
 use miter::Miter;
 use sls_network::{Network, Signal};
 use std::{
@@ -46,6 +47,11 @@ impl<'n> Circuit<'n> {
     /// The function from the inputs of `network` to these signals of it.
     pub fn new(network: &'n Network, outputs: &'n [Signal]) -> Self {
         Self { network, outputs }
+    }
+
+    /// The nodes that the outputs depend on.
+    fn size(self) -> usize {
+        self.network.live_nodes(self.outputs).into_iter().filter(|&live| live).count()
     }
 }
 
@@ -116,6 +122,14 @@ pub enum Verdict {
 struct Deadline(Option<Instant>);
 
 impl Deadline {
+    /// Leaves half of the remaining time to a later method.
+    fn halved(self) -> Self {
+        Self(
+            self.0
+                .map(|deadline| deadline - deadline.saturating_duration_since(Instant::now()) / 2),
+        )
+    }
+
     fn has_passed(self) -> bool {
         self.0.is_some_and(|deadline| Instant::now() >= deadline)
     }
@@ -132,8 +146,7 @@ enum Finding {
 /// position. Panics if they differ in the number of either.
 pub fn check(first: Circuit, second: Circuit, engine: Engine, timeout: Duration) -> Verdict {
     let deadline = Deadline(Instant::now().checked_add(timeout));
-    let miter = Miter::new(first, second);
-    let (method, finding) = decide(&miter, engine, deadline);
+    let (method, finding) = decide([first, second], engine, deadline);
     let unknown = |reason: &str| Verdict::Unknown { reason: reason.to_owned() };
     match finding {
         Finding::Equal => Verdict::Equal { method },
@@ -154,20 +167,47 @@ pub fn check(first: Circuit, second: Circuit, engine: Engine, timeout: Duration)
     }
 }
 
-fn decide(miter: &Miter, engine: Engine, deadline: Deadline) -> (Method, Finding) {
-    let mut classes = Classes::by_structure(miter);
+fn decide(circuits: [Circuit; 2], engine: Engine, deadline: Deadline) -> (Method, Finding) {
+    let miter = Miter::new(circuits);
+    let mut classes = Classes::by_structure(&miter);
     if engine != Engine::Sat {
-        let signatures = match search::simulate(miter, deadline) {
+        let deadline = if engine == Engine::Auto { deadline.halved() } else { deadline };
+        let signatures = match search::simulate(&miter, deadline) {
             Ok(signatures) => signatures,
             Err(inputs) => return (Method::Simulation, Finding::Differs(inputs)),
         };
-        if sweep::match_sides(miter, &signatures, &mut classes, deadline) {
+        let mut count =
+            |tactics| sweep::match_sides(&miter, &signatures, &mut classes, tactics, deadline);
+        if count(TACTICS[0]) {
             return (Method::Counting, Finding::Equal);
         }
-        match search::enumerate(miter, deadline) {
-            Finding::Nothing if engine == Engine::Auto => {}
-            finding => return (Method::Enumeration, finding),
+        if let finding @ (Finding::Equal | Finding::Differs(_)) =
+            search::enumerate(&miter, deadline)
+        {
+            return (Method::Enumeration, finding);
+        }
+        if counts_once_regrouped(circuits, deadline) || count(TACTICS[1]) {
+            return (Method::Counting, Finding::Equal);
+        }
+        if engine == Engine::Count {
+            return (Method::Counting, Finding::Nothing);
         }
     }
-    (Method::Sat, sat::solve(miter, &classes, deadline))
+    (Method::Sat, sat::solve(&miter, &classes, deadline))
+}
+
+/// Tries the counting proof with the larger circuit regrouped.
+fn counts_once_regrouped(mut circuits: [Circuit; 2], deadline: Deadline) -> bool {
+    circuits.sort_by_cached_key(|circuit| circuit.size());
+    let Some((network, outputs)) = counting::regroup(circuits[1], deadline) else { return false };
+    let miter = Miter::new([circuits[0], Circuit::new(&network, &outputs)]);
+    search::simulate(&miter, deadline).is_ok_and(|signatures| {
+        sweep::match_sides(
+            &miter,
+            &signatures,
+            &mut Classes::by_structure(&miter),
+            TACTICS[0],
+            deadline,
+        )
+    })
 }

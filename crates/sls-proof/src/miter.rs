@@ -14,12 +14,12 @@ pub struct Miter {
 }
 
 impl Miter {
-    pub fn new(first: Circuit, second: Circuit) -> Self {
+    pub fn new(mut circuits: [Circuit; 2]) -> Self {
+        let [first, second] = circuits;
         assert_eq!(first.outputs.len(), second.outputs.len(), "the circuits have the same outputs");
         let mut network = Network::new();
         let inputs: Vec<_> = (0..first.network.input_count()).map(|_| network.input()).collect();
-        let mut circuits = [first, second];
-        circuits.sort_by_key(|circuit| circuit.network.node_count());
+        circuits.sort_by_cached_key(|circuit| circuit.size());
         let [(small, ours), (large, theirs)] = circuits.map(|circuit| {
             let start = network.node_count();
             let outputs = network.append(circuit.network, &inputs, circuit.outputs);

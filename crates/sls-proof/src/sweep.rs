@@ -6,7 +6,7 @@
 use crate::{
     Deadline,
     classes::Classes,
-    counting::Counter,
+    counting::{Counter, Tactic},
     miter::Miter,
     search::{self, Signatures},
     window::{self, polarised},
@@ -37,12 +37,13 @@ pub fn match_sides(
     miter: &Miter,
     signatures: &Signatures,
     classes: &mut Classes,
+    tactics: &'static [Tactic],
     deadline: Deadline,
 ) -> bool {
     let done = |classes: &Classes| miter.outputs.iter().all(|&pair| classes.are_equal(pair));
     [1, 0].into_iter().any(|other| {
         if !done(classes) {
-            let counter = Counter::new(&miter.network, deadline);
+            let counter = Counter::new(&miter.network, tactics, deadline);
             let (readers, partners) = Default::default();
             Sweep { miter, signatures, classes, counter, other, readers, partners }.run(deadline);
         }
@@ -72,11 +73,17 @@ impl Sweep<'_> {
             outputs.entry(ours.node()).or_default().push(pair[self.other] ^ ours.is_inverted());
         }
 
+        let mut is_read = vec![false; miter.network.node_count()];
+        let operands =
+            miter.sides[1 - self.other].clone().flat_map(|gate| miter.network.operands(gate));
+        operands.for_each(|operand| is_read[operand.node()] = true);
+
         for node in miter.sides[1 - self.other].clone().take_while(|_| !deadline.has_passed()) {
             for &partner in outputs.get(&node).into_iter().flatten() {
                 self.try_pair(node, partner);
             }
-            if self.classes.is_shared(node) {
+            // Any other partner is of use only to the gates that read this one.
+            if self.classes.is_shared(node) || !is_read[node] {
                 continue;
             }
             let hash = self.signatures.hash(node);

@@ -4,7 +4,7 @@ use crate::classes::Classes;
 use sls_network::{Network, Signal};
 
 /// The most leaves that a piece may have.
-pub const MOST_LEAVES: usize = 12;
+pub const MOST_LEAVES: usize = 10;
 
 /// The words in a truth table of so many variables.
 pub fn words(variables: usize) -> usize {

@@ -75,6 +75,11 @@ impl<'c> Derivation<'c> {
         }
     }
 
+    /// Sets how many cells may be visited beyond a first pass.
+    pub fn with_spare_effort(self, effort: usize) -> Self {
+        Self { effort: self.end + effort, ..self }
+    }
+
     fn here(&self) -> Position<'_> {
         Position { cells: self.cells, end: self.end, sum: &self.sum, claim: self.claim }
     }
@@ -140,9 +145,12 @@ impl<'c> Derivation<'c> {
                 let mut moves = self.here().moves(*tactic);
                 moves.reverse();
                 // Second thoughts are dearer than a first pass, which has effort to spare.
-                self.effort = self
-                    .effort
-                    .saturating_sub(if later.len() + 1 == self.tactics.len() { 0 } else { 10 });
+                self.effort =
+                    self.effort.saturating_sub(if later.len() + 1 == self.tactics.len() {
+                        0
+                    } else {
+                        tactic.effort()
+                    });
                 self.choices.push(Choice { tactics: later, moves, ..choice });
             }
         }

@@ -7,6 +7,8 @@ use super::{
     claim::{Case, Claim, Interval, LARGEST, reduce},
 };
 
+use rustc_hash::FxHashMap;
+
 /// Where the leaves' sum is in `sums`, the members contribute `value`.
 #[derive(Clone, Copy)]
 pub struct Run {
@@ -39,18 +41,19 @@ pub fn linear(values: &[i128], claim: Claim) -> Option<Step> {
     })
 }
 
+fn sum_at(row: usize, weights: &[i128]) -> i128 {
+    weights
+        .iter()
+        .enumerate()
+        .filter(|(leaf, _)| row >> leaf & 1 == 1)
+        .map(|(_, weight)| weight)
+        .sum()
+}
+
 /// The runs of a table over assignments, when leaf `i` counts `weights[i]` in the sum.
 pub fn runs_of(values: &[i128], weights: &[i128]) -> Vec<Run> {
-    let sum = |row: usize| {
-        weights
-            .iter()
-            .enumerate()
-            .filter(|(leaf, _)| row >> leaf & 1 == 1)
-            .map(|(_, weight)| weight)
-            .sum()
-    };
-    let mut pairs: Vec<(i128, i128)> =
-        values.iter().enumerate().map(|(row, &value)| (sum(row), value)).collect();
+    let mut pairs: Vec<_> =
+        values.iter().enumerate().map(|(row, &value)| (sum_at(row, weights), value)).collect();
     pairs.sort_unstable();
     pairs.dedup();
     pairs.into_iter().map(|(sum, value)| Run { sums: Interval::point(sum), value }).collect()
@@ -58,36 +61,34 @@ pub fn runs_of(values: &[i128], weights: &[i128]) -> Vec<Run> {
 
 /// Small weights for the leaves, under which a table over assignments depends only on their sum.
 pub fn sum_weights(values: &[i128], modulus: Option<i128>) -> Option<Vec<i128>> {
-    let leaves = values.len().ilog2() as usize;
-    let change = |leaf: usize, row: usize| reduce(values[row | 1 << leaf] - values[row], modulus);
+    let leaves = 0..values.len().ilog2() as usize;
+    let differ = |a: usize, b: usize| reduce(values[a] - values[b], modulus);
     let rows_without = |leaf: usize| (0..values.len()).filter(move |row| row >> leaf & 1 == 0);
-    let influence = |leaf| rows_without(leaf).map(|row| change(leaf, row) as f64).sum::<f64>();
-    let influences: Vec<_> = (0..leaves).map(influence).collect();
-    let unit = influences
-        .iter()
-        .map(|influence| influence.abs())
-        .filter(|&size| size > 0.0)
-        .reduce(f64::min);
-    let scaled = unit.map(|unit| {
-        influences
-            .iter()
-            .map(|influence| (influence / unit).round().clamp(-64.0, 64.0) as i128)
-            .collect()
-    });
+    let fits = |weights: &Vec<i128>| {
+        let mut first_rows = FxHashMap::default();
+        (0..values.len())
+            .all(|row| differ(row, *first_rows.entry(sum_at(row, weights)).or_insert(row)) == 0)
+    };
 
-    // Modulo a number, influences have no sign. A leaf can also be compared with the first: they
-    // are alike if exchanging their values changes nothing, and opposed if flipping both does not.
+    // A leaf is like the first if exchanging their values changes nothing, and else opposed to it.
     let alike = |leaf: usize| {
         rows_without(0)
             .filter(|row| row >> leaf & 1 == 1)
-            .all(|row| reduce(values[row] - values[row ^ 1 ^ 1 << leaf], modulus) == 0)
+            .all(|row| differ(row, row ^ 1 ^ 1 << leaf) == 0)
     };
-    let signs = (0..leaves).map(|leaf| if alike(leaf) { 1 } else { -1 }).collect();
-    [scaled, Some(signs)].into_iter().flatten().find(|weights: &Vec<i128>| {
-        runs_of(values, weights).windows(2).all(|pair| {
-            pair[0].sums != pair[1].sums || reduce(pair[0].value - pair[1].value, modulus) == 0
-        })
-    })
+    let signs = leaves.clone().map(|leaf| if alike(leaf) { 1 } else { -1 }).collect();
+    if fits(&signs) {
+        return Some(signs);
+    }
+    // Unequal weights are about as the leaves' mean effects.
+    let effect = |leaf| {
+        rows_without(leaf).map(|row| differ(row | 1 << leaf, row) >> 12).sum::<i128>() as f64
+    };
+    let effects: Vec<_> = leaves.map(effect).collect();
+    let unit =
+        effects.iter().map(|effect| effect.abs()).filter(|&size| size > 0.0).reduce(f64::min)?;
+    Some(effects.iter().map(|effect| (effect / unit).round().clamp(-64.0, 64.0) as i128).collect())
+        .filter(fits)
 }
 
 /// The few multiples of the leaves' sum that leave the widest margins, the widest first.

@@ -11,76 +11,83 @@ mod derive;
 mod form;
 mod guess;
 mod moves;
+mod regroup;
 mod sum;
 
 use crate::{Deadline, classes::Classes};
 use cells::{Cells, Scratch};
 use derive::Derivation;
 use form::Form;
-use moves::Tactic;
+pub use moves::Tactic;
+pub use regroup::regroup;
 use sls_network::{Network, Signal};
 
 /// How far down a derivation goes.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
 enum Reach {
     /// To the first signals that both sides share.
     Shared,
-    /// Past those too, where a cell keeps the sum exactly. Two adder trees may share a few sums.
+    /// The first signal only to its own operands. One that has no effect is gone from the other
+    /// side, and so is not shared.
+    Operands,
+    /// Past the shared signals too, where a cell keeps the sum exactly. Two adder trees may share a few sums.
     Exact,
     /// To the inputs.
     Inputs,
 }
 
 /// The orders in which to try moves. The first suits networks as the constructions make them, and
-/// the second those whose gates were decomposed again.
-const TACTICS: [&[Tactic]; 2] =
+/// the second those whose gates were decomposed again and then merged.
+pub const TACTICS: [&[Tactic]; 2] =
     [&[Tactic::Whole, Tactic::Peel, Tactic::Join], &[Tactic::Join, Tactic::Peel, Tactic::Whole]];
 
 pub struct Counter<'n> {
     network: &'n Network,
+    tactics: &'static [Tactic],
     scratch: Scratch,
     deadline: Deadline,
 }
 
 impl<'n> Counter<'n> {
-    pub fn new(network: &'n Network, deadline: Deadline) -> Self {
-        Self { network, scratch: Scratch::new(network), deadline }
+    pub fn new(network: &'n Network, tactics: &'static [Tactic], deadline: Deadline) -> Self {
+        Self { network, tactics, scratch: Scratch::new(network), deadline }
     }
 
     /// Whether counting shows the two signals to be equal.
     pub fn proves(&mut self, classes: &Classes, [a, b]: [Signal; 2]) -> bool {
-        let mut met_shared = true;
-        for reach in [Reach::Shared, Reach::Exact, Reach::Inputs] {
-            // With only inputs shared, all three would do the same.
-            if !met_shared {
-                break;
+        let has_own_operands = self
+            .network
+            .operands(a.node())
+            .iter()
+            .any(|operand| !classes.is_shared(operand.node()));
+        let mut met_shared = false;
+        for reach in [Reach::Shared, Reach::Operands, Reach::Exact, Reach::Inputs] {
+            // With only inputs shared, going past shared signals changes nothing.
+            if reach == Reach::Operands && !has_own_operands || reach >= Reach::Exact && !met_shared
+            {
+                continue;
             }
-            let stop = |node| reach == Reach::Shared && classes.is_shared(node);
-            let cells =
-                [a, b].map(|root| Cells::below(self.network, root.node(), stop, &mut self.scratch));
-            met_shared = reach != Reach::Shared || cells.iter().any(Cells::stopped_at_gate);
+            let cells = [a, b].map(|root| {
+                let stop = |node| {
+                    reach == Reach::Operands && root == a
+                        || reach < Reach::Exact && classes.is_shared(node)
+                };
+                Cells::below(self.network, root.node(), stop, &mut self.scratch)
+            });
+            met_shared |= reach == Reach::Shared && cells.iter().any(Cells::stopped_at_gate);
             let keep = |node| reach == Reach::Exact && classes.is_shared(node);
+            let derive = |side: usize, root, count| {
+                let claims =
+                    Derivation::new(&cells[side], root, &keep, self.tactics, self.deadline)
+                        .take(count);
+                claims.filter_map(|(terms, claim)| Form::new(terms, claim, classes))
+            };
             // `a` may have simplified to one of its own operands.
             let itself = classes.is_shared(b.node()).then(|| Form::of_signal(classes.find(b)));
-            let mut forms = [Vec::new(), Vec::from_iter(itself)];
-            for tactics in TACTICS {
-                let derive = |side: usize, root, count| {
-                    let claims = Derivation::new(&cells[side], root, &keep, tactics, self.deadline)
-                        .take(count);
-                    claims.filter_map(|(terms, claim)| Form::new(terms, claim, classes))
-                };
-                let [ours, theirs] = &mut forms;
-                ours.extend(derive(0, a, 1));
-                let matches = |form: &Form| ours.iter().any(|ours| ours.equals(form));
-                if theirs.iter().any(matches) {
-                    return true;
-                }
-                for form in derive(1, b, if ours.is_empty() { 0 } else { 4 }) {
-                    if matches(&form) {
-                        return true;
-                    }
-                    theirs.push(form);
-                }
+            if let Some(ours) = derive(0, a, 1).next()
+                && itself.into_iter().chain(derive(1, b, 4)).any(|theirs| ours.equals(&theirs))
+            {
+                return true;
             }
         }
         false

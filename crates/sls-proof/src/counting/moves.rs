@@ -20,6 +20,16 @@ pub enum Tactic {
     Peel,
 }
 
+impl Tactic {
+    /// What finding its moves costs, in visits to a cell.
+    pub fn effort(self) -> usize {
+        match self {
+            Self::Whole | Self::Peel => 5,
+            Self::Join => 50,
+        }
+    }
+}
+
 /// A substitution of `leaves` for `gates`, after which the cells before `end` are left.
 pub struct Move {
     pub gates: Vec<usize>,

@@ -1,0 +1,110 @@
+//! Undoing a second decomposition.
+//!
+//! When the gates of a network are decomposed again, for a smaller k, each becomes a piece that
+//! only its own output leaves. Counting shows such a piece to be one threshold gate, and with
+//! those gates back in place the blocks are as easy to see as they were before.
+
+use super::{Counter, TACTICS, cells::Cells, derive::Derivation, form::Form};
+use crate::{Circuit, Deadline, classes::Classes};
+use rustc_hash::{FxHashMap, FxHashSet};
+use sls_network::{Gate, Network, Signal};
+
+/// The most gates in a piece: enough for a gate of 101 inputs made of three-input gates.
+const MOST_GATES: usize = 500;
+
+/// A threshold gate: its operands, their weights and its threshold.
+type Replacement = (Vec<Signal>, Vec<i64>, i64);
+
+/// An equal circuit in which pieces have become single gates, if any did.
+pub fn regroup(circuit: Circuit, deadline: Deadline) -> Option<(Network, Vec<Signal>)> {
+    let old = circuit.network;
+    let mut needed = vec![false; old.node_count()];
+    let mut uses = vec![0; old.node_count()];
+    let live = old.live_nodes(circuit.outputs);
+    let operands =
+        (0..old.node_count()).filter(|&node| live[node]).flat_map(|node| old.operands(node));
+    operands.chain(circuit.outputs).for_each(|operand| uses[operand.node()] += 1);
+    circuit.outputs.iter().for_each(|output| needed[output.node()] = true);
+
+    let (mut counter, classes) = (Counter::new(old, TACTICS[0], deadline), Classes::apart(old));
+    let mut replacements = FxHashMap::default();
+    for node in (0..old.node_count()).rev().take_while(|_| !deadline.has_passed()) {
+        if !needed[node] {
+            continue;
+        }
+        let replacement =
+            piece(old, node, &uses).and_then(|piece| counter.as_gate(node, &piece, &classes));
+        let operands = replacement.as_ref().map_or(old.operands(node), |gate| &gate.0);
+        operands.iter().for_each(|operand| needed[operand.node()] = true);
+        replacements.extend(replacement.map(|gate| (node, gate)));
+    }
+    if replacements.is_empty() {
+        return None;
+    }
+
+    // Node for node, so that signals keep their meaning. What is now dead does no harm.
+    let mut network = Network::new();
+    for node in 1..old.node_count() {
+        match (replacements.get(&node), old.gate(node)) {
+            (Some((operands, weights, threshold)), _) => {
+                network.threshold(operands, weights, *threshold)
+            }
+            (None, Gate::Input(_)) => network.input(),
+            (None, _) => network.copy_gate(old, node, old.operands(node)),
+        };
+    }
+    Some((network, circuit.outputs.to_vec()))
+}
+
+/// The gates that only `root` depends on, if there are some and not too many.
+fn piece(network: &Network, root: usize, uses: &[usize]) -> Option<FxHashSet<usize>> {
+    let is_plain =
+        |node| network.is_gate(node) && !matches!(network.gate(node), Gate::Count { .. });
+    let (mut piece, mut seen) = (FxHashSet::default(), FxHashMap::<_, usize>::default());
+    let mut pending = Vec::from_iter(is_plain(root).then_some(root));
+    while let Some(gate) = pending.pop() {
+        for node in network
+            .operands(gate)
+            .iter()
+            .map(|operand| operand.node())
+            .filter(|&node| is_plain(node))
+        {
+            let count = seen.entry(node).or_default();
+            *count += 1;
+            if *count == uses[node] {
+                piece.insert(node);
+                pending.push(node);
+            }
+        }
+        (piece.len() <= MOST_GATES).then_some(())?;
+    }
+    (!piece.is_empty()).then_some(piece)
+}
+
+impl Counter<'_> {
+    /// The threshold gate that `root` is, over the signals that enter its piece.
+    fn as_gate(
+        &mut self,
+        root: usize,
+        piece: &FxHashSet<usize>,
+        classes: &Classes,
+    ) -> Option<Replacement> {
+        let cells =
+            Cells::below(self.network, root, |node| !piece.contains(&node), &mut self.scratch);
+        let derive = |tactics| {
+            let derivation =
+                Derivation::new(&cells, Signal::of(root), &|_| false, tactics, self.deadline);
+            derivation.with_spare_effort(200).next()
+        };
+        let (terms, claim) = TACTICS.into_iter().find_map(derive)?;
+        let Form::AtLeast { terms, threshold } = Form::new(terms, claim, classes)? else {
+            return None;
+        };
+        let weights = terms.iter().map(|term| term.1.try_into().ok()).collect::<Option<_>>()?;
+        Some((
+            terms.iter().map(|term| Signal::of(term.0)).collect(),
+            weights,
+            threshold.try_into().ok()?,
+        ))
+    }
+}

@@ -1,0 +1,117 @@
+//! The counting proof must prove what the constructions make, at sizes that enumeration cannot.
+
+mod common;
+
+use common::*;
+use fastrand::Rng;
+use sls_proof::{Engine, Method, Verdict};
+
+const FAN_INS: [usize; 10] = [3, 5, 7, 9, 11, 13, 17, 21, 51, 101];
+
+fn is_counted(first: &Design, second: &Design) -> bool {
+    let verdict = verdict(first, second, Engine::Count);
+    assert!(!matches!(verdict, Verdict::Different { .. }));
+    verdict == Verdict::Equal { method: Method::Counting }
+}
+
+/// Runs a random flow on each design, and expects all results to be proved.
+fn prove_all(count: u64, make: impl Fn(&mut Rng) -> Design) {
+    let is_proved = |&seed: &u64| {
+        let mut random = Rng::with_seed(seed);
+        let (original, k) =
+            (make(&mut random), FAN_INS[random.usize(..10).min(random.usize(..10))]);
+        let mut passes = flow(&mut random, k);
+        // The paper's stages make a wide counter quadratic, and nobody decomposes that again.
+        let has_counter = (0..original.0.node_count())
+            .any(|node| matches!(original.0.gate(node), sls_network::Gate::Count { .. }));
+        passes.truncate(if has_counter { 2 } else { 3 });
+        is_counted(&original, &run(&original, &passes))
+    };
+    assert_eq!((0..cases(count)).filter(|seed| !is_proved(seed)).collect::<Vec<_>>(), [0; 0]);
+}
+
+#[test]
+fn majorities() {
+    prove_all(400, |random| majority(2 * random.usize(11..300) + 1));
+}
+
+#[test]
+fn weighted_thresholds() {
+    prove_all(600, |random| {
+        design(random.usize(22..150), |network, inputs| vec![random_gate(random, network, inputs)])
+    });
+}
+
+#[test]
+fn counters_as_outputs() {
+    prove_all(150, |random| {
+        design(random.usize(22..300), |network, inputs| network.counter(inputs))
+    });
+}
+
+/// Two layers of wide gates on overlapping inputs, with small gates before and between them.
+#[test]
+fn wide_gates_among_other_logic() {
+    prove_all(150, |random| {
+        design(60, |network, inputs| {
+            let mut signals = inputs.to_vec();
+            let mut outputs = Vec::new();
+            for _ in 0..2 {
+                let mut pick = |signals: &[_], count| {
+                    let mut all = signals.to_vec();
+                    random.shuffle(&mut all);
+                    all.into_iter()
+                        .take(count)
+                        .map(|signal: sls_network::Signal| signal ^ random.bool())
+                        .collect::<Vec<_>>()
+                };
+                for _ in 0..5 {
+                    let [a, b] = [2, 3].map(|count| pick(&signals, count));
+                    signals.extend([network.and(&a), network.maj(&b)]);
+                }
+                let lists = [41, 33, 30, 25].map(|count| pick(&signals, count));
+                outputs = vec![
+                    network.maj(&lists[0]),
+                    network.maj(&lists[1]),
+                    random_gate(random, network, &lists[2]),
+                ];
+                outputs.extend(network.counter(&lists[3]));
+                signals.extend(&outputs);
+            }
+            outputs
+        })
+    });
+}
+
+#[test]
+fn gates_decomposed_again_for_a_smaller_k() {
+    for (n, k, smaller) in [
+        (101, 9, 3),
+        (101, 9, 5),
+        (255, 7, 3),
+        (117, 7, 5),
+        (367, 11, 5),
+        (201, 21, 3),
+        (301, 51, 5),
+    ] {
+        let first = [
+            vec![Pass::Decompose { k, for_depth: false, repeats: true }],
+            vec![Pass::MajToCounter(k / 2 + 1), Pass::CounterToMaj],
+        ];
+        for mut passes in first {
+            passes.push(Pass::ToMaj(smaller));
+            assert!(is_counted(&majority(n), &run(&majority(n), &passes)), "n = {n}, {passes:?}");
+        }
+    }
+}
+
+#[test]
+fn two_decompositions_against_each_other() {
+    let mut random = Rng::with_seed(1);
+    for _ in 0..cases(60) {
+        let original = majority(2 * random.usize(11..200) + 1);
+        let flows =
+            [random.usize(..10), random.usize(..10)].map(|index| flow(&mut random, FAN_INS[index]));
+        assert!(is_counted(&run(&original, &flows[0]), &run(&original, &flows[1])), "{flows:?}");
+    }
+}
