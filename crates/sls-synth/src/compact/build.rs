@@ -9,15 +9,9 @@ use crate::{
     Builder, Options,
     builder::{Arrivals, earliest},
 };
+use rustc_hash::FxHashSet;
 use sls_network::{Signal, Threshold};
 use std::collections::BTreeMap;
-
-/// How far a plan got.
-pub enum Outcome {
-    Done(Vec<Signal>),
-    /// Two places of one signal met where inputs may not repeat. This is what is left to build.
-    Replan(Threshold),
-}
 
 /// The signals of the invariant, by weight.
 struct Pool<'b> {
@@ -25,8 +19,6 @@ struct Pool<'b> {
     classes: BTreeMap<i128, Arrivals>,
     goal: Goal,
     options: Options,
-    /// The lowest column that has not been dropped.
-    column: usize,
 }
 
 pub fn follow(
@@ -35,8 +27,8 @@ pub fn follow(
     terms: &[(Signal, i128)],
     goal: Goal,
     options: Options,
-) -> Outcome {
-    let mut pool = Pool { builder, classes: BTreeMap::new(), goal, options, column: 0 };
+) -> Vec<Signal> {
+    let mut pool = Pool { builder, classes: BTreeMap::new(), goal, options };
     terms.iter().for_each(|&(signal, weight)| pool.put(signal, weight));
 
     let mut outputs = Vec::new();
@@ -45,9 +37,6 @@ pub fn follow(
             Step::Add { unit, block, times } => {
                 for _ in 0..times {
                     let inputs = pool.take_lightest(unit, block.total as i128);
-                    if pool.forbids(&inputs) {
-                        return pool.replan(unit, inputs);
-                    }
                     pool.add(unit, block, inputs);
                 }
             }
@@ -63,7 +52,7 @@ pub fn follow(
         }
     }
     match plan.ending {
-        Ending::None => Outcome::Done(outputs),
+        Ending::None => outputs,
         Ending::Gate { column, decisive } => pool.end(column, Some(decisive)),
         Ending::Apart { column } => pool.end(column, None),
     }
@@ -97,47 +86,37 @@ impl Pool<'_> {
         taken
     }
 
-    fn add(&mut self, unit: i128, block: Block, inputs: Vec<(Signal, i128)>) {
+    fn add(&mut self, unit: i128, block: Block, mut inputs: Vec<(Signal, i128)>) {
+        self.separate(&mut inputs);
         let mut digits = block.build(self.builder, inputs).into_iter();
         block.for_each_digit(|digit| {
             let signal = digits.next().expect("a block builds each of its digits");
             self.put(signal, (unit << block.dropped) * digit.weight as i128);
         });
-        self.column += block.dropped;
     }
 
-    /// Whether a gate on these signals would break `repeat_inputs(false)`. The places of a signal
-    /// start out in different columns, and meet only when a threshold's bias carries one upwards.
-    fn forbids(&self, inputs: &[(Signal, i128)]) -> bool {
-        if self.options.repeat_inputs || matches!(self.goal, Goal::Bits(_)) {
-            return false;
+    /// Puts a buffer on a signal that comes twice, if inputs may not repeat. That is rare: the places
+    /// of a signal start out in different columns, and meet only if a block passes one upwards.
+    fn separate(&mut self, inputs: &mut [(Signal, i128)]) {
+        if self.options.repeat_inputs {
+            return;
         }
-        let mut nodes: Vec<_> =
-            inputs.iter().map(|input| input.0.node()).filter(|&node| node != 0).collect();
-        nodes.sort_unstable();
-        nodes.windows(2).any(|pair| pair[0] == pair[1])
-    }
-
-    /// The function that is left, once `taken` are put back.
-    fn replan(mut self, unit: i128, taken: Vec<(Signal, i128)>) -> Outcome {
-        let threshold = self.goal.threshold_at(self.column) << self.column;
-        taken.into_iter().for_each(|(signal, weight)| self.put(signal, weight * unit));
-        let weighted = |(weight, signals): (i128, Arrivals)| {
-            signals.into_iter().map(move |entry| (entry.0.1, weight.min(threshold)))
-        };
-        Outcome::Replan(Threshold::wide(self.classes.into_iter().flat_map(weighted), threshold))
+        let mut seen = FxHashSet::default();
+        for (signal, _) in
+            inputs.iter_mut().filter(|input| input.0.node() != 0 && !seen.insert(input.0.node()))
+        {
+            *signal = self.builder.padded(vec![*signal], 1, 3);
+        }
     }
 
     /// Builds the last gate, which takes at most `room` decisive signals, or else is ORed with them.
-    fn end(mut self, column: usize, room: Option<usize>) -> Outcome {
+    fn end(mut self, column: usize, room: Option<usize>) -> Vec<Signal> {
         let (k, threshold) = (self.options.k, self.goal.threshold_at(column));
         let mut terms = self.take_lightest(1 << column, i128::MAX);
         if terms.iter().map(|term| term.1).sum::<i128>() < threshold {
             terms.clear();
         }
-        if self.forbids(&terms) {
-            return self.replan(1 << column, terms);
-        }
+        self.separate(&mut terms);
         let mut decisive = self.classes.remove(&DECISIVE).unwrap_or_default();
         let or = |builder: &mut Builder, mut signals: Vec<Signal>| {
             signals.sort_unstable();
@@ -163,6 +142,6 @@ impl Pool<'_> {
             decisive.push(self.builder.arrival(output));
         }
         self.builder.tree(&mut decisive, 1, k, or);
-        Outcome::Done(earliest(&mut decisive, 1))
+        earliest(&mut decisive, 1)
     }
 }

@@ -33,18 +33,25 @@ fn rate(block: Block) -> f64 {
 
 impl Rates {
     pub fn new(menu: &Menu) -> Self {
-        let blocks = menu.full_totals(0, 0).into_iter().flat_map(|total| menu.exact(total, false));
-        let block = blocks
+        let block = full_blocks(menu)
             .min_by(|&a, &b| rate(a).total_cmp(&rate(b)))
             .expect("the full adder always exists");
         Self { block, signal: rate(block), decisive: 1.0 / (menu.options.k.quorum() - 1) as f64 }
     }
 
-    /// The block for many signals of which `limit` decide the output.
-    pub fn bulk(&self, menu: &Menu, limit: i128) -> Block {
-        let saturating = saturating(menu, menu.options.k.quorum(), limit);
-        saturating.filter(|&block| rate(block) < self.signal).unwrap_or(self.block)
+    /// The blocks for many signals of which `limit` decide the output: the best, and any so close
+    /// to it that they may do better in the end.
+    pub fn bulk(&self, menu: &Menu, limit: i128) -> Vec<Block> {
+        let mut blocks: Vec<_> =
+            full_blocks(menu).chain(saturating(menu, menu.options.k.quorum(), limit)).collect();
+        let best = blocks.iter().map(|&block| rate(block)).fold(self.signal, f64::min);
+        blocks.retain(|&block| rate(block) <= 1.05 * best);
+        blocks
     }
+}
+
+fn full_blocks(menu: &Menu) -> impl Iterator<Item = Block> {
+    menu.full_totals(0, 0).into_iter().flat_map(|total| menu.exact(total, false))
 }
 
 /// A block of `total` signals that does not count past `limit`.
@@ -145,7 +152,7 @@ pub fn low_half(weight: i128) -> i128 {
     weight % (1 << position)
 }
 
-/// The most promising ways to sort a problem's signals into columns: the plain one, and up to two
+/// The most promising ways to sort a problem's signals into columns: the plain one, and a few
 /// that use skewed blocks. Those remove more signals for a gate, but each new weight that they
 /// bring leaves a few signals to split, so they pay only on large classes.
 pub fn sort(problem: &Problem, menu: &Menu, rates: &Rates) -> Vec<Columns> {
@@ -170,22 +177,21 @@ pub fn sort(problem: &Problem, menu: &Menu, rates: &Rates) -> Vec<Columns> {
     let largest = problem.signals.values().copied().max().unwrap_or(0);
     let quorum = menu.options.k.quorum();
     let skewed = |capacity| Block::exact(capacity, Shape::Chain { capacity, skewed: true });
-    let blocks = (rates.block.total + 1..=quorum.min(largest))
-        .rev()
-        .filter(|&capacity| {
-            capacity == quorum || chain_gates(capacity) <= skewed(capacity).gates() + 1
-        })
-        .map(skewed)
-        .filter(|&block| block.is_possible(menu.options) && rate(block) < rates.signal)
-        .take(8);
+    let blocks = (quorum.saturating_sub(16).max(3)..=quorum.min(largest)).rev().map(skewed).filter(
+        |&block| {
+            block.is_possible(menu.options)
+                && block.gates() < chain_gates(block.total)
+                && rate(block) < 1.1 * rates.signal
+        },
+    );
     let mut choices: Vec<_> = blocks
-        .flat_map(|block| (0..10).map(move |power| (block, 1 << power)))
+        .flat_map(|block| [1, 2, 3, 4, 6, 8, 16, 32, 64, 128, 256, 512].map(|least| (block, least)))
         .filter(|(block, least)| least * block.total <= largest)
         .map(|skew| sorted(Some(skew)))
         .collect();
     choices.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
     choices.dedup_by(|a, b| a.counts == b.counts);
-    choices.truncate(2);
+    choices.truncate(12);
     choices.insert(0, sorted(None));
     choices
 }

@@ -10,6 +10,9 @@ use super::{
 };
 use std::mem;
 
+/// A state whose estimate is this many gates behind the best, and two signals more, is dropped.
+const SLACK: f64 = 2.0;
+
 #[derive(Clone)]
 struct State {
     /// The signals in each column, from the lowest that is left to the top.
@@ -99,8 +102,10 @@ impl Search<'_> {
     fn prune(&self, states: &mut Vec<State>) {
         states.retain(|state| self.best.as_ref().is_none_or(|best| state.gates < best.0.gates));
         states.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
+        let bound =
+            states.first().map_or(0.0, |best| best.estimate + SLACK + 2.0 * self.rates.signal);
         let mut kept: Vec<State> = Vec::new();
-        for state in states.drain(..) {
+        for state in states.drain(..).take_while(|state| state.estimate <= bound) {
             if kept.len() < self.width && kept.iter().all(|other| other.counts != state.counts) {
                 kept.push(state);
             }
@@ -118,11 +123,19 @@ impl Search<'_> {
 
         let mut states = mem::take(&mut self.waiting[column]);
         self.prune(&mut states);
-        for state in states.iter_mut().filter(|state| state.counts.len() > 1) {
-            // Far from the end of a column, the best rate is all that counts.
-            while let times @ 1.. = (state.counts[0] / bulk.total).saturating_sub(3) {
-                *state = self.apply(state, column, bulk, times);
+        // Far from the end of a column, the rate is all that counts.
+        let rush = |mut state: State, block: Block| {
+            while let times @ 1.. = (state.counts[0] / block.total).saturating_sub(3) {
+                state = self.apply(&state, column, block, times);
             }
+            state
+        };
+        if column < self.problem.goal.top() {
+            states = states
+                .iter()
+                .flat_map(|state| bulk.iter().map(|&block| rush(state.clone(), block)))
+                .collect();
+            self.prune(&mut states);
         }
         while !states.is_empty() {
             let mut next = Vec::new();

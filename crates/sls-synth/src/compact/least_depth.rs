@@ -196,7 +196,14 @@ fn split_into_columns(problem: &Problem) -> (Vec<Step>, State) {
 impl Search<'_> {
     fn run(&mut self, start: &State, style: Style) {
         let top = self.problem.goal.top();
-        let width = if top <= 20 { 4 } else { 1 };
+        // A large k has many more moves, and needs fewer of them to finish.
+        let width = if top > 20 {
+            1
+        } else if self.problem.options.k.get() <= 17 {
+            4
+        } else {
+            2
+        };
         let mut waiting = vec![Vec::new(); top + 1];
         waiting[0].push(start.clone());
         for column in 0..=top {
@@ -208,7 +215,11 @@ impl Search<'_> {
             states.dedup_by(|a, b| a.1.columns == b.1.columns);
             for (_, state) in states.into_iter().take(width) {
                 self.offer_ending(&state, column);
-                if column < top {
+                // The lowest column has yet to pass through a gate, unless it is all but empty.
+                let lowest = &state.columns[0];
+                let is_beaten =
+                    |best: &(State, Ending)| lowest.count() > 1 && lowest.latest() >= best.0.depth;
+                if column < top && !self.best.as_ref().is_some_and(is_beaten) {
                     self.leave_column(state, column, style, &mut waiting);
                 }
             }
@@ -260,7 +271,12 @@ impl Search<'_> {
             rooms.push(options.k.quorum() + (1 << kind.dropped) - 1 - kind.bias);
             rooms.dedup();
             let mut last = None;
-            for room in rooms.into_iter().filter(|room| room + 1 >= 1 << kind.dropped) {
+            for room in rooms
+                .into_iter()
+                .rev()
+                .take(if options.repeat_inputs { 3 } else { 4 })
+                .filter(|room| room + 1 >= 1 << kind.dropped)
+            {
                 let mut next = state.clone();
                 let total = leave_signals(&mut next, column, kind.dropped, room, style);
                 if last.replace(total) == Some(total) || kind.flip && total < 2 {

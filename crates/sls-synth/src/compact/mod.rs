@@ -13,7 +13,6 @@ mod plan;
 mod small;
 
 use crate::{Builder, Error, Objective, Options};
-use build::Outcome;
 use plan::{Goal, Plan, Problem};
 use rustc_hash::FxHashMap;
 use sls_network::{Signal, Threshold};
@@ -128,10 +127,7 @@ fn solve(
         let total: i128 = terms.iter().map(|term| term.1).sum();
         let fan_in = (options.k.get() as i128).min(2 * total + 1) as usize;
         builder.reserve(plan.gates.saturating_mul(fan_in.max(builder.padding)))?;
-        let outputs = match build::follow(builder, &plan, terms, goal, options) {
-            Outcome::Done(outputs) => outputs,
-            Outcome::Replan(rest) => vec![decompose(builder, &rest, options.objective(objective))?],
-        };
+        let outputs = build::follow(builder, &plan, terms, goal, options);
         let depth = outputs.iter().map(|&output| builder.level(output)).max();
         Ok(((depth, builder.network().node_count() - before), outputs))
     };
