@@ -83,6 +83,19 @@ private:
   int status;
 };
 
+bool holdsResources(Operation *root) {
+  auto holds = [](Attribute attribute) {
+    auto stop = [](DenseResourceElementsAttr) { return WalkResult::interrupt(); };
+    return attribute && attribute.walk(stop).wasInterrupted();
+  };
+  auto visit = [&](Operation *op) {
+    return holds(op->getRawDictionaryAttrs()) || holds(op->getPropertiesAsAttribute())
+               ? WalkResult::interrupt()
+               : WalkResult::advance();
+  };
+  return root->walk(visit).wasInterrupted();
+}
+
 } // namespace
 
 extern "C" {
@@ -119,8 +132,11 @@ MlirModule slsSourceParse(SlsSource *source, MlirContext context,
 }
 
 /// The op must have been verified.
-void slsPrint(MlirOperation op, bool generic, bool debugInfo, bool aliases,
+void slsPrint(MlirOperation op, bool generic, bool debugInfo, bool mayHoldResources,
               MlirStringCallback callback, void *data) {
+  // The search for aliases costs as much as printing. Only locations gain from
+  // it, and resources, which are printed in the same step.
+  bool aliases = debugInfo || (mayHoldResources && holdsResources(unwrap(op)));
   OpPrintingFlags flags;
   flags.assumeVerified().printGenericOpForm(generic).enableDebugInfo(debugInfo);
   flags.useLocalScope(!aliases);

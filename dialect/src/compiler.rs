@@ -201,10 +201,14 @@ impl Program<'_> {
             match format {
                 Format::Bytecode => ffi::slsWriteBytecode(root.0, callback, data),
                 Format::Text { generic, debug_info } => {
-                    // The search for aliases costs as much as printing. Only locations gain from
-                    // it, and resources, which are printed in the same step.
-                    let aliases = debug_info || self.may_hold_resources();
-                    ffi::slsPrint(root.0, generic, debug_info, aliases, callback, data);
+                    ffi::slsPrint(
+                        root.0,
+                        generic,
+                        debug_info,
+                        self.may_hold_resources(),
+                        callback,
+                        data,
+                    );
                     true
                 }
             }

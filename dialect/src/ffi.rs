@@ -37,7 +37,7 @@ unsafe extern "C" {
         op: MlirOperation,
         generic: bool,
         debug_info: bool,
-        aliases: bool,
+        may_hold_resources: bool,
         callback: MlirStringCallback,
         data: *mut c_void,
     );

@@ -74,7 +74,6 @@ pub fn parse(command: Command) -> ArgMatches {
         .value_name("SHELL")
         .value_parser(value_parser!(Shell))
         .exclusive(true)
-        .help_heading("Options")
         .help("Print a completion script for this shell");
     let mut command = command.version(env!("CARGO_PKG_VERSION")).arg(completions);
     command.build();

@@ -18,8 +18,8 @@ pub struct Output {
     /// Write to this file, which is replaced only on success
     #[arg(
         short = 'o',
-        long = "o",
-        alias = "output",
+        long = "output",
+        alias = "o",
         global = true,
         value_name = "FILE",
         default_value = "-",

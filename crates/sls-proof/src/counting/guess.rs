@@ -97,7 +97,7 @@ pub fn along_sum(runs: &[Run], weights: &[i128], claim: Claim, rest: Interval) -
     let mut found = Vec::new();
     for before in [Some(claim), claim.wrapped()].into_iter().flatten() {
         let small =
-            |slope: &i128| slope.checked_mul(size).is_some_and(|reach| reach.abs() < LARGEST / 4);
+            |slope: &i128| slope.checked_mul(size).is_some_and(|reach| reach.unsigned_abs() < LARGEST as u128 / 4);
         for slope in slopes(runs, size, before.modulus).into_iter().filter(small) {
             let case = |run: &Run| Case {
                 old: run.value,

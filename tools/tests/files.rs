@@ -1,0 +1,184 @@
+//! Files as people save them, bad input, the limits, and `-o`.
+
+mod common;
+
+use common::Scratch;
+use std::{fmt::Write, fs};
+
+const VOTE: &str = "hw.module @vote(in %a : i1, in %b : i1, in %c : i1, out o : i1) {
+  %0 = sls.maj(%a, %b, %c : i1, i1, i1) to i1
+  hw.output %0 : i1
+}
+";
+
+/// A command for each tool that reads, and its status on bad input.
+const READERS: [(&str, i32); 3] =
+    [("sls-opt", 1), ("sls-translate --export-verilog", 1), ("sls-lec clean.mlir", 2)];
+
+fn scratch() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("clean.mlir", VOTE);
+    scratch
+}
+
+#[test]
+fn every_way_to_save_a_file_gives_the_same_result() {
+    let scratch = scratch();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
+    let windows = format!("\u{feff}{}", VOTE.replace('\n', "\r\n"));
+    scratch.succeed("sls-opt clean.mlir --emit-bytecode -o bytecode");
+    let variants = [
+        windows.clone().into_bytes(),
+        utf16(&windows, u16::to_le_bytes),
+        utf16(&windows, u16::to_be_bytes),
+        utf16(VOTE, u16::to_le_bytes),
+        [b"// Gr\xf6\xdfe \x93(((\x94 ...\n", VOTE.as_bytes()].concat(),
+        VOTE.trim_end().into(),
+        format!("module {{\n{VOTE}}}").into(),
+        fs::read(scratch.path("bytecode")).unwrap(),
+    ];
+    for (tool, _) in READERS {
+        let expected = scratch.succeed(&format!("{tool} clean.mlir"));
+        for variant in &variants {
+            scratch.write("mes données é.mlir", variant);
+            assert_eq!(scratch.succeed(&format!("{tool} 'mes données é.mlir'")), expected);
+            assert_eq!(scratch.succeed(&format!("{tool} - < 'mes données é.mlir'")), expected);
+        }
+    }
+}
+
+/// Every tool refuses each input under a memory cap, and leaves its output file alone.
+#[test]
+fn bad_input_gets_a_message_that_names_the_cause() {
+    let scratch = scratch();
+    let aliases = |step: &str| {
+        (1..2000).fold("#a0 = []\n".to_owned(), |text, i| {
+            text + &format!("#a{i} = {}\n", step.replace('*', &format!("#a{}", i - 1)))
+        })
+    };
+    let cases: [(&str, Vec<u8>); 19] = [
+        ("even", VOTE.replace("%b, %c : i1, ", "%b : ").into()),
+        ("type", VOTE.replace("%c : i1, out", "%c : i2, out").into()),
+        ("results", VOTE.replace("maj", "counter").into()),
+        ("unknown-sls", VOTE.replace("maj", "xor").into()),
+        ("unknown-custom", VOTE.replace("sls.maj", "sv.wire").into()),
+        ("truncated", VOTE[..90].into()),
+        ("space", VOTE.replace("%0 = ", "%0\u{a0}= ").into()),
+        ("quote", VOTE.replace("%a : i1, in", "%a “a” : i1, in").into()),
+        ("dots", VOTE.replace("in %b : i1,", "...,").into()),
+        ("verilog", "// A voter\nmodule vote(input a);\nendmodule\n".into()),
+        ("aiger", b"aig 3 2 0 1 1\n6\n\x02\x02".into()),
+        ("brackets", format!("\"a.b\"() {{a = {}", "[".repeat(200_000)).into()),
+        ("regions", "module {\n".repeat(200_000).into()),
+        ("alias-chain", aliases("[*]").into()),
+        ("alias-tree", aliases("[*, *]").into()),
+        ("affine", format!("#a = affine_map<() -> ({}1)>", "- ".repeat(400_000)).into()),
+        ("width", VOTE.replace("%c : i1, out", "%c : i16000000, out").into()),
+        ("half-utf16", b"\xff\xfem\0o".into()),
+        ("bytecode", b"ML\xefR\x0dMLIR22\0\x01\x03".into()),
+    ];
+    cases.iter().for_each(|(name, content)| scratch.write(name, content));
+    scratch.succeed("mkdir directory && truncate -s 20G huge");
+
+    let mut messages = String::new();
+    for name in cases.iter().map(|case| case.0).chain(["missing", "directory", "huge", "/dev/zero"])
+    {
+        let refusals = READERS.map(|(tool, status)| {
+            scratch.write("out", "old");
+            let outcome = scratch.run(&format!("ulimit -v 1000000; {tool} {name} -o out"));
+            assert_eq!(
+                (outcome.status, fs::read(scratch.path("out")).unwrap()),
+                (Some(status), b"old".into()),
+                "{tool} {name}"
+            );
+            outcome.stderr
+        });
+        assert!(refusals.iter().all(|message| *message == refusals[0]));
+        writeln!(messages, "{}", refusals[0]).unwrap();
+    }
+    insta::assert_snapshot!(messages);
+}
+
+#[test]
+fn bad_usage_and_huge_requests_are_refused() {
+    let scratch = scratch();
+    scratch.write("square", "hw.module @m(in %x : i100000, out y : i100000) {\n %0 = comb.mul %x, %x : i100000\n hw.output %0 : i100000\n}");
+    let doubling = |level: usize| {
+        format!(
+            "hw.module @m{level}() {{\n hw.instance \"a\" @m{0}() -> ()\n hw.instance \"b\" @m{0}() -> ()\n}}\n",
+            level + 1
+        )
+    };
+    scratch.write("doubling", (0..60).map(doubling).collect::<String>() + "hw.module @m60() {}");
+    let mut messages = String::new();
+    for command in [
+        "sls-opt clean.mlir --sls-decompose=k=4",
+        "sls-opt clean.mlir --sls-decompose=k=5,objective=depth",
+        "sls-opt clean.mlir --sls-decompose=objective=area",
+        "sls-opt clean.mlir --maj-to-counter=count=5",
+        "sls-opt clean.mlir --maj-to-counter=counter-input-count=1",
+        "sls-opt clean.mlir --sls-to-maj=k=999999999999",
+        "sls-opt clean.mlir --pass-pipeline='builtin.module(cse,nope)'",
+        "sls-gen maj 99999999999",
+        "sls-gen counter 20000 | sls-opt --counter-to-maj 2>&1 | head -n 1 >&2",
+        "sls-lec square square",
+        "sls-translate --export-blif doubling",
+    ] {
+        let outcome = scratch.run(&format!("ulimit -v 1000000; {command}"));
+        writeln!(messages, "$ {command}\n{}status {:?}\n", outcome.stderr, outcome.status).unwrap();
+    }
+    insta::assert_snapshot!(messages);
+}
+
+#[test]
+fn flags_raise_the_limits() {
+    let scratch = scratch();
+    scratch.write(
+        "deep",
+        format!("\"a.b\"() {{a = {}{}}} : () -> ()", "[".repeat(30_000), "]".repeat(30_000)),
+    );
+    scratch.write("wide", "hw.module @m(in %x : i3000000) {}");
+    for (command, flag) in [
+        ("sls-opt deep", "--max-nesting=40000"),
+        ("sls-opt wide", "--max-width=3000000"),
+        ("sls-opt wide --max-width=3000000 --emit-bytecode | sls-opt", "--max-width=3000000"),
+        ("sls-opt clean.mlir --max-file-size=10", "--max-file-size=1000"),
+        ("sls-opt clean.mlir --sls-to-maj=k=9 --max-wires=8", "--max-wires=9"),
+    ] {
+        assert!(scratch.run(command).stderr.contains(flag.split('=').next().unwrap()), "{command}");
+        scratch.succeed(&format!("{command} {flag}"));
+    }
+}
+
+#[test]
+fn output_goes_wherever_it_is_sent() {
+    let scratch = scratch();
+    let expected = scratch.succeed("sls-opt clean.mlir");
+    for command in [
+        "cp clean.mlir own && chmod 640 own && sls-opt own -o own && test $(stat -c %a own) = 640 && cat own",
+        "echo old > real && ln -s real link && sls-opt clean.mlir -o link && test -L link && cat real",
+        "ln -s later dangling && sls-opt clean.mlir -o dangling && cat later",
+        "mkfifo pipe && { cat pipe & sls-opt clean.mlir -o pipe; wait; }",
+        "sls-opt clean.mlir -o /dev/null && test -c /dev/null && sls-opt clean.mlir -o /dev/stdout",
+        "echo kept > log && sls-opt clean.mlir -o /dev/stdout >> log && grep -q kept log && tail -n +2 log",
+    ] {
+        assert_eq!(scratch.succeed(command), expected, "{command}");
+    }
+    for command in ["sls-opt clean.mlir -o /dev/full", "sls-gen maj 3 > /dev/full"] {
+        let outcome = scratch.run(command);
+        assert!(
+            outcome.status == Some(1) && outcome.stderr.contains("No space left"),
+            "{outcome:?}"
+        );
+    }
+    // A write that fails halfway leaves the old file, and nothing beside it.
+    let cut_short = "mkdir d && echo old > d/out && (trap '' XFSZ; ulimit -f 1; ! sls-gen maj 1001 -o d/out) && ls -A d && cat d/out";
+    assert_eq!(scratch.succeed(cut_short), "out\nold\n");
+    let closed = scratch.run("sls-gen maj 20001 | head -c 6");
+    assert_eq!(
+        (closed.status, closed.stdout.as_str(), closed.stderr.as_str()),
+        (Some(0), "module", "")
+    );
+}
