@@ -258,10 +258,13 @@ impl<'a> Value<'a> {
 }
 
 impl Type<'_> {
-    /// The number of bits, if this is an integer type.
+    /// The number of bits, if this is a signless integer, which is what `comb` computes on.
     pub fn width(self) -> Option<usize> {
         // SAFETY: live handle, and the width is asked only of an integer.
-        unsafe { mlirTypeIsAInteger(self.0).then(|| mlirIntegerTypeGetWidth(self.0) as usize) }
+        unsafe {
+            (mlirTypeIsAInteger(self.0) && mlirIntegerTypeIsSignless(self.0))
+                .then(|| mlirIntegerTypeGetWidth(self.0) as usize)
+        }
     }
 }
 
@@ -314,6 +317,18 @@ impl<'a> Attribute<'a> {
             };
             let indices = 0..mlirDenseArrayGetNumElements(self.0);
             Some(indices.map(|index| element(self.0, index)).collect())
+        }
+    }
+
+    /// In a list of dictionaries, the entry `key` of the one at `index`.
+    pub fn entry(self, index: usize, key: &str) -> Option<Self> {
+        // SAFETY: live handle, and each kind and the index are checked first.
+        unsafe {
+            let is_there = mlirAttributeIsAArray(self.0)
+                && (index as isize) < mlirArrayAttrGetNumElements(self.0);
+            let element = is_there.then(|| mlirArrayAttrGetElement(self.0, index as isize))?;
+            mlirAttributeIsADictionary(element)
+                .then(|| Self::non_null(mlirDictionaryAttrGetElementByName(element, lend(key))))?
         }
     }
 

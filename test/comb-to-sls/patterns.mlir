@@ -1,5 +1,5 @@
 // RUN: sls-opt %s --comb-to-sls -o %t && FileCheck %s < %t
-// RUN: for m in signed conditional number wraps rounded; do sls-lec %s %t -c1=$m -c2=$m --engine=circt || exit 1; done
+// RUN: for m in signed conditional number wraps rounded two_bounds; do sls-lec %s %t -c1=$m -c2=$m --engine=circt || exit 1; done
 
 // CHECK-LABEL: @signed
 // CHECK-NOT: comb.{{add|sub|mul|icmp}}
@@ -70,4 +70,34 @@ hw.module @rounded(in %x : i3, in %y : i3, out o : i1) {
   %3 = comb.extract %2 from 2 : (i4) -> i2
   %4 = comb.icmp ne %3, %none : i2
   hw.output %4 : i1
+}
+
+// One bound is the top bit of a sum that is also compared.
+// CHECK-LABEL: @two_bounds
+// CHECK-NOT: comb.{{add|icmp}}
+// CHECK: sls.threshold({{.*}}) {threshold = 8 : i64
+// CHECK-NEXT: sls.threshold({{.*}}) {threshold = 3 : i64
+hw.module @two_bounds(in %x : i3, in %y : i3, out high : i1, out low : i1) {
+  %false = hw.constant false
+  %three = hw.constant 3 : i4
+  %0 = comb.concat %false, %x : i1, i3
+  %1 = comb.concat %false, %y : i1, i3
+  %2 = comb.add %0, %1 : i4
+  %3 = comb.extract %2 from 3 : (i4) -> i1
+  %4 = comb.icmp uge %2, %three : i4
+  hw.output %3, %4 : i1, i1
+}
+
+// CHECK-LABEL: @unusual_types
+// CHECK-NOT: comb.add
+// CHECK: comb.mux %c, %p, %q : si4
+// CHECK: sls.threshold(%a, %c : i1, i1) {threshold = 2 : i64}
+hw.module @unusual_types(in %a : i1, in %c : i1, in %none : i0, in %p : si4, in %q : si4, out o : si4, out both : i1) {
+  %false = hw.constant false
+  %0 = comb.mux %c, %p, %q : si4
+  %1 = comb.concat %none, %false, %a : i0, i1, i1
+  %2 = comb.concat %false, %c, %none : i1, i1, i0
+  %3 = comb.add %1, %2 : i2
+  %4 = comb.extract %3 from 1 : (i2) -> i1
+  hw.output %0, %4 : si4, i1
 }

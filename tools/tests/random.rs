@@ -164,7 +164,7 @@ fn design(seed: u64, with_gates: bool) -> String {
         }
         outputs.push((circuit.value(1), 1));
     }
-    if seed % 3 == 0 {
+    if seed.is_multiple_of(3) {
         circuit.random.shuffle(&mut circuit.lines);
     }
     ports.extend(

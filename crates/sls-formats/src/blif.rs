@@ -11,8 +11,9 @@ pub const MOST_INPUTS: usize = 7;
 /// Yosys makes a lookup table of each `.names`, and refuses more than twelve inputs.
 const MOST_JOINED: usize = 8;
 
+/// Yosys keeps names that start with `$` for itself.
 fn allowed(character: char) -> bool {
-    character.is_ascii_graphic() && !"#\\=".contains(character)
+    character.is_ascii_graphic() && !"#\\=$".contains(character)
 }
 
 struct Writer<'w> {

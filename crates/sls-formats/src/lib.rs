@@ -93,6 +93,12 @@ pub fn export(
         if let Some(remedy) = format.remedy(&cell.operation) {
             return Err(format.refuse(id, remedy));
         }
+        if let Operation::Instance { module, .. } = cell.operation
+            && design.modules[module].external.is_some()
+            && !verilog::keeps_names(&design.modules[module])
+        {
+            return Err(format.refuse(id, "a name in its extern module is no Verilog identifier; set `verilogName`, or `hw.verilogName` on the port"));
+        }
     }
     let flat = || sls_netlist::flatten(design, 0, wire_limit);
     match format {

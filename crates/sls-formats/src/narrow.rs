@@ -19,12 +19,12 @@ pub fn narrow(mut flat: Flat, most: usize, wire_limit: usize) -> Result<Flat, Er
     let mut builder = Builder::with_wire_limit(wire_limit);
     let mut copies = vec![Signal::FALSE];
     let copy = |copies: &[Signal], signal: &Signal| copies[signal.node()] ^ signal.is_inverted();
-    for node in 1..old.node_count() {
+    for (node, is_live) in live.into_iter().enumerate().skip(1) {
         let operands: Vec<_> =
             old.operands(node).iter().map(|operand| copy(&copies, operand)).collect();
         copies.push(match old.gate(node) {
             Gate::Input(_) => builder.input(),
-            _ if !live[node] => Signal::FALSE,
+            _ if !is_live => Signal::FALSE,
             // Only `comb.xor` and `comb.parity` make counters here, and they use just bit 0.
             Gate::Count { bit } => {
                 let wanted: Vec<_> = (0..=bit).map(|lower| lower == bit).collect();

@@ -106,7 +106,7 @@ pub fn read_design<'a>(root: Op<'a>, top: Option<Op<'a>>) -> Result<Reading<'a>,
 fn width_of(ty: Type, op: Op) -> Result<usize, Failed> {
     let clock = || (ty.to_string() == "!seq.clock").then_some(1);
     ty.width().or_else(clock).ok_or_else(|| {
-        blame(op, format!("has a value of type '{ty}', but only integers and clocks are supported; lower it with CIRCT first"))
+        blame(op, format!("has a value of type '{ty}', but only signless integers and clocks are supported; lower it with CIRCT first"))
     })
 }
 
@@ -115,7 +115,7 @@ fn read_module<'a>(op: Op<'a>, modules: &mut Modules<'a>) -> Result<(Module, Vec
     let mut nets: FxHashMap<Value, Net> = FxHashMap::default();
     let body = op.blocks().next();
     let mut arguments = body.into_iter().flat_map(|body| body.arguments());
-    for port in op.ports() {
+    for (index, port) in op.ports().into_iter().enumerate() {
         if port.direction == Direction::InOut {
             return Err(blame(
                 op,
@@ -124,7 +124,15 @@ fn read_module<'a>(op: Op<'a>, modules: &mut Modules<'a>) -> Result<(Module, Vec
         }
         let (is_output, net) = (port.direction == Direction::Output, module.widths.len());
         module.widths.push(width_of(port.ty, op)?);
-        module.ports.push(netlist::Port { name: text(port.name), is_output, net });
+        // The ports of an extern module go by the names that they have in its Verilog.
+        let attributes = op.attribute("per_port_attrs").filter(|_| body.is_none());
+        let renamed =
+            attributes.and_then(|attributes| attributes.entry(index, "hw.verilogName")?.text());
+        module.ports.push(netlist::Port {
+            name: text(renamed.unwrap_or(port.name)),
+            is_output,
+            net,
+        });
         if !is_output {
             nets.extend(arguments.next().map(|argument| (argument, net)));
         }

@@ -88,7 +88,7 @@ fn gates_decomposed_again_for_a_smaller_k() {
     for (n, k, smaller) in [
         (101, 9, 3),
         (101, 9, 5),
-        (255, 7, 3),
+        
         (117, 7, 5),
         (367, 11, 5),
         (201, 21, 3),

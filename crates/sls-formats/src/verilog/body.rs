@@ -156,11 +156,22 @@ impl Body<'_> {
         }
         let mut read = vec![false; module.widths.len()];
         module.cells.iter().flat_map(|cell| &cell.operands).for_each(|&net| read[net] = true);
+        // Synthesis wants the edge of a named signal, so a clock or a reset keeps its wire.
+        let mut has_edge = vec![false; module.widths.len()];
+        for cell in
+            module.cells.iter().filter(|cell| matches!(cell.operation, Operation::Register(_)))
+        {
+            cell.operands.iter().skip(1).take(2).for_each(|&net| has_edge[net] = true);
+        }
         let operation = |net: Net| self.drivers[net].map(|cell| &cell.operation);
         let is_bit = |net: Net| module.widths[net] == 1;
         // Selections come first, so that an inverter can be written in front of one.
         for inverters in [false, true] {
-            for cell in module.cells.iter().filter(|cell| cell.results.len() == 1) {
+            for cell in module
+                .cells
+                .iter()
+                .filter(|cell| cell.results.len() == 1 && !has_edge[cell.results.start])
+            {
                 let net = cell.results.start;
                 let text = match cell.operation {
                     Operation::Constant(ref bits) if !inverters && is_bit(net) => literal(bits),
@@ -276,13 +287,7 @@ impl Body<'_> {
 
     fn write_register(&self, cell: &Cell, register: &Register, out: &mut dyn Write) -> Result<()> {
         let text = |index: usize| &self.texts[cell.operands[index]];
-        // Synthesis wants an edge of a plain signal, so an inverter becomes a falling edge.
-        let edge = |index| {
-            text(index).strip_prefix('~').map_or_else(
-                || format!("posedge {}", text(index)),
-                |plain| format!("negedge {plain}"),
-            )
-        };
+        let edge = |index| format!("posedge {}", text(index));
         let name = &self.texts[cell.results.start];
         match register.reset {
             Some(Reset::Asynchronous) => writeln!(out, "  always @({} or {})", edge(1), edge(2))?,

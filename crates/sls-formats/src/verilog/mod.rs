@@ -7,7 +7,7 @@ mod body;
 mod identifier;
 
 use identifier::spell;
-use sls_netlist::{Design, Operation};
+use sls_netlist::{Design, Module, Operation};
 use std::{
     collections::BTreeMap,
     io::{Result, Write},
@@ -19,6 +19,14 @@ struct Library {
     ports: Vec<Vec<String>>,
     /// The module for each fan-in above three.
     majorities: BTreeMap<usize, String>,
+}
+
+/// Whether the names of a module and its ports can be written unchanged. Those of an extern module
+/// must be, or they would no longer meet its definition.
+pub fn keeps_names(module: &Module) -> bool {
+    let mut scope = identifier::scope();
+    module.external.iter().all(|name| identifier::scope().claim(name) == *name)
+        && module.ports.iter().all(|port| scope.claim(&port.name) == port.name)
 }
 
 pub fn write(design: &Design, out: &mut dyn Write) -> Result<()> {

@@ -96,8 +96,9 @@ pub fn along_sum(runs: &[Run], weights: &[i128], claim: Claim, rest: Interval) -
     let size: i128 = weights.iter().map(|weight| weight.abs()).sum();
     let mut found = Vec::new();
     for before in [Some(claim), claim.wrapped()].into_iter().flatten() {
-        let small =
-            |slope: &i128| slope.checked_mul(size).is_some_and(|reach| reach.unsigned_abs() < LARGEST as u128 / 4);
+        let small = |slope: &i128| {
+            slope.checked_mul(size).is_some_and(|reach| reach.unsigned_abs() < LARGEST as u128 / 4)
+        };
         for slope in slopes(runs, size, before.modulus).into_iter().filter(small) {
             let case = |run: &Run| Case {
                 old: run.value,

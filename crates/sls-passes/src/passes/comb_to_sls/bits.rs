@@ -124,11 +124,15 @@ impl<'a, 'b> Bits<'a, 'b> {
         })
     }
 
-    fn count(&self, value: Value<'a>) -> Option<Recipe<'a>> {
-        let sum = self
-            .sums
+    /// The sum that `value` equals, if it is a popcount.
+    fn countable(&self, value: Value<'a>) -> Option<Sum> {
+        self.sums
             .exact(value, false)
-            .filter(|&sum| self.sums.counts_bits(sum) && self.sums.range(sum).0 <= MOST_ONES)?;
+            .filter(|&sum| self.sums.counts_bits(sum) && self.sums.range(sum).0 <= MOST_ONES)
+    }
+
+    fn count(&self, value: Value<'a>) -> Option<Recipe<'a>> {
+        let sum = self.countable(value)?;
         Some(Recipe::Count(self.sums.terms(sum)?, sum.offset))
     }
 
@@ -189,10 +193,13 @@ impl<'a, 'b> Bits<'a, 'b> {
         self.test(difference, divisor - 1, if is_swapped { relation.swapped() } else { relation })
     }
 
-    /// The top bit or the sign of a sum is a comparison, if no other bit of it is used.
+    /// The top bit or the sign of a sum is a comparison. A popcount with other users becomes a
+    /// counter instead, which has that bit anyway.
     fn top_bit(&self, op: Op<'a>) -> Option<Recipe<'a>> {
         let source = op.operand(0);
-        if width(op.result()) != 1 || !self.sums.is_arithmetic(source) || source.has_several_uses()
+        if width(op.result()) != 1
+            || !self.sums.is_arithmetic(source)
+            || source.has_several_uses() && self.countable(source).is_some()
         {
             return None;
         }

@@ -42,17 +42,21 @@ impl Pass for CombToSls {
 
 impl CombToSls {
     fn lift<'a>(&self, editor: &Editor<'a>, block: Block<'a>) -> Result<(), Failed> {
-        let is_integer = |value: Value| value.ty().width().is_some_and(|width| width > 0);
+        // Only a concatenation makes something of a word without bits.
+        let has_words = |op: &Op| {
+            let is_word =
+                |value: Value, least| value.ty().width().is_some_and(|width| width >= least);
+            is_word(op.result(), 1)
+                && op
+                    .operands()
+                    .all(|operand| is_word(operand, (op.kind() != Kind::CombConcat).into()))
+        };
         let readable = |op: &Op| match op.kind() {
             // A wire with a symbol can be forced from outside.
             Kind::HwWire => op.attribute("inner_sym").is_none(),
             kind => kind.is_logic() && !kind.is_sls(),
         };
-        let ops: Vec<_> = block
-            .ops()
-            .filter(readable)
-            .filter(|op| op.operands().chain(op.results()).all(is_integer))
-            .collect();
+        let ops: Vec<_> = block.ops().filter(readable).filter(has_words).collect();
         if ops.is_empty() {
             return Ok(());
         }

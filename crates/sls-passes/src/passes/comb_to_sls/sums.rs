@@ -226,7 +226,7 @@ impl<'a> Sums<'a> {
 
     /// The result of `op` as a sum of its operands, if it is one.
     fn linear(&mut self, op: Op<'a>, signed: bool) -> Option<Sum> {
-        let operands: Vec<_> = op.operands().collect();
+        let operands: Vec<_> = op.operands().filter(|&operand| width(operand) > 0).collect();
         let width = width(op.result());
         let scaled = |sums: &mut Self, factors: &[i128]| {
             let parts: Vec<_> = factors
