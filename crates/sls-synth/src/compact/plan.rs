@@ -47,7 +47,8 @@ impl Goal {
     /// What to add to the columns from `column` on so that `count` of them can be dropped, unless
     /// one of them is wanted. The threshold grows by as much, and so becomes a multiple.
     fn bias(self, column: usize, count: usize) -> Option<usize> {
-        let wanted = matches!(self, Self::Bits(mask) if !(mask >> column).is_multiple_of(1 << count));
+        let wanted =
+            matches!(self, Self::Bits(mask) if !(mask >> column).is_multiple_of(1 << count));
         (!wanted && column + count <= self.top())
             .then(|| (-self.threshold_at(column)).rem_euclid(1 << count) as usize)
     }

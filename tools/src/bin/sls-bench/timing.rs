@@ -158,9 +158,9 @@ impl Bench {
     pub fn scale(&self) -> Result<Vec<Table>> {
         type Shape = (&'static str, fn(usize) -> String, usize);
         const SHAPES: [Shape; 4] = [
-            ("one wide gate", designs::wide_gate, 100_000),
-            ("many gates", designs::many_gates, 5_000),
-            ("many modules", designs::many_modules, 2_000),
+            ("one wide gate", designs::wide_gate, 20_000),
+            ("many gates", designs::many_gates, 2_000),
+            ("many modules", designs::many_modules, 1_000),
             ("deep chain", designs::chain, 100_000),
         ];
         // Later commands read what earlier ones wrote.
@@ -193,7 +193,7 @@ impl Bench {
                 COMMANDS
                     .iter()
                     .inspect(|_| bar.inc(1))
-                    .map(|line| self.measure(line, 1.5))
+                    .map(|line| self.measure(line, 0.5))
                     .collect()
             };
             let size = self.size(size) / if self.quick { 10 } else { 1 };
@@ -225,8 +225,8 @@ impl Bench {
     pub fn proof(&self) -> Result<Vec<Table>> {
         let prove = |passes: &str| -> Result<[Cost; 2]> {
             Ok([
-                self.measure(&format!("sls-opt {passes} in -o gates"), 3.0)?,
-                self.measure("sls-lec --engine=count in gates", 3.0)?,
+                self.measure(&format!("sls-opt {passes} in -o gates"), 2.0)?,
+                self.measure("sls-lec --engine=count in gates", 2.0)?,
             ])
         };
         let bar = progress("proof", FAN_INS.len() + 4);
