@@ -12,6 +12,6 @@ pub mod output;
 pub mod report;
 
 /// It also replaces `malloc` for MLIR, whose many small allocations take a fifth of a large run
-/// with glibc's.
+/// with glibc's. Huge pages are off: clearing them makes times erratic on virtual machines.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

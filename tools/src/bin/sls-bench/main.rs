@@ -48,6 +48,9 @@ enum Suite {
 }
 
 fn main() -> ExitCode {
+    if let Some(program) = std::env::var_os(timing::STOPWATCH) {
+        return cli::run(Limits::default(), 1, || timing::stopwatch(program));
+    }
     let Arguments { suites, out, quick } = cli::parse_as();
     cli::run(Limits::default(), 1, || -> Result<u8> {
         fs::create_dir_all(&out).with_context(|| format!("cannot create '{}'", out.display()))?;

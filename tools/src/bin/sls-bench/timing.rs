@@ -9,7 +9,9 @@ use anyhow::{Context, Result, ensure};
 use indicatif::ProgressIterator;
 use std::{
     env,
+    ffi::OsString,
     fs::{self, File},
+    io,
     path::PathBuf,
     process::{Command, Stdio},
     time::Instant,
@@ -28,6 +30,19 @@ pub struct Bench {
 struct Cost {
     seconds: f64,
     megabytes: f64,
+}
+
+/// Holds a program that this process is only to run, with its own arguments, and to measure.
+pub const STOPWATCH: &str = "SLS_BENCH_STOPWATCH";
+
+/// Prints the program's status, seconds and peak megabytes. Its own output goes to standard error.
+pub fn stopwatch(program: OsString) -> Result<u8> {
+    let clock = Instant::now();
+    let usage =
+        Command::new(program).args(env::args_os().skip(1)).stdout(io::stderr()).spawn()?.wait4()?;
+    let (seconds, megabytes) = (clock.elapsed().as_secs_f64(), usage.rusage.maxrss as f64 / 1e6);
+    println!("{} {seconds} {megabytes}", usage.status.code().unwrap_or(-1));
+    Ok(0)
 }
 
 fn time(cost: Cost) -> String {
@@ -78,27 +93,17 @@ impl Bench {
             false => which::which(name).with_context(|| format!("this benchmark needs {name}"))?,
         };
         let log = File::create(self.scratch.path().join("log"))?;
-        let mut command = Command::new(&program);
-        // A child's peak memory starts from this process's, which Linux lets us reset.
-        let _ = fs::write("/proc/self/clear_refs", "5");
-        command
-            .args(words)
-            .current_dir(&self.scratch)
-            .stdin(Stdio::null())
-            .stdout(log.try_clone()?)
-            .stderr(log);
-        let clock = Instant::now();
-        let usage = command
-            .spawn()
-            .with_context(|| format!("cannot run {}", program.display()))?
-            .wait4()?;
-        Ok((
-            usage.status.code(),
-            Cost {
-                seconds: clock.elapsed().as_secs_f64(),
-                megabytes: usage.rusage.maxrss as f64 / 1e6,
-            },
-        ))
+        // A process's peak memory starts from its parent's, so a fresh copy of this program stands
+        // in between.
+        let mut command = Command::new(env::current_exe()?);
+        command.env(STOPWATCH, &program).args(words).current_dir(&self.scratch);
+        let report = String::from_utf8(command.stdin(Stdio::null()).stderr(log).output()?.stdout)?;
+        let figures: Vec<f64> =
+            report.split_whitespace().map(str::parse).collect::<Result<_, _>>()?;
+        let &[status, seconds, megabytes] = figures.as_slice() else {
+            anyhow::bail!("cannot run {}", program.display())
+        };
+        Ok((Some(status as i32).filter(|&status| status >= 0), Cost { seconds, megabytes }))
     }
 
     /// Runs a command that must succeed.
