@@ -46,7 +46,7 @@ macro_rules! handle {
 
         impl Hash for $name<'_> {
             fn hash<H: Hasher>(&self, state: &mut H) {
-                self.0.ptr.hash(state);
+                state.write_usize(self.0.ptr.addr());
             }
         }
     )*};

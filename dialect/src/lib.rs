@@ -15,6 +15,7 @@ mod editor;
 mod ffi;
 mod ir;
 mod kind;
+mod map;
 mod pipeline;
 
 pub use compiler::load_dialects;
@@ -24,5 +25,6 @@ pub use {
     editor::{Editor, NewOp},
     ir::{Attribute, Block, Direction, Failed, Op, Port, Type, Value},
     kind::Kind,
+    map::{HandleMap, HandleSet},
     pipeline::{BuiltinPass, Nest, Pass, Pipeline},
 };

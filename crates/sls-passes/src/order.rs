@@ -1,7 +1,6 @@
 //! Ordering the ops of a graph region, where uses may precede definitions.
 
-use rustc_hash::FxHashMap;
-use sls_dialect::Op;
+use sls_dialect::{HandleMap, Op};
 
 /// Some ops, each after those of them that it reads.
 pub struct Order<'a> {
@@ -19,7 +18,7 @@ enum Visit {
 }
 
 pub fn order<'a>(ops: &[Op<'a>]) -> Order<'a> {
-    let mut visits: FxHashMap<_, _> = ops.iter().map(|&op| (op, Visit::New)).collect();
+    let mut visits: HandleMap<_, _> = ops.iter().map(|&op| (op, Visit::New)).collect();
     let mut order = Order { ops: Vec::with_capacity(ops.len()), looped: Vec::new() };
     // A chain may be a million ops deep, so this keeps its own stack.
     let mut stack: Vec<(Op, _)> = Vec::new();

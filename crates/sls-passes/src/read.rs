@@ -2,7 +2,7 @@
 
 use crate::rewrite::weights_of;
 use rustc_hash::FxHashMap;
-use sls_dialect::{Attribute, Direction, Failed, Kind, Op, Type, Value};
+use sls_dialect::{Attribute, Direction, Failed, HandleMap, Kind, Op, Type, Value};
 use sls_netlist::{
     self as netlist, Cell, CellId, Design, Module, Net, Operation, Register, Relation, Reset,
 };
@@ -71,7 +71,7 @@ pub fn find_module<'a>(root: Op<'a>, name: Option<&str>, flag: &str) -> Result<O
 /// The modules in sight, and the order in which they joined the design.
 struct Modules<'a> {
     by_name: FxHashMap<&'a [u8], Op<'a>>,
-    indices: FxHashMap<Op<'a>, usize>,
+    indices: HandleMap<Op<'a>, usize>,
     list: Vec<Op<'a>>,
 }
 
@@ -90,7 +90,7 @@ pub fn read_design<'a>(root: Op<'a>, top: Option<Op<'a>>) -> Result<Reading<'a>,
         .filter(|op| matches!(op.kind(), Kind::HwModule | Kind::HwModuleExtern))
         .collect();
     let by_name = all.iter().map(|&module| (module.text("sym_name"), module)).collect();
-    let mut modules = Modules { by_name, indices: FxHashMap::default(), list: Vec::new() };
+    let mut modules = Modules { by_name, indices: HandleMap::default(), list: Vec::new() };
     for module in top.map_or(all, |top| vec![top]) {
         modules.index(module);
     }
@@ -112,7 +112,7 @@ fn width_of(ty: Type, op: Op) -> Result<usize, Failed> {
 
 fn read_module<'a>(op: Op<'a>, modules: &mut Modules<'a>) -> Result<(Module, Vec<Op<'a>>), Failed> {
     let mut module = Module { name: text(op.text("sym_name")), ..Module::default() };
-    let mut nets: FxHashMap<Value, Net> = FxHashMap::default();
+    let mut nets: HandleMap<Value, Net> = HandleMap::default();
     let body = op.blocks().next();
     let mut arguments = body.into_iter().flat_map(|body| body.arguments());
     for (index, port) in op.ports().into_iter().enumerate() {

@@ -9,8 +9,7 @@ use crate::{
     options::Budget,
     order::order,
 };
-use rustc_hash::{FxHashMap, FxHashSet};
-use sls_dialect::{Block, Editor, Failed, Kind, Op, Pass, Value};
+use sls_dialect::{Block, Editor, Failed, HandleMap, HandleSet, Kind, Op, Pass, Value};
 use sls_network::{Gate, Signal, Threshold};
 use sls_synth::{Builder, Error};
 use std::ops::Range;
@@ -58,8 +57,8 @@ struct Replacement<'a> {
 struct Reader<'a> {
     builder: Builder,
     leaves: Vec<Leaf<'a>>,
-    signals: FxHashMap<Value<'a>, Signal>,
-    replaced: FxHashSet<Op<'a>>,
+    signals: HandleMap<Value<'a>, Signal>,
+    replaced: HandleSet<Op<'a>>,
     /// The constants and inverters that were seen through.
     bypassed: Vec<Op<'a>>,
 }
@@ -145,7 +144,7 @@ impl<C: Construction> Rewrite<C> {
 
         // What was seen through goes too, if its last user just went. Unused ops are not ours to
         // remove, and a constant of another block may yet be shared there.
-        let local: FxHashSet<_> = block
+        let local: HandleSet<_> = block
             .ops()
             .filter(|op| matches!(op.kind(), Kind::Constant | Kind::HwConstant))
             .collect();

@@ -2,8 +2,7 @@
 
 use super::Made;
 use crate::options::Options;
-use rustc_hash::FxHashSet;
-use sls_dialect::{Editor, Failed, Kind, Op, Pass};
+use sls_dialect::{Editor, Failed, HandleSet, Kind, Op, Pass};
 use std::sync::Arc;
 
 struct HwDce;
@@ -24,7 +23,7 @@ impl Pass for HwDce {
     fn run(&self, editor: &Editor) -> Result<String, Failed> {
         let ops = editor.blocks().into_iter().flat_map(|block| block.ops());
         let (removable, mut live): (Vec<_>, Vec<_>) = ops.partition(is_removable);
-        let mut dead: FxHashSet<_> = removable.into_iter().collect();
+        let mut dead: HandleSet<_> = removable.into_iter().collect();
         while let Some(op) = live.pop() {
             live.extend(
                 op.operands()

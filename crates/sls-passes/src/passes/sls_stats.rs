@@ -2,9 +2,8 @@
 
 use super::Made;
 use crate::{options::Options, order::order};
-use rustc_hash::FxHashMap;
 use serde_json::{Value as Json, json};
-use sls_dialect::{Direction, Editor, Failed, Kind, Op, Pass, Value};
+use sls_dialect::{Direction, Editor, Failed, HandleMap, Kind, Op, Pass, Value};
 use std::{collections::BTreeMap, fmt::Write, sync::Arc};
 
 struct Stats {
@@ -30,9 +29,9 @@ fn depth_and_fan_out(ops: &[Op]) -> (usize, usize) {
     let passes_through = |op: &Op| op.kind().is_logic() || op.kind() == Kind::HwWire;
     let logic: Vec<_> = ops.iter().copied().filter(passes_through).collect();
     // For each result: its level, and the value that it is a copy or a complement of.
-    let mut known: FxHashMap<Value, (usize, Option<Value>)> = FxHashMap::default();
+    let mut known: HandleMap<Value, (usize, Option<Value>)> = HandleMap::default();
     let lookup =
-        |known: &FxHashMap<_, _>, value| known.get(&value).copied().unwrap_or((0, Some(value)));
+        |known: &HandleMap<_, _>, value| known.get(&value).copied().unwrap_or((0, Some(value)));
     let is_copy = |op: &Op| matches!(op.kind(), Kind::Not | Kind::HwWire);
     for op in order(&logic).ops {
         let level = op.operands().map(|operand| lookup(&known, operand).0).max().unwrap_or(0)
@@ -46,7 +45,7 @@ fn depth_and_fan_out(ops: &[Op]) -> (usize, usize) {
             known.insert(result, (level, source));
         }
     }
-    let mut pins = FxHashMap::<_, usize>::default();
+    let mut pins = HandleMap::<_, usize>::default();
     for operand in ops.iter().filter(|op| !is_copy(op)).flat_map(|op| op.operands()) {
         if let Some(source) =
             lookup(&known, operand).1.filter(|source| source.ty().width() == Some(1))

@@ -6,8 +6,7 @@ use crate::{
     options::Budget,
     read::{bits_of, predicate},
 };
-use rustc_hash::FxHashMap;
-use sls_dialect::{Failed, Kind, Op, Value};
+use sls_dialect::{Failed, HandleMap, Kind, Op, Value};
 use sls_netlist::Relation;
 use sls_network::{Network, Signal, Threshold};
 use std::{iter, ops::Range};
@@ -41,7 +40,7 @@ pub struct Bits<'a, 'b> {
     network: Network,
     leaves: Vec<Leaf<'a>>,
     signals: Vec<Signal>,
-    built: FxHashMap<Value<'a>, Built>,
+    built: HandleMap<Value<'a>, Built>,
 }
 
 fn is_gate(kind: Kind) -> bool {
@@ -56,7 +55,7 @@ impl<'a, 'b> Bits<'a, 'b> {
             network: Network::new(),
             leaves: Vec::new(),
             signals: Vec::new(),
-            built: FxHashMap::default(),
+            built: HandleMap::default(),
         }
     }
 

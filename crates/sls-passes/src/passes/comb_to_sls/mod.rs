@@ -14,8 +14,7 @@ use crate::{
     order::order,
 };
 use bits::Bits;
-use rustc_hash::{FxHashMap, FxHashSet};
-use sls_dialect::{Block, Editor, Failed, Kind, NewOp, Op, Pass, Value};
+use sls_dialect::{Block, Editor, Failed, HandleMap, HandleSet, Kind, NewOp, Op, Pass, Value};
 use sls_network::{Gate, Signal};
 use std::sync::Arc;
 use sums::Sums;
@@ -62,7 +61,7 @@ impl CombToSls {
         }
         let order = order(&ops);
         // One op of each loop stays as it is, and the others see it as an input.
-        let looped: FxHashSet<_> = order.looped.into_iter().collect();
+        let looped: HandleSet<_> = order.looped.into_iter().collect();
         let ops: Vec<_> = order.ops.into_iter().filter(|op| !looped.contains(op)).collect();
         let mut bits = Bits::new(Sums::of(&ops), &self.0);
 
@@ -89,7 +88,7 @@ impl CombToSls {
 fn find_needed<'a>(
     ops: &[Op<'a>],
     bits: &mut Bits<'a, '_>,
-) -> Result<(FxHashMap<Op<'a>, Fate>, Vec<bool>), Failed> {
+) -> Result<(HandleMap<Op<'a>, Fate>, Vec<bool>), Failed> {
     let is_observed = |op: &&Op<'a>| {
         let users = op.result().users();
         op.kind() == Kind::HwWire
@@ -99,7 +98,7 @@ fn find_needed<'a>(
                 .any(|user| !user.results().next().is_some_and(|result| bits.knows(result)))
     };
     let mut pending: Vec<_> = ops.iter().rev().filter(is_observed).map(|op| op.result()).collect();
-    let (mut fates, mut live) = (FxHashMap::default(), Vec::new());
+    let (mut fates, mut live) = (HandleMap::default(), Vec::new());
     while let Some(value) = pending.pop() {
         let Some(op) = value.definition().filter(|op| bits.knows(value) && !fates.contains_key(op))
         else {

@@ -5,8 +5,7 @@
 //! that it cannot wrap. Sums refer to each other, so a chain of adds takes linear time.
 
 use crate::emit::constant_bit;
-use rustc_hash::FxHashMap;
-use sls_dialect::{Kind, Op, Value};
+use sls_dialect::{HandleMap, Kind, Op, Value};
 use std::collections::BTreeMap;
 
 /// No bound of a range is larger, so two of them add without overflow. A wider word never wraps.
@@ -62,7 +61,7 @@ pub struct Sums<'a> {
     /// Node 0 is zero.
     nodes: Vec<Node<'a>>,
     /// The results of the ops that were analysed.
-    words: FxHashMap<Value<'a>, Word>,
+    words: HandleMap<Value<'a>, Word>,
 }
 
 pub fn width(value: Value) -> usize {
@@ -73,7 +72,7 @@ impl<'a> Sums<'a> {
     /// Analyses ops that are in dependency order.
     pub fn of(ops: &[Op<'a>]) -> Self {
         let zero = Node { shape: Shape::Mix(Vec::new()), low: 0, high: 0, counts_bits: true };
-        let mut sums = Self { nodes: vec![zero], words: FxHashMap::default() };
+        let mut sums = Self { nodes: vec![zero], words: HandleMap::default() };
         sums.words.reserve(ops.len());
         for &op in ops {
             let word = sums.analyse(op);
