@@ -10,6 +10,8 @@ pub mod input;
 pub mod output;
 #[doc(hidden)]
 pub mod report;
+#[doc(hidden)]
+pub mod text;
 
 /// It also replaces `malloc` for MLIR, whose many small allocations take a fifth of a large run
 /// with glibc's. Huge pages are off: clearing them makes times erratic on virtual machines.

@@ -1,14 +1,12 @@
-//! `sls-gen`: a module that holds one wide gate.
+//! `sls-gen`: a module that holds one wide gate, spelled as `sls-opt` would print it.
 
-use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand, error::ErrorKind};
-use sls_dialect::{Compiler, Format, ParseOptions};
 use sls_tools::{
     cli::{self, Limits},
     output::Output,
-    report::{self, Reported},
+    text::list,
 };
-use std::{fmt::Write, process::ExitCode};
+use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -85,13 +83,13 @@ impl Gate {
                 let weights = weights.as_ref().map(|weights| {
                     format!(
                         ", weights = array<i64: {}>",
-                        list(count, |index| weights[index].to_string())
+                        list(count, ", ", |index| weights[index].to_string())
                     )
                 });
                 Ok((
                     "threshold",
                     count,
-                    format!("{{threshold = {threshold} : i64{}}}", weights.unwrap_or_default()),
+                    format!("{{threshold = {threshold} : i64{}}} ", weights.unwrap_or_default()),
                     1,
                 ))
             }
@@ -99,8 +97,19 @@ impl Gate {
     }
 }
 
-fn list(count: usize, item: impl Fn(usize) -> String) -> String {
-    (0..count).map(item).collect::<Vec<_>>().join(", ")
+/// A symbol's name, in quotes unless it is an identifier.
+fn symbol(name: &str) -> String {
+    let is_identifier = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || "_$.".contains(c));
+    if is_identifier {
+        return name.to_owned();
+    }
+    let escape = |byte| match byte {
+        b'\\' => r"\\".to_owned(),
+        b' '..=b'~' if byte != b'"' => char::from(byte).to_string(),
+        _ => format!(r"\{byte:02X}"),
+    };
+    format!("\"{}\"", name.bytes().map(escape).collect::<String>())
 }
 
 fn main() -> ExitCode {
@@ -119,40 +128,29 @@ fn main() -> ExitCode {
         ));
     }
 
-    cli::run(arguments.limits, 1, || -> Result<u8> {
-        let bits = |count| list(count, |_| "i1".to_owned());
-        let name: String = arguments.name.bytes().map(|byte| format!("\\{byte:02x}")).collect();
-        let mut text = format!(
-            "hw.module @\"{name}\"({}, ",
-            list(inputs, |index| format!("in %arg{index}: i1"))
+    cli::run(arguments.limits, 1, || {
+        let name = symbol(&arguments.name);
+        let input_ports = list(inputs, ", ", |index| format!("in %arg{index} : i1"));
+        let output_ports = list(outputs, ", ", |index| format!("out o{} : i1", index + 1));
+        let operands = list(inputs, ", ", |index| format!("%arg{index}"));
+        let [operand_types, result_types] =
+            [inputs, outputs].map(|count| list(count, ", ", |_| "i1"));
+        let (group, results) = match outputs {
+            1 => ("%0".to_owned(), "%0".to_owned()),
+            _ => (
+                format!("%0:{outputs}"),
+                list(outputs, ", ", |bit| format!("%0#{bit}")).to_string(),
+            ),
+        };
+        let text = format_args!(
+            "module {{
+  hw.module @{name}({input_ports}, {output_ports}) {{
+    {group} = sls.{op}({operands} : {operand_types}) {attributes}to {result_types}
+    hw.output {results} : {result_types}
+  }}
+}}
+"
         );
-        writeln!(text, "{}) {{", list(outputs, |index| format!("out o{}: i1", index + 1)))?;
-        let operands = list(inputs, |index| format!("%arg{index}"));
-        writeln!(
-            text,
-            "%o:{outputs} = sls.{op}({operands} : {}) {attributes} to {}",
-            bits(inputs),
-            bits(outputs)
-        )?;
-        writeln!(
-            text,
-            "hw.output {} : {}\n}}",
-            list(outputs, |index| format!("%o#{index}")),
-            bits(outputs)
-        )?;
-
-        // MLIR checks the result and prints it, so that it is spelled as sls-opt would.
-        let compiler = Box::leak(Box::new(Compiler::new()));
-        let program = Box::leak(Box::new(compiler.parse(
-            "sls-gen",
-            text.into_bytes(),
-            ParseOptions::default(),
-        )));
-        report::diagnostics(compiler, "sls-gen", program.source());
-        program.root().map_err(Reported::from)?;
-        arguments
-            .output
-            .write(|out| program.write(Format::Text { generic: false, debug_info: false }, out))?;
-        Ok(0)
+        arguments.output.write(|out| out.write_fmt(text)).map(|()| 0)
     })
 }

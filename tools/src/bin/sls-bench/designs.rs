@@ -1,33 +1,29 @@
 //! Inputs of any size for the benchmarks, as MLIR text.
 
-fn list(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
-    (0..count).map(item).collect::<Vec<_>>().join(separator)
-}
+use sls_tools::text::list;
+use std::fmt::Display;
 
 fn majority(result: &str, count: usize, operand: impl Fn(usize) -> String) -> String {
     format!(
         "  %{result} = sls.maj({} : {}) to i1\n",
         list(count, ", ", operand),
-        vec!["i1"; count].join(", ")
+        list(count, ", ", |_| "i1")
     )
 }
 
-fn module(name: &str, inputs: usize, outputs: usize, body: &str) -> String {
-    let ports = [
+fn module(name: &str, inputs: usize, outputs: usize, body: impl Display) -> String {
+    format!(
+        "hw.module @{name}({}, {}) {{\n{body}  hw.output {} : {}\n}}\n",
         list(inputs, ", ", |i| format!("in %x{i} : i1")),
         list(outputs, ", ", |i| format!("out y{i} : i1")),
-    ]
-    .join(", ");
-    let results = list(outputs, ", ", |i| format!("%y{i}"));
-    format!(
-        "hw.module @{name}({ports}) {{\n{body}  hw.output {results} : {}\n}}\n",
-        vec!["i1"; outputs].join(", ")
+        list(outputs, ", ", |i| format!("%y{i}")),
+        list(outputs, ", ", |_| "i1")
     )
 }
 
 /// One majority of `size` inputs, or one more to make it odd.
 pub fn wide_gate(size: usize) -> String {
-    module("wide", size | 1, 1, &majority("y0", size | 1, |i| format!("%x{i}")))
+    module("wide", size | 1, 1, majority("y0", size | 1, |i| format!("%x{i}")))
 }
 
 /// A median filter: the majority of each window of 11 inputs.
@@ -36,7 +32,7 @@ pub fn many_gates(size: usize) -> String {
         "filter",
         size + 10,
         size,
-        &list(size, "", |gate| majority(&format!("y{gate}"), 11, |i| format!("%x{}", gate + i))),
+        list(size, "", |gate| majority(&format!("y{gate}"), 11, |i| format!("%x{}", gate + i))),
     )
 }
 
@@ -57,7 +53,7 @@ pub fn many_modules(size: usize) -> String {
         )
     };
     let instances: String = (0..size).rev().map(instance).collect();
-    list(size, "", |index| module(&format!("m{index}"), 11, 1, &vote))
+    list(size, "", |index| module(&format!("m{index}"), 11, 1, &vote)).to_string()
         + &module("top", size + 10, 1, &instances)
 }
 
@@ -69,7 +65,7 @@ pub fn chain(size: usize) -> String {
             if i == 0 { previous.clone() } else { format!("%x{}", (2 * gate + i) % 1001) }
         })
     };
-    module("chain", 1001, 1, &(0..size).rev().map(link).collect::<String>())
+    module("chain", 1001, 1, list(size, "", |index| link(size - 1 - index)))
 }
 
 /// Binary neurons in `comb`: each XNORs the inputs with its weights, counts and compares.
@@ -102,6 +98,6 @@ pub fn neurons(count: usize, inputs: usize) -> String {
         inputs / 2,
         list(count, "", neuron),
         list(count, ", ", |n| format!("%y{n}")),
-        vec!["i1"; count].join(", "),
+        list(count, ", ", |_| "i1"),
     )
 }
