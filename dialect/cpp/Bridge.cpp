@@ -123,8 +123,9 @@ bool slsSourceDestroy(SlsSource *source) {
   return expected;
 }
 
-MlirModule slsSourceParse(SlsSource *source, MlirContext context,
+MlirModule slsSourceParse(SlsSource *source, MlirContext context, bool locatePorts,
                           MlirStringRef crashMessage, int crashStatus) {
+  unwrap(context)->getLoadedDialect<hw::HWDialect>()->locatesPorts = locatePorts;
   std::optional<CrashGuard> guard;
   if (crashMessage.length)
     guard.emplace(crashMessage, crashStatus);
@@ -176,7 +177,7 @@ size_t slsModulePorts(MlirOperation op, SlsPort *ports, size_t capacity) {
   Type type = unwrap(op)->getAttrOfType<TypeAttr>("module_type").getValue();
   ArrayRef<hw::Port> all = cast<hw::ModuleType>(type).getPorts();
   for (const hw::Port &port : all.take_front(capacity))
-    *ports++ = {wrap(port.name.getValue()), wrap(port.type), int32_t(port.direction)};
+    *ports++ = {wrap(port.name), wrap(port.type), int32_t(port.direction)};
   return all.size();
 }
 

@@ -72,6 +72,16 @@ Type sls::hw::parseOpaqueType(const Dialect &dialect, DialectAsmParser &parser) 
       parser.getFullSymbolSpec());
 }
 
+ArrayRef<Port> sls::hw::copyPorts(TypeStorageAllocator &allocator,
+                                  ArrayRef<Port> ports) {
+  auto *copies = static_cast<Port *>(
+      allocator.allocate(ports.size() * sizeof(Port), alignof(Port)));
+  for (auto [index, port] : llvm::enumerate(ports))
+    new (copies + index)
+        Port{allocator.copyInto(port.name), port.type, port.direction};
+  return {copies, ports.size()};
+}
+
 static const StringRef directionNames[] = {"input", "output", "inout"};
 
 Type HWDialect::parseType(DialectAsmParser &parser) const {
@@ -79,6 +89,7 @@ Type HWDialect::parseType(DialectAsmParser &parser) const {
     return parseOpaqueType(*this, parser);
 
   SmallVector<Port> ports;
+  llvm::BumpPtrAllocator names;
   auto parsePort = [&]() -> ParseResult {
     SMLoc place = parser.getCurrentLocation();
     StringRef keyword;
@@ -90,7 +101,7 @@ Type HWDialect::parseType(DialectAsmParser &parser) const {
     const StringRef *found = llvm::find(directionNames, keyword);
     if (found == std::end(directionNames))
       return parser.emitError(place, "expected 'input', 'output' or 'inout'");
-    ports.push_back({StringAttr::get(getContext(), name), type,
+    ports.push_back({StringRef(name).copy(names), type,
                      Direction(found - directionNames)});
     return success();
   };
@@ -104,7 +115,7 @@ void HWDialect::printType(Type type, DialectAsmPrinter &p) const {
   p << "modty<";
   llvm::interleaveComma(cast<ModuleType>(type).getPorts(), p, [&](Port port) {
     p << directionNames[int(port.direction)] << ' ';
-    p.printKeywordOrString(port.name.getValue());
+    p.printKeywordOrString(port.name);
     p << " : " << port.type;
   });
   p << '>';

@@ -11,7 +11,8 @@ namespace sls::hw {
 enum class Direction { Input, Output, InOut };
 
 struct Port {
-  mlir::StringAttr name;
+  /// No attribute: interning a million names would slow every later look-up.
+  llvm::StringRef name;
   mlir::Type type;
   Direction direction;
 
@@ -32,6 +33,10 @@ struct Port {
 inline llvm::hash_code hash_value(const Port &port) {
   return llvm::hash_combine(port.name, port.type, port.direction);
 }
+
+/// A copy of `ports`, names included, that lives as long as the context.
+llvm::ArrayRef<Port> copyPorts(mlir::TypeStorageAllocator &,
+                               llvm::ArrayRef<Port> ports);
 
 /// An optional `<NAME: type = value, ...>`.
 mlir::ParseResult parseParameters(mlir::OpAsmParser &, mlir::OperationState &);

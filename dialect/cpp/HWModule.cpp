@@ -21,8 +21,8 @@ static LogicalResult matchPorts(Operation *op, StringRef what, TypeRange types,
   for (auto [type, port] : llvm::zip(types, ports))
     if (type != port.valueType())
       return op->emitOpError("gives port ")
-             << port.name << " the type " << type << ", but it is declared as "
-             << port.valueType();
+             << StringAttr::get(op->getContext(), port.name) << " the type "
+             << type << ", but it is declared as " << port.valueType();
   return success();
 }
 
@@ -31,6 +31,7 @@ static LogicalResult matchPorts(Operation *op, StringRef what, TypeRange types,
 namespace {
 struct Signature {
   SmallVector<Port> ports;
+  llvm::BumpPtrAllocator names;
   SmallVector<OpAsmParser::Argument> arguments;
   SmallVector<Attribute> attributes;
   /// One for each port that is not a block argument.
@@ -61,7 +62,7 @@ static ParseResult parsePort(OpAsmParser &parser, Signature &signature,
     if (failed(parser.parseOptionalKeywordOrString(&name)))
       name = nameFromSSA(argument.ssaName.name).str();
   }
-  port.name = parser.getBuilder().getStringAttr(name);
+  port.name = StringRef(name).copy(signature.names);
 
   NamedAttrList attributes;
   if (parser.parseColonType(port.type) ||
@@ -113,6 +114,9 @@ static ParseResult parseModule(OpAsmParser &parser, OperationState &state,
   Region *body = state.addRegion();
   if (!hasBody)
     return success();
+  if (!cast<HWDialect>(state.name.getDialect())->locatesPorts)
+    for (OpAsmParser::Argument &argument : signature.arguments)
+      argument.sourceLoc = argument.sourceLoc.value_or(state.location);
   if (parser.parseRegion(*body, signature.arguments))
     return failure();
   HWModuleOp::ensureTerminator(*body, builder, state.location);
@@ -120,13 +124,14 @@ static ParseResult parseModule(OpAsmParser &parser, OperationState &state,
 }
 
 /// An extern module has no values, so its port names are spelled as if it did.
-static void printExternInput(OpAsmPrinter &p, StringAttr name, size_t index) {
-  StringRef text = name.getValue();
+static void printExternInput(OpAsmPrinter &p, StringRef name, size_t index) {
   auto plain = [](char c) { return llvm::isAlnum(c) || c == '_' || c == '.'; };
-  if (!nameFromSSA(text).empty() && llvm::all_of(text, plain))
-    p << '%' << text;
-  else
-    p << '%' << index << ' ' << name;
+  if (!nameFromSSA(name).empty() && llvm::all_of(name, plain)) {
+    p << '%' << name;
+    return;
+  }
+  p << '%' << index << ' ';
+  p.printString(name);
 }
 
 template <typename Op>
@@ -146,7 +151,7 @@ static void printModule(OpAsmPrinter &p, Op op, ArrayAttr locations) {
     std::optional<Location> location;
     if (port.isOutput() || body.empty()) {
       if (port.isOutput())
-        p.printKeywordOrString(port.name.getValue());
+        p.printKeywordOrString(port.name);
       else
         printExternInput(p, port.name, index);
       if (locations && others < locations.size())
@@ -154,8 +159,10 @@ static void printModule(OpAsmPrinter &p, Op op, ArrayAttr locations) {
     } else {
       BlockArgument argument = body.getArgument(arguments++);
       p << argument;
-      if (!ssaSpells(p, argument, port.name.getValue()))
-        p << ' ' << port.name;
+      if (!ssaSpells(p, argument, port.name)) {
+        p << ' ';
+        p.printString(port.name);
+      }
       location = argument.getLoc();
     }
     p << " : " << port.type;
@@ -208,7 +215,7 @@ void HWModuleOp::getAsmBlockArgumentNames(Region &region,
                                           OpAsmSetValueNameFn setName) {
   for (auto [argument, port] :
        llvm::zip(region.getArguments(), portsOf(getModuleType(), false)))
-    setName(argument, port.name.getValue());
+    setName(argument, port.name);
 }
 
 ParseResult HWModuleExternOp::parse(OpAsmParser &parser, OperationState &state) {
@@ -320,9 +327,10 @@ LogicalResult InstanceOp::verifySymbolUses(SymbolTableCollection &tables) {
       return failure();
     for (auto [name, port] :
          llvm::zip(outputs ? getResultNames() : getArgNames(), ports))
-      if (name != port.name)
+      if (cast<StringAttr>(name).getValue() != port.name)
         return emitOpError("names a port ")
-               << name << " where the module has " << port.name;
+               << name << " where the module has "
+               << StringAttr::get(getContext(), port.name);
   }
   return success();
 }

@@ -12,17 +12,19 @@ include "mlir/IR/OpAsmInterface.td"
 include "mlir/IR/OpBase.td"
 include "mlir/Interfaces/SideEffectInterfaces.td"
 
+defvar OpaqueHooks = [{
+  ::mlir::Type parseType(::mlir::DialectAsmParser &) const override;
+  void printType(::mlir::Type, ::mlir::DialectAsmPrinter &) const override;
+  ::mlir::Attribute parseAttribute(::mlir::DialectAsmParser &,
+                                   ::mlir::Type) const override;
+  void printAttribute(::mlir::Attribute,
+                      ::mlir::DialectAsmPrinter &) const override;
+}];
+
 class CirctDialect<string prefix> : Dialect {
   let name = prefix;
   let cppNamespace = "::sls::" # prefix;
-  let extraClassDeclaration = [{
-    ::mlir::Type parseType(::mlir::DialectAsmParser &) const override;
-    void printType(::mlir::Type, ::mlir::DialectAsmPrinter &) const override;
-    ::mlir::Attribute parseAttribute(::mlir::DialectAsmParser &,
-                                     ::mlir::Type) const override;
-    void printAttribute(::mlir::Attribute,
-                        ::mlir::DialectAsmPrinter &) const override;
-  }];
+  let extraClassDeclaration = OpaqueHooks;
 }
 
 def Word : Type<CPred<"::sls::hw::isWord($_self)">, "a signless integer">;

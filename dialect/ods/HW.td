@@ -5,12 +5,21 @@ include "mlir/IR/BuiltinAttributeInterfaces.td"
 include "mlir/IR/RegionKindInterface.td"
 include "mlir/IR/SymbolInterfaces.td"
 
-def HWDialect : CirctDialect<"hw">;
+def HWDialect : CirctDialect<"hw"> {
+  let extraClassDeclaration = OpaqueHooks # [{
+    /// Whether a port that is parsed gets a location of its own, or its module's.
+    bool locatesPorts = true;
+  }];
+}
+
+def PortList : ArrayRefParameter<"::sls::hw::Port"> {
+  let allocator = "$_dst = ::sls::hw::copyPorts($_allocator, $_self);";
+}
 
 def ModuleType : TypeDef<HWDialect, "Module"> {
   let summary = "The ports of a module: `!hw.modty<input a : i1, output o : i1>`";
   let typeName = "hw.modty";
-  let parameters = (ins ArrayRefParameter<"::sls::hw::Port">:$ports);
+  let parameters = (ins PortList:$ports);
 }
 
 def ParamDeclAttr : AttrDef<HWDialect, "ParamDecl", [TypedAttrInterface]> {

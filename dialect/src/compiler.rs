@@ -62,6 +62,9 @@ pub struct Compiler {
 pub struct ParseOptions<'m> {
     /// Check diagnostics against `expected-error` comments instead of collecting them.
     pub verify_diagnostics: bool,
+    /// Give each port a location of its own. That takes time, and shows only where locations are
+    /// written out.
+    pub locate_ports: bool,
     /// What to print, and the status to exit with, should MLIR crash on the input.
     pub on_crash: Option<(&'m str, u8)>,
 }
@@ -137,7 +140,13 @@ impl Compiler {
             let content = lend(&text[..text.len() - 1]);
             let source =
                 ffi::slsSourceCreate(context, lend(name), content, options.verify_diagnostics);
-            let module = ffi::slsSourceParse(source, context, lend(message), status.into());
+            let module = ffi::slsSourceParse(
+                source,
+                context,
+                options.locate_ports,
+                lend(message),
+                status.into(),
+            );
             (source, Module::from_option_raw(module))
         };
         Program { module, compiler: self, source: Some(source), text }

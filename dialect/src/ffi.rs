@@ -30,6 +30,7 @@ unsafe extern "C" {
     pub fn slsSourceParse(
         source: *mut c_void,
         context: MlirContext,
+        locate_ports: bool,
         crash_message: MlirStringRef,
         crash_status: i32,
     ) -> MlirModule;

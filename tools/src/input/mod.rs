@@ -48,13 +48,13 @@ impl Source {
     }
 
     /// Parses it. If MLIR itself crashes on it, the process exits with `failure`.
-    pub fn parse(
+    pub fn parse<'c>(
         self,
-        compiler: &Compiler,
+        compiler: &'c Compiler,
         limits: Limits,
-        verify_diagnostics: bool,
+        options: ParseOptions,
         failure: u8,
-    ) -> Result<Program<'_>, Reported> {
+    ) -> Result<Program<'c>, Reported> {
         let is_bytecode = is_bytecode(&self.bytes);
         let cause = if is_bytecode {
             "the bytecode is damaged"
@@ -68,7 +68,7 @@ impl Source {
         let program = compiler.parse(
             &self.name,
             self.bytes,
-            ParseOptions { verify_diagnostics, on_crash: Some((&crash, failure)) },
+            ParseOptions { on_crash: Some((&crash, failure)), ..options },
         );
         if let Some(message) =
             program.root().ok().filter(|_| is_bytecode).and_then(|root| past_limits(root, limits))
@@ -150,7 +150,7 @@ impl<'c> Input<'c> {
         let source = Source::read(path, limits)?;
         let input = Self {
             name: source.name.clone(),
-            program: source.parse(compiler, limits, false, failure)?,
+            program: source.parse(compiler, limits, ParseOptions::default(), failure)?,
             compiler,
         };
         input.check(input.program.root().map(|_| ()))?;

@@ -4,7 +4,7 @@ mod pipeline;
 
 use anyhow::Result;
 use clap::{Arg, ArgAction, ArgMatches, CommandFactory, FromArgMatches, Parser};
-use sls_dialect::{Compiler, Format, Pipeline, Program};
+use sls_dialect::{Compiler, Format, ParseOptions, Pipeline, Program};
 use sls_passes::PASSES;
 use sls_tools::{
     cli::{self, Limits},
@@ -185,7 +185,12 @@ fn compile<'c>(
     arguments: &Arguments,
 ) -> Result<Program<'c>, Reported> {
     let name = source.name.clone();
-    let mut program = source.parse(compiler, arguments.limits, arguments.verify_diagnostics, 1)?;
+    let options = ParseOptions {
+        verify_diagnostics: arguments.verify_diagnostics,
+        locate_ports: arguments.emit_bytecode || arguments.mlir_print_debuginfo,
+        ..ParseOptions::default()
+    };
+    let mut program = source.parse(compiler, arguments.limits, options, 1)?;
     let has_run = pipeline.run(&mut program).is_ok();
     report::diagnostics(compiler, &name, program.source());
     let is_success =
