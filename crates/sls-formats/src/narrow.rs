@@ -14,31 +14,21 @@ pub fn roots(flat: &mut Flat) -> impl Iterator<Item = &mut Signal> {
 /// `most` distinct inputs. Its size is linear in the original's.
 pub fn narrow(mut flat: Flat, most: usize, wire_limit: usize) -> Result<Flat, Error> {
     let shown: Vec<_> = roots(&mut flat).map(|signal| *signal).collect();
-    let (old, options) = (&flat.network, Options::new(FanIn::default()));
-    let live = old.live_nodes(&shown);
-    let mut builder = Builder::with_wire_limit(wire_limit);
-    let mut copies = vec![Signal::FALSE];
-    let copy = |copies: &[Signal], signal: &Signal| copies[signal.node()] ^ signal.is_inverted();
-    for (node, is_live) in live.into_iter().enumerate().skip(1) {
-        let operands: Vec<_> =
-            old.operands(node).iter().map(|operand| copy(&copies, operand)).collect();
-        copies.push(match old.gate(node) {
-            Gate::Input(_) => builder.input(),
-            _ if !is_live => Signal::FALSE,
-            // Only `comb.xor` and `comb.parity` make counters here, and they use just bit 0.
+    let options = Options::new(FanIn::default());
+    let build = |builder: &mut Builder, gate: Gate, operands: &[Signal]| {
+        Ok(match gate {
             Gate::Count { bit } => {
-                let wanted: Vec<_> = (0..=bit).map(|lower| lower == bit).collect();
-                decompose_counter(&mut builder, &operands, &wanted, options)?[bit]
-                    .unwrap_or(Signal::FALSE)
+                let bits = decompose_counter(builder, operands, &vec![true; bit + 1], options)?;
+                Some(bits.into_iter().flatten().collect())
             }
-            Gate::Maj if Threshold::majority(&operands).merged().terms().len() > most => {
-                decompose(&mut builder, &Threshold::majority(&operands), options)?
+            Gate::Maj if Threshold::majority(operands).merged().terms().len() > most => {
+                Some(vec![decompose(builder, &Threshold::majority(operands), options)?])
             }
-            _ => builder.network_mut().copy_gate(old, node, &operands),
-        });
-    }
-    let shown: Vec<_> = shown.iter().map(|signal| copy(&copies, signal)).collect();
-    let (network, shown) = builder.finish(&shown);
+            _ => None,
+        })
+    };
+    let (network, shown) =
+        Builder::with_wire_limit(wire_limit).rebuild(&flat.network, &shown, build)?;
     flat.network = network;
     roots(&mut flat).zip(shown).for_each(|(root, signal)| *root = signal);
     Ok(flat)

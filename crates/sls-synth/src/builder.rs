@@ -1,7 +1,7 @@
 //! A network under construction, and the single gates that all constructions share.
 
 use crate::{Error, FanIn, compact::PlanCache};
-use sls_network::{Network, Signal, Threshold};
+use sls_network::{Gate, Network, Signal, Threshold};
 use std::{cmp::Reverse, collections::BinaryHeap, iter};
 
 /// A network that constructions add to. It remembers plans, so equal problems are planned once.
@@ -63,6 +63,46 @@ impl Builder {
         let inputs: Vec<_> = (0..self.network.input_count()).map(|_| network.input()).collect();
         let outputs = network.append(&self.network, &inputs, outputs);
         (network, outputs)
+    }
+
+    /// Like [`finish`](Self::finish), after adding `old` with its gates replaced. For each live gate,
+    /// `build` gives one signal for each result, or nothing to keep the gate. A counter comes once, as
+    /// its highest live bit.
+    #[doc(hidden)]
+    pub fn rebuild(
+        mut self,
+        old: &Network,
+        outputs: &[Signal],
+        mut build: impl FnMut(&mut Self, Gate, &[Signal]) -> Result<Option<Vec<Signal>>, Error>,
+    ) -> Result<(Network, Vec<Signal>), Error> {
+        let live = old.live_nodes(outputs);
+        let mut copies = vec![Signal::FALSE; old.node_count()];
+        let copy = |copies: &[Signal], signals: &[Signal]| -> Vec<_> {
+            signals.iter().map(|signal| copies[signal.node()] ^ signal.is_inverted()).collect()
+        };
+        for node in 1..old.node_count() {
+            let first = match old.gate(node) {
+                Gate::Input(_) => {
+                    copies[node] = self.input();
+                    continue;
+                }
+                _ if !live[node] => continue,
+                Gate::Count { bit }
+                    if live.get(node + 1) == Some(&true)
+                        && old.gate(node + 1) == (Gate::Count { bit: bit + 1 }) =>
+                {
+                    continue;
+                }
+                Gate::Count { bit } => node - bit,
+                _ => node,
+            };
+            let operands = copy(&copies, old.operands(node));
+            let results = build(&mut self, old.gate(node), &operands)?.unwrap_or_else(|| {
+                (first..=node).map(|part| self.network.copy_gate(old, part, &operands)).collect()
+            });
+            copies[first..=node].copy_from_slice(&results[..=node - first]);
+        }
+        Ok(self.finish(&copy(&copies, outputs)))
     }
 
     /// Fails if `wires` more operands would pass the limit.

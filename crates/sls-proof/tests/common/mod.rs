@@ -48,32 +48,20 @@ pub fn flow(random: &mut Rng, k: usize) -> Vec<Pass> {
 
 pub fn run(design: &Design, passes: &[Pass]) -> Design {
     passes.iter().fold(design.clone(), |(old, outputs), &pass| {
-        let mut builder = Builder::new();
-        let mut copies = vec![Signal::FALSE];
-        let copy = |copies: &[Signal], signals: &[Signal]| -> Vec<_> {
-            signals.iter().map(|s| copies[s.node()] ^ s.is_inverted()).collect()
+        let build = |builder: &mut Builder, gate: Gate, operands: &[Signal]| {
+            apply(builder, pass, gate, operands)
         };
-        for node in (1..old.node_count())
-            .filter(|&node| !matches!(old.gate(node), Gate::Count { bit: 1.. }))
-        {
-            copies.truncate(node);
-            let operands = copy(&copies, old.operands(node));
-            copies.extend(apply(&mut builder, pass, &old, node, &operands).unwrap());
-        }
-        builder.finish(&copy(&copies, &outputs))
+        Builder::new().rebuild(&old, &outputs, build).unwrap()
     })
 }
 
 fn apply(
     builder: &mut Builder,
     pass: Pass,
-    old: &Network,
-    node: usize,
+    gate: Gate,
     operands: &[Signal],
-) -> Result<Vec<Signal>, Error> {
-    let gate = old.gate(node);
-    Ok(match (pass, Threshold::of(gate, operands)) {
-        _ if !old.is_gate(node) => vec![builder.input()],
+) -> Result<Option<Vec<Signal>>, Error> {
+    Ok(Some(match (pass, Threshold::of(gate, operands)) {
         (Pass::Decompose { k, for_depth, repeats }, function) => {
             let objective = if for_depth { Objective::Depth } else { Objective::Gates };
             let options = Options::new(FanIn::new(k)?).objective(objective).repeat_inputs(repeats);
@@ -90,9 +78,8 @@ fn apply(
         }
         (Pass::CounterToMaj, None) => counter_stages(builder, operands)?,
         (Pass::ToMaj(k), Some(_)) => vec![homogeneous(builder, gate, operands, FanIn::new(k)?)?],
-        (_, Some(_)) => vec![builder.network_mut().copy_gate(old, node, operands)],
-        (_, None) => builder.network_mut().counter(operands),
-    })
+        _ => return Ok(None),
+    }))
 }
 
 /// A threshold gate on `operands`, with weights of one kind and any threshold that can go both ways.

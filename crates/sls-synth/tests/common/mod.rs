@@ -81,22 +81,9 @@ pub fn rebuild(
     (old, outputs): &Design,
     build: impl Fn(&mut Builder, Gate, &[Signal]) -> Option<Vec<Signal>>,
 ) -> Design {
-    let (mut builder, inputs) = start(old.input_count());
-    let mut copies = [vec![Signal::FALSE], inputs].concat();
-    let copy = |copies: &[Signal], signals: &[Signal]| -> Vec<_> {
-        signals.iter().map(|s| copies[s.node()] ^ s.is_inverted()).collect()
-    };
-    for node in (copies.len()..old.node_count())
-        .filter(|&node| !matches!(old.gate(node), Gate::Count { bit: 1.. }))
-    {
-        copies.truncate(node);
-        let operands = copy(&copies, old.operands(node));
-        let built = build(&mut builder, old.gate(node), &operands);
-        copies.extend(
-            built.unwrap_or_else(|| vec![builder.network_mut().copy_gate(old, node, &operands)]),
-        );
-    }
-    builder.finish(&copy(&copies, outputs))
+    Builder::new()
+        .rebuild(old, outputs, |builder, gate, operands| Ok(build(builder, gate, operands)))
+        .unwrap()
 }
 
 /// `--maj-to-counter --counter-to-maj`

@@ -4,8 +4,8 @@ use anyhow::{Result, bail};
 use sls_network::Measures;
 use sls_proof::{Circuit, Engine, Verdict, check};
 use sls_synth::{
-    Builder, Error, FanIn, Gate, Network, Options, Signal, Threshold, counter_graph,
-    counter_stages, decompose, homogeneous,
+    Builder, FanIn, Gate, Network, Options, Signal, Threshold, counter_graph, counter_stages,
+    decompose, homogeneous,
 };
 use std::time::{Duration, Instant};
 
@@ -47,32 +47,14 @@ pub fn paper(n: usize, k: FanIn) -> Result<Measures> {
         true => builder.network_mut().maj(&inputs),
         false => counter_graph(&mut builder, &Threshold::majority(&inputs), k.into())?,
     };
-    let stages = rebuild(builder.finish(&[output]), |builder, gate, operands| match gate {
-        Gate::Count { .. } => counter_stages(builder, operands),
-        _ => Ok(vec![builder.network_mut().maj(operands)]),
-    })?;
-    proved(rebuild(stages, |builder, gate, operands| {
-        Ok(vec![homogeneous(builder, gate, operands, k)?])
+    let (graph, outputs) = builder.finish(&[output]);
+    let (stages, outputs) =
+        Builder::new().rebuild(&graph, &outputs, |builder, gate, operands| {
+            matches!(gate, Gate::Count { .. })
+                .then(|| counter_stages(builder, operands))
+                .transpose()
+        })?;
+    proved(Builder::new().rebuild(&stages, &outputs, |builder, gate, operands| {
+        Ok(Some(vec![homogeneous(builder, gate, operands, k)?]))
     })?)
-}
-
-/// Replaces each gate by the results of `build`.
-fn rebuild(
-    (old, outputs): Design,
-    build: impl Fn(&mut Builder, Gate, &[Signal]) -> Result<Vec<Signal>, Error>,
-) -> Result<Design> {
-    let (mut builder, inputs) = start(old.input_count());
-    let mut copies = [vec![Signal::FALSE], inputs].concat();
-    let copy = |copies: &[Signal], signals: &[Signal]| -> Vec<_> {
-        signals.iter().map(|signal| copies[signal.node()] ^ signal.is_inverted()).collect()
-    };
-    for node in copies.len()..old.node_count() {
-        if !matches!(old.gate(node), Gate::Count { bit: 1.. }) {
-            // A counter before this one may have made more bits than were live.
-            copies.truncate(node);
-            let operands = copy(&copies, old.operands(node));
-            copies.extend(build(&mut builder, old.gate(node), &operands)?);
-        }
-    }
-    Ok(builder.finish(&copy(&copies, &outputs)))
 }
