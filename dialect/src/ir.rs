@@ -10,6 +10,7 @@ use crate::{
 };
 use mlir_sys::*;
 use std::{
+    collections::VecDeque,
     ffi::CString,
     fmt,
     hash::{Hash, Hasher},
@@ -148,6 +149,21 @@ impl<'a> Op<'a> {
                 })
             })
         }
+    }
+
+    /// The ops inside, at any depth. Those of a block come before those inside them.
+    pub fn descendants(self) -> impl Iterator<Item = Op<'a>> {
+        let mut blocks: VecDeque<_> = self.blocks().map(Block::ops).collect();
+        iter::from_fn(move || {
+            loop {
+                let Some(op) = blocks.front_mut()?.next() else {
+                    blocks.pop_front();
+                    continue;
+                };
+                blocks.extend(op.blocks().map(Block::ops));
+                return Some(op);
+            }
+        })
     }
 
     /// An attribute or property.

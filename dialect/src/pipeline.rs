@@ -21,6 +21,11 @@ use std::{
 
 /// A transformation of one module at a time. Modules are handled in parallel.
 pub trait Pass: Send + Sync + 'static {
+    /// May refuse all that is under `root` before any of it is changed.
+    fn admit(&self, _root: Op<'_>) -> Result<(), Failed> {
+        Ok(())
+    }
+
     /// Runs on an `hw.module`, or on whatever lies outside all of them. The returned text goes to
     /// standard error, in the order of the modules.
     fn run(&self, editor: &Editor<'_>) -> Result<String, Failed>;
@@ -140,6 +145,12 @@ impl Nest<'_, '_> {
     }
 }
 
+/// Turns a panic into an error at `op`. One that reached MLIR's frames would abort the process.
+fn without_panic<R>(op: Op, work: impl FnOnce() -> Result<R, Failed>) -> Result<R, Failed> {
+    panic::catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(op.error("internal error: the pass stopped unexpectedly")))
+}
+
 /// One op for a pass to run on, and what came of it.
 struct Task {
     op: MlirOperation,
@@ -158,15 +169,12 @@ unsafe fn run_on_modules(pass: &dyn Pass, root: MlirOperation) -> Result<(), Fai
         unsafe {
             let (pass, tasks) = *work.cast::<Work>();
             let op = tasks[index].op;
-            // A panic that reached MLIR's frames would abort the process.
-            let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
-                editor::edit(op, |editor| pass.run(editor))
-            }));
-            let crashed =
-                |_| Err(Op::new(op).error("internal error: the pass stopped unexpectedly"));
-            tasks[index].outcome.get_or_init(|| outcome.unwrap_or_else(crashed));
+            let run = || editor::edit(op, |editor| pass.run(editor));
+            tasks[index].outcome.get_or_init(|| without_panic(Op::new(op), run));
         }
     }
+
+    without_panic(Op::new(root), || pass.admit(Op::new(root)))?;
 
     // A module inside another waits for the next round, so that no two threads share an op.
     let mut round = vec![Op::new(root)];

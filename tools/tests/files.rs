@@ -132,6 +132,54 @@ fn bad_usage_and_huge_requests_are_refused() {
     insta::assert_snapshot!(messages);
 }
 
+/// Each op is within the limit, and all together are not. The cap is below what the limit takes.
+#[test]
+fn many_large_requests_are_refused_before_any_is_built() {
+    let scratch = scratch();
+    let module = |name: usize, width: usize, body: &str| {
+        format!("hw.module @m{name}(in %x : i{width}, in %b : i1) {{\n{body}}}\n")
+    };
+    let repeat = |count, line: &dyn Fn(usize) -> String| (0..count).map(line).collect::<String>();
+    let gate = |kind: &str, inputs, rest: &str| {
+        format!(
+            "{kind}({} : {}) {rest}\n",
+            vec!["%b"; inputs].join(", "),
+            vec!["i1"; inputs].join(", ")
+        )
+    };
+    let bits = repeat(2, &|i| format!("%b{i} = comb.extract %x from {i} : (i2) -> i1\n"));
+    let heavy = bits
+        + "sls.threshold(%b, %b0, %b1 : i1, i1, i1) \
+           {threshold = 500000, weights = array<i64: 300001, 300002, 300003>} to i1\n";
+    let prefix = |i: usize| {
+        format!(
+            "%t{i} = comb.concat %z, %b : i19, i1\n%s{} = comb.add %s{i}, %t{i} : i20\n\
+             comb.icmp ugt %s{i}, %s0 : i20\n",
+            i + 1
+        )
+    };
+    let sums = "%z = hw.constant 0 : i19\n%s0 = hw.constant 1 : i20\n".to_owned()
+        + &repeat(20_000, &prefix);
+    for (pass, width, body, copies) in [
+        ("--sls-to-maj=k=200001", 1, gate("sls.maj", 3, "to i1"), 501),
+        ("--sls-to-maj=k=200001", 1, gate("sls.and", 2, "to i1").repeat(501), 1),
+        ("--sls-decompose=k=2000001", 2, heavy, 120),
+        (
+            "--counter-to-maj",
+            1,
+            gate("sls.counter", 1000, &format!("to i1{}", ", i1".repeat(9))),
+            51,
+        ),
+        ("--comb-to-sls", 2_000_000, "comb.xor %x, %x : i2000000\n".to_owned(), 9),
+        ("--comb-to-sls", 1, sums, 1),
+    ] {
+        scratch.write("many", repeat(copies, &|name| module(name, width, &body)));
+        let outcome = scratch.run(&format!("ulimit -v 350000; sls-opt many {pass}"));
+        assert_eq!(outcome.status, Some(1), "{pass}: {:.300}", outcome.stderr);
+        assert_eq!(outcome.stderr.matches("--max-wires raises").count(), 1, "{pass}");
+    }
+}
+
 #[test]
 fn flags_raise_the_limits() {
     let scratch = scratch();

@@ -5,6 +5,7 @@
 //!
 //! This crate is the inside of the SLS tools. It is hidden from the documentation and may change.
 
+mod budget;
 mod emit;
 mod options;
 mod order;

@@ -1,8 +1,7 @@
 //! Pass options, written `a=1 b=2`, and the limits that passes obey.
 
-use sls_dialect::{Failed, Op};
-use sls_synth::{Builder, Error, FanIn};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use crate::budget::Budget;
+use sls_synth::{Error, FanIn};
 
 /// Bounds on what a short input can ask for.
 #[derive(Clone, Copy, Debug)]
@@ -106,7 +105,7 @@ impl<'t> Options<'t> {
 
     /// The wires that the pass may create.
     pub fn budget(&self) -> Budget {
-        Budget { limit: self.limits.wires, spent: AtomicUsize::new(0) }
+        Budget::new(self.limits.wires)
     }
 
     /// Fails if an option was not taken.
@@ -116,37 +115,5 @@ impl<'t> Options<'t> {
             [] => format!("unknown option '{name}'; this pass has none"),
             known => format!("unknown option '{name}'; this pass has {}", known.join(", ")),
         }))
-    }
-}
-
-/// The wires that a pass may still create, in all modules together.
-pub struct Budget {
-    limit: usize,
-    spent: AtomicUsize,
-}
-
-impl Budget {
-    /// A builder that stops at what is left.
-    pub fn builder(&self) -> Builder {
-        Builder::with_wire_limit(self.limit.saturating_sub(self.spent.load(Relaxed)))
-    }
-
-    /// Takes `wires` out of the budget on behalf of `op`.
-    pub fn spend(&self, wires: usize, op: Op) -> Result<(), Failed> {
-        if self.spent.fetch_add(wires, Relaxed) + wires > self.limit {
-            return Err(self.refuse(Error::TooManyWires(self.limit), op));
-        }
-        Ok(())
-    }
-
-    /// Reports that a construction was refused for `op`, and what to do about it.
-    pub fn refuse(&self, error: Error, op: Op) -> Failed {
-        match error {
-            Error::TooManyWires(_) => op.error(format!("{}; --max-wires raises the limit", Error::TooManyWires(self.limit))),
-            Error::TooManyPartitions(_) => op.error(format!(
-                "{error}, as it grows exponentially; use --sls-decompose, or raise the limit with the option max-gates"
-            )),
-            _ => op.error(error),
-        }
     }
 }

@@ -5,8 +5,8 @@
 //! needs are written back.
 
 use crate::{
+    budget::Budget,
     emit::{Emitter, Leaf, constant_bit},
-    options::Budget,
     order::order,
 };
 use sls_dialect::{Block, Editor, Failed, HandleMap, HandleSet, Kind, Op, Pass, Value};
@@ -35,6 +35,10 @@ pub trait Construction: Send + Sync + 'static {
     /// Whether to replace a gate of this kind and fan-in.
     fn chooses(&self, kind: Kind, inputs: usize) -> bool;
 
+    /// Roughly the most wires that it makes for each bit of a gate's weights, given their number.
+    /// This only spares a rehearsal to inputs that are far below the limit.
+    fn growth(&self, bits: usize) -> usize;
+
     /// One signal for each result of the target.
     fn build(&self, builder: &mut Builder, target: &Target) -> Result<Vec<Signal>, Error>;
 }
@@ -54,7 +58,8 @@ struct Replacement<'a> {
     inverters: Vec<(Signal, Value<'a>)>,
 }
 
-struct Reader<'a> {
+struct Reader<'a, 'b> {
+    budget: &'b Budget,
     builder: Builder,
     leaves: Vec<Leaf<'a>>,
     signals: HandleMap<Value<'a>, Signal>,
@@ -64,13 +69,45 @@ struct Reader<'a> {
 }
 
 impl<C: Construction> Pass for Rewrite<C> {
+    /// Near the limit, rehearses the pass on gates that are thrown away in batches.
+    fn admit(&self, root: Op) -> Result<(), Failed> {
+        const BATCH: usize = 1 << 20;
+        let most = |op: Op| {
+            let bits = match op.kind() {
+                Kind::Threshold => {
+                    weights_of(op).iter().map(|w| (w.unsigned_abs() | 1).ilog2() as usize + 1).sum()
+                }
+                _ => op.operands().len(),
+            };
+            bits.saturating_mul(self.construction.growth(bits))
+        };
+        let chosen = root.descendants().filter(|&op| self.chooses(op));
+        if chosen.map(most).fold(0, usize::saturating_add) <= self.budget.left() {
+            return Ok(());
+        }
+        let budget = self.budget.copy();
+        let mut reader = Reader::new(&budget);
+        for op in root.descendants().filter(|&op| self.reads(op)) {
+            self.read(&mut reader, op)?;
+            if reader.builder.network().wire_count() > BATCH {
+                reader = Reader::new(&budget);
+            }
+        }
+        Ok(())
+    }
+
     fn run(&self, editor: &Editor) -> Result<String, Failed> {
         editor.blocks().into_iter().try_for_each(|block| self.rewrite(editor, block))?;
         Ok(String::new())
     }
 }
 
-impl<'a> Reader<'a> {
+impl<'a, 'b> Reader<'a, 'b> {
+    fn new(budget: &'b Budget) -> Self {
+        let (leaves, signals, replaced, bypassed) = Default::default();
+        Self { budget, builder: budget.builder(), leaves, signals, replaced, bypassed }
+    }
+
     fn signal(&mut self, value: Value<'a>) -> Signal {
         *self.signals.entry(value).or_insert_with(|| match constant_bit(value) {
             Some(bit) => {
@@ -95,14 +132,19 @@ impl<'a> Reader<'a> {
 }
 
 impl<C: Construction> Rewrite<C> {
+    fn chooses(&self, op: Op) -> bool {
+        let kind = op.kind();
+        matches!(kind, Kind::Maj | Kind::And | Kind::Or | Kind::Threshold | Kind::Counter)
+            && self.construction.chooses(kind, op.operands().len())
+    }
+
+    /// Inverters are read too, to see through them.
+    fn reads(&self, op: Op) -> bool {
+        op.kind() == Kind::Not || self.chooses(op)
+    }
+
     fn rewrite<'a>(&self, editor: &Editor<'a>, block: Block<'a>) -> Result<(), Failed> {
-        let is_gate = |kind| {
-            matches!(kind, Kind::Maj | Kind::And | Kind::Or | Kind::Threshold | Kind::Counter)
-        };
-        let chosen =
-            |op: &Op, kind| is_gate(kind) && self.construction.chooses(kind, op.operands().len());
-        let ops: Vec<_> =
-            block.ops().filter(|op| op.kind() == Kind::Not || chosen(op, op.kind())).collect();
+        let ops: Vec<_> = block.ops().filter(|&op| self.reads(op)).collect();
         if ops.iter().all(|op| op.kind() == Kind::Not) {
             return Ok(());
         }
@@ -111,9 +153,7 @@ impl<C: Construction> Rewrite<C> {
             return Err(op.error(format!("'{}' op is part of a combinational loop", op.name())));
         }
 
-        let (leaves, signals, replaced, bypassed) = Default::default();
-        let mut reader =
-            Reader { builder: self.budget.builder(), leaves, signals, replaced, bypassed };
+        let mut reader = Reader::new(&self.budget);
         let mut replacements = Vec::new();
         for op in order.ops {
             replacements.extend(self.read(&mut reader, op)?);
@@ -163,7 +203,7 @@ impl<C: Construction> Rewrite<C> {
     /// Adds an op to the network. An inverter is replaced only if what it inverts is.
     fn read<'a>(
         &self,
-        reader: &mut Reader<'a>,
+        reader: &mut Reader<'a, '_>,
         op: Op<'a>,
     ) -> Result<Option<Replacement<'a>>, Failed> {
         let operands: Vec<_> = op.operands().map(|operand| reader.signal(operand)).collect();
@@ -191,9 +231,9 @@ impl<C: Construction> Rewrite<C> {
             let target = Target { gate: gate_of(op, &weights), operands: &operands, used: &used };
             self.construction
                 .build(&mut reader.builder, &target)
-                .map_err(|error| self.budget.refuse(error, op))?
+                .map_err(|error| reader.budget.refuse(error, op))?
         };
-        self.budget.spend(reader.builder.network().wire_count() - wires, op)?;
+        reader.budget.spend(reader.builder.network().wire_count() - wires, op)?;
         reader.signals.extend(op.results().zip(results.iter().copied()));
         reader.replaced.insert(op);
         Ok(Some(Replacement {

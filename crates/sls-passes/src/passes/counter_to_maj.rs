@@ -21,6 +21,10 @@ impl Construction for CounterToMaj {
         kind == Kind::Counter
     }
 
+    fn growth(&self, bits: usize) -> usize {
+        3 * bits
+    }
+
     fn build(&self, builder: &mut Builder, target: &Target) -> Result<Vec<Signal>, Error> {
         counter_stages(builder, target.operands)
     }

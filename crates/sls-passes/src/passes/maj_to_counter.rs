@@ -21,6 +21,11 @@ impl Construction for MajToCounter {
         kind == Kind::Threshold || kind == Kind::Maj && inputs / 2 >= self.0.get()
     }
 
+    fn growth(&self, bits: usize) -> usize {
+        // A counter of two inputs removes no signal.
+        if self.0.get() == 2 { bits } else { 8 }
+    }
+
     fn build(&self, builder: &mut Builder, target: &Target) -> Result<Vec<Signal>, Error> {
         Ok(vec![counter_graph(builder, &target.function(), self.0)?])
     }

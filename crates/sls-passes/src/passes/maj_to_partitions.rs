@@ -25,6 +25,10 @@ impl Construction for MajToPartitions {
         kind == Kind::Threshold || kind == Kind::Maj && inputs > self.k.get()
     }
 
+    fn growth(&self, _: usize) -> usize {
+        self.gate_limit
+    }
+
     fn build(&self, builder: &mut Builder, target: &Target) -> Result<Vec<Signal>, Error> {
         Ok(vec![partitions(builder, &target.function(), self.k, self.gate_limit)?])
     }

@@ -32,6 +32,10 @@ impl Construction for Decompose {
         true
     }
 
+    fn growth(&self, _: usize) -> usize {
+        self.k.get().saturating_mul(6)
+    }
+
     fn build(&self, builder: &mut Builder, target: &Target) -> Result<Vec<Signal>, Error> {
         let Target { gate, operands, used } = *target;
         if let Gate::Count { .. } = gate {

@@ -3,10 +3,7 @@
 //! A threshold gate is one variadic add, wide enough never to wrap, and one comparison.
 
 use super::Made;
-use crate::{
-    options::{Budget, Options},
-    rewrite::weights_of,
-};
+use crate::{budget::Budget, options::Options, rewrite::weights_of};
 use rustc_hash::FxHashMap;
 use sls_dialect::{Editor, Failed, Kind, NewOp, Op, Pass, Value};
 use std::sync::Arc;
@@ -28,11 +25,15 @@ struct Lowering<'e, 'a> {
 }
 
 impl Pass for SlsToComb {
+    fn admit(&self, root: Op) -> Result<(), Failed> {
+        self.0.admit(root.descendants().filter(|op| op.kind().is_sls()).map(|op| (op, wires(op))))
+    }
+
     fn run(&self, editor: &Editor) -> Result<String, Failed> {
         for block in editor.blocks() {
             let Some(top) = block.ops().next() else { continue };
             let ops: Vec<_> = block.ops().filter(|op| op.kind().is_sls()).collect();
-            self.0.spend(ops.iter().map(|op| 3 * op.operands().len()).sum(), top)?;
+            self.0.spend(ops.iter().copied().map(wires).sum(), top)?;
             let mut lowering = Lowering { editor, top, op: top, constants: FxHashMap::default() };
             for op in ops {
                 lowering.op = op;
@@ -44,6 +45,11 @@ impl Pass for SlsToComb {
         }
         Ok(String::new())
     }
+}
+
+/// About how many operands an op has once it is lowered.
+fn wires(op: Op) -> usize {
+    3 * op.operands().len()
 }
 
 fn bit_length(number: u128) -> usize {

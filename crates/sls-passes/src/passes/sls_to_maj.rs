@@ -22,6 +22,10 @@ impl Construction for SlsToMaj {
         kind != Kind::Maj || inputs != self.0.get()
     }
 
+    fn growth(&self, _: usize) -> usize {
+        self.0.get().saturating_mul(3)
+    }
+
     fn build(&self, builder: &mut Builder, target: &Target) -> Result<Vec<Signal>, Error> {
         match target.gate {
             Gate::Count { .. } => {

@@ -1,9 +1,9 @@
 //! Gates for the bits of a word, built when they are first asked for.
 
-use super::sums::{Sum, Sums, Term, power, width};
+use super::sums::{MOST_BITS, Sum, Sums, Term, power, width};
 use crate::{
+    budget::Budget,
     emit::{Leaf, constant_bit},
-    options::Budget,
     read::{bits_of, predicate},
 };
 use sls_dialect::{Failed, HandleMap, Kind, Op, Value};
@@ -45,6 +45,33 @@ pub struct Bits<'a, 'b> {
 
 fn is_gate(kind: Kind) -> bool {
     matches!(kind, Kind::CombAnd | Kind::CombOr | Kind::CombXor | Kind::CombMux)
+}
+
+/// The most wires that a bitwise gate takes for each of its bits.
+fn wires_per_bit(gate: Op) -> usize {
+    3 * gate.operands().len()
+}
+
+/// The wires that `op` is charged, if it is a bitwise gate that no sum can absorb.
+pub fn gate_wires(op: Op) -> usize {
+    let is_constant =
+        |value: Value| value.definition().is_some_and(|op| op.kind() == Kind::HwConstant);
+    let may_be_linear = || op.kind() == Kind::CombMux || op.operands().any(is_constant);
+    let width = is_gate(op.kind()).then(|| op.result().ty().width()).flatten();
+    width
+        .filter(|&width| width > MOST_BITS || !may_be_linear())
+        .map_or(0, |width| width * wires_per_bit(op))
+}
+
+/// The fewest wires that `op` takes, if it compares sums. Prefix sums make that quadratic.
+pub fn comparison_wires<'a>(sums: &Sums<'a>, op: Op<'a>) -> usize {
+    if op.kind() != Kind::CombICmp {
+        return 0;
+    }
+    let (_, signed) = predicate(op);
+    let terms = |side| sums.exact(side, signed).map(|sum| sums.least_terms(sum));
+    let [left, right] = [0, 1].map(|side| terms(op.operand(side)));
+    left.zip(right).map_or(0, |(left, right)| left.abs_diff(right))
 }
 
 impl<'a, 'b> Bits<'a, 'b> {
@@ -233,7 +260,7 @@ impl<'a, 'b> Bits<'a, 'b> {
                 let per_bit = if let Recipe::Bitwise(op) = recipe
                     && is_gate(op.kind())
                 {
-                    3 * sources.len()
+                    wires_per_bit(op)
                 } else {
                     1
                 };

@@ -8,11 +8,7 @@ mod bits;
 mod sums;
 
 use super::Made;
-use crate::{
-    emit::Emitter,
-    options::{Budget, Options},
-    order::order,
-};
+use crate::{budget::Budget, emit::Emitter, options::Options, order::order};
 use bits::Bits;
 use sls_dialect::{Block, Editor, Failed, HandleMap, HandleSet, Kind, NewOp, Op, Pass, Value};
 use sls_network::{Gate, Signal};
@@ -33,6 +29,10 @@ enum Fate {
 }
 
 impl Pass for CombToSls {
+    fn admit(&self, root: Op) -> Result<(), Failed> {
+        self.0.admit(root.descendants().map(|op| (op, bits::gate_wires(op))))
+    }
+
     fn run(&self, editor: &Editor) -> Result<String, Failed> {
         editor.blocks().into_iter().try_for_each(|block| self.lift(editor, block))?;
         Ok(String::new())
@@ -63,7 +63,9 @@ impl CombToSls {
         // One op of each loop stays as it is, and the others see it as an input.
         let looped: HandleSet<_> = order.looped.into_iter().collect();
         let ops: Vec<_> = order.ops.into_iter().filter(|op| !looped.contains(op)).collect();
-        let mut bits = Bits::new(Sums::of(&ops), &self.0);
+        let sums = Sums::of(&ops);
+        self.0.admit(ops.iter().map(|&op| (op, bits::comparison_wires(&sums, op))))?;
+        let mut bits = Bits::new(sums, &self.0);
 
         let (fates, live) = find_needed(&ops, &mut bits)?;
         let mut emitter = Emitter::new(editor, block, bits.network(), bits.leaves());

@@ -9,7 +9,7 @@ use sls_dialect::{HandleMap, Kind, Op, Value};
 use std::collections::BTreeMap;
 
 /// No bound of a range is larger, so two of them add without overflow. A wider word never wraps.
-const MOST_BITS: usize = 120;
+pub const MOST_BITS: usize = 120;
 
 /// The value of a node, plus a constant.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,6 +47,28 @@ struct Node<'a> {
     high: i128,
     /// Whether it only adds and subtracts single bits.
     counts_bits: bool,
+    spread: Spread,
+}
+
+/// How many distinct terms a node is known to have, without listing them.
+#[derive(Clone, Copy, Default)]
+struct Spread {
+    terms: usize,
+    /// The nodes of its terms lie from here to there.
+    ends: (usize, usize),
+}
+
+impl Spread {
+    fn join(self, other: Self) -> Self {
+        if self.terms == 0 {
+            return other;
+        }
+        let are_apart = self.ends.1 < other.ends.0 || other.ends.1 < self.ends.0;
+        Self {
+            terms: if are_apart { self.terms + other.terms } else { self.terms.max(other.terms) },
+            ends: (self.ends.0.min(other.ends.0), self.ends.1.max(other.ends.1)),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -71,7 +93,13 @@ pub fn width(value: Value) -> usize {
 impl<'a> Sums<'a> {
     /// Analyses ops that are in dependency order.
     pub fn of(ops: &[Op<'a>]) -> Self {
-        let zero = Node { shape: Shape::Mix(Vec::new()), low: 0, high: 0, counts_bits: true };
+        let zero = Node {
+            shape: Shape::Mix(Vec::new()),
+            low: 0,
+            high: 0,
+            counts_bits: true,
+            spread: Spread::default(),
+        };
         let mut sums = Self { nodes: vec![zero], words: HandleMap::default() };
         sums.words.reserve(ops.len());
         for &op in ops {
@@ -93,6 +121,11 @@ impl<'a> Sums<'a> {
     /// The least and the greatest value of a sum.
     pub fn range(&self, sum: Sum) -> (i128, i128) {
         (self.nodes[sum.node].low + sum.offset, self.nodes[sum.node].high + sum.offset)
+    }
+
+    /// A sum has at least this many terms, unless some cancel.
+    pub fn least_terms(&self, sum: Sum) -> usize {
+        self.nodes[sum.node].spread.terms
     }
 
     /// Whether a sum adds up several single bits.
@@ -139,6 +172,7 @@ impl<'a> Sums<'a> {
             low,
             high,
             counts_bits: high - low == 1,
+            spread: Spread { terms: 1, ends: (self.nodes.len(), self.nodes.len()) },
         });
         Some(Sum { node: self.nodes.len() - 1, offset: 0 })
     }
@@ -147,7 +181,7 @@ impl<'a> Sums<'a> {
     pub fn mix(&mut self, parts: impl IntoIterator<Item = (i128, Option<Sum>)>) -> Option<Sum> {
         let bounded = |number: i128| (number.unsigned_abs() >> MOST_BITS == 0).then_some(number);
         let (mut low, mut high, mut offset, mut counts_bits) = (0, 0, 0, true);
-        let mut nodes = Vec::new();
+        let (mut nodes, mut spread) = (Vec::new(), Spread::default());
         for (factor, part) in parts {
             let part = part?;
             let add =
@@ -159,6 +193,7 @@ impl<'a> Sums<'a> {
                     if factor > 0 { (node.low, node.high) } else { (node.high, node.low) };
                 (low, high) = (add(low, least)?, add(high, most)?);
                 counts_bits &= node.counts_bits && factor.abs() == 1;
+                spread = spread.join(node.spread);
                 nodes.push((factor, part.node));
             }
         }
@@ -166,7 +201,7 @@ impl<'a> Sums<'a> {
             [] => 0,
             [(1, node)] => node,
             _ => {
-                self.nodes.push(Node { shape: Shape::Mix(nodes), low, high, counts_bits });
+                self.nodes.push(Node { shape: Shape::Mix(nodes), low, high, counts_bits, spread });
                 self.nodes.len() - 1
             }
         };
