@@ -1,17 +1,19 @@
 //! `sls-bench`: the paper's figures, and every measurement that `docs/results.md` reports.
 
+mod bench;
 mod designs;
 mod figures;
 mod flows;
 mod plot;
+mod scale;
 mod table;
 mod timing;
 
 use anyhow::{Context, Result};
+use bench::Bench;
 use clap::{Parser, ValueEnum};
 use sls_tools::cli::{self, Limits};
 use std::{fs, path::PathBuf, process::ExitCode};
-use timing::Bench;
 
 /// Regenerates the paper's figures and measures the tools. Tables go to standard output as
 /// Markdown, and to the output directory as CSV
@@ -48,8 +50,8 @@ enum Suite {
 }
 
 fn main() -> ExitCode {
-    if let Some(program) = std::env::var_os(timing::STOPWATCH) {
-        return cli::run(Limits::default(), 1, || timing::stopwatch(program));
+    if let Some(program) = std::env::var_os(bench::STOPWATCH) {
+        return cli::run(Limits::default(), 1, || bench::stopwatch(program));
     }
     let Arguments { suites, out, quick } = cli::parse_as();
     cli::run(Limits::default(), 1, || -> Result<u8> {
@@ -59,11 +61,11 @@ fn main() -> ExitCode {
             let tables = match suite {
                 Suite::Figures => figures::draw(&out, quick)?,
                 Suite::Gates => figures::gates(quick)?,
-                Suite::Speed => bench.speed()?,
-                Suite::Scale => bench.scale()?,
-                Suite::Proof => bench.proof()?,
-                Suite::Circt => bench.circt()?,
-                Suite::Lift => bench.lift()?,
+                Suite::Speed => timing::speed(&bench)?,
+                Suite::Scale => scale::measure(&bench)?,
+                Suite::Proof => timing::proof(&bench)?,
+                Suite::Circt => timing::circt(&bench)?,
+                Suite::Lift => timing::lift(&bench)?,
             };
             tables.iter().try_for_each(|table| table.publish(&out))?;
         }

@@ -1,0 +1,172 @@
+//! Measuring the tools as a user would run them: as processes, from file to file.
+//!
+//! A shared machine changes its speed from second to second. A short run can fall wholly into a fast
+//! spell and a long one cannot, so the least of several runs flatters the shorter command. Commands
+//! are therefore compared in rounds that give both the same conditions, and the median counts.
+
+use anyhow::{Context, Result, bail, ensure};
+use std::{
+    env,
+    ffi::OsString,
+    fs::{self, File},
+    io,
+    path::PathBuf,
+    process::{Command, Stdio},
+    time::Instant,
+};
+use tempfile::TempDir;
+use wait4::Wait4;
+
+pub struct Bench {
+    scratch: TempDir,
+    tools: PathBuf,
+    pub quick: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Cost {
+    pub seconds: f64,
+    pub megabytes: f64,
+}
+
+/// Two commands side by side.
+pub struct Comparison {
+    pub first: Cost,
+    pub second: Cost,
+    /// The time of the first over that of the second, in each round, rising.
+    pub ratios: Vec<f64>,
+}
+
+/// Holds a program that this process is only to run, with its own arguments, and to measure.
+pub const STOPWATCH: &str = "SLS_BENCH_STOPWATCH";
+
+/// Prints the program's status, seconds and peak megabytes. Its own output goes to standard error.
+pub fn stopwatch(program: OsString) -> Result<u8> {
+    let clock = Instant::now();
+    let usage =
+        Command::new(program).args(env::args_os().skip(1)).stdout(io::stderr()).spawn()?.wait4()?;
+    let (seconds, megabytes) = (clock.elapsed().as_secs_f64(), usage.rusage.maxrss as f64 / 1e6);
+    println!("{} {seconds} {megabytes}", usage.status.code().unwrap_or(-1));
+    Ok(0)
+}
+
+impl Cost {
+    pub fn time(self) -> String {
+        if self.seconds < 1.0 {
+            format!("{:.0} ms", self.seconds * 1e3)
+        } else {
+            format!("{:.2} s", self.seconds)
+        }
+    }
+
+    pub fn memory(self) -> String {
+        format!("{:.0} MB", self.megabytes)
+    }
+
+    /// Each figure of `costs`, summed up by `summary`.
+    fn of(costs: &[Self], summary: fn(&mut [f64]) -> f64) -> Self {
+        let figure = |of: fn(&Self) -> f64| summary(&mut costs.iter().map(of).collect::<Vec<_>>());
+        Self { seconds: figure(|cost| cost.seconds), megabytes: figure(|cost| cost.megabytes) }
+    }
+}
+
+impl Comparison {
+    pub fn ratio(&self) -> f64 {
+        median(&mut self.ratios.clone())
+    }
+}
+
+fn median(figures: &mut [f64]) -> f64 {
+    figures.sort_by(f64::total_cmp);
+    figures[(figures.len() - 1) / 2].midpoint(figures[figures.len() / 2])
+}
+
+fn mean(figures: &mut [f64]) -> f64 {
+    figures.iter().sum::<f64>() / figures.len() as f64
+}
+
+impl Bench {
+    pub fn new(quick: bool) -> Result<Self> {
+        let tools = env::current_exe()?.with_file_name("");
+        Ok(Self {
+            scratch: tempfile::tempdir().context("cannot make a temporary directory")?,
+            tools,
+            quick,
+        })
+    }
+
+    /// `size`, or much less for a quick run.
+    pub fn size(&self, size: usize) -> usize {
+        if self.quick { size.isqrt() | 1 } else { size }
+    }
+
+    pub fn write(&self, name: &str, text: String) -> Result<()> {
+        Ok(fs::write(self.scratch.path().join(name), text)?)
+    }
+
+    /// Runs a command line once in the scratch directory. Gives its status, and what it cost.
+    pub fn attempt(&self, line: &str) -> Result<(Option<i32>, Cost)> {
+        let mut words = line.split(' ');
+        let name = words.next().unwrap_or_default();
+        let program = match name.starts_with("sls-") {
+            true => self.tools.join(name),
+            false => which::which(name).with_context(|| format!("this benchmark needs {name}"))?,
+        };
+        let log = File::create(self.scratch.path().join("log"))?;
+        // A process's peak memory starts from its parent's, so a fresh copy of this program stands
+        // in between.
+        let mut command = Command::new(env::current_exe()?);
+        command.env(STOPWATCH, &program).args(words).current_dir(&self.scratch);
+        let report = String::from_utf8(command.stdin(Stdio::null()).stderr(log).output()?.stdout)?;
+        let figures: Vec<f64> =
+            report.split_whitespace().map(str::parse).collect::<Result<_, _>>()?;
+        let &[status, seconds, megabytes] = figures.as_slice() else {
+            bail!("cannot run {}", program.display())
+        };
+        Ok((Some(status as i32).filter(|&status| status >= 0), Cost { seconds, megabytes }))
+    }
+
+    /// Runs a command that must succeed.
+    pub fn run(&self, line: &str) -> Result<Cost> {
+        let (status, cost) = self.attempt(line)?;
+        ensure!(status == Some(0), "`{line}` failed: {}", self.log()?);
+        Ok(cost)
+    }
+
+    /// What the last command printed.
+    pub fn log(&self) -> Result<String> {
+        Ok(fs::read_to_string(self.scratch.path().join("log"))?)
+    }
+
+    /// Does `round` three times, and then up to 15 times until that has taken `seconds`.
+    fn rounds<R>(&self, seconds: f64, round: impl Fn() -> Result<R>) -> Result<Vec<R>> {
+        let clock = Instant::now();
+        let goes_on = |&done: &usize| done < 3 || clock.elapsed().as_secs_f64() < seconds;
+        (0..if self.quick { 1 } else { 15 }).take_while(goes_on).map(|_| round()).collect()
+    }
+
+    /// The median cost of a command.
+    pub fn measure(&self, line: &str) -> Result<Cost> {
+        Ok(Cost::of(&self.rounds(2.0, || self.run(line))?, median))
+    }
+
+    /// Each round runs `first` once, amid `times` runs of `second`. Choose `times` so that both take
+    /// about as long.
+    pub fn compare(&self, first: &str, second: &str, times: usize) -> Result<Comparison> {
+        let repeat = |times| (0..times).map(|_| self.run(second)).collect::<Result<Vec<_>>>();
+        let times = if self.quick { 1 } else { times };
+        let rounds = self.rounds(12.0, || {
+            let (before, cost, after) =
+                (repeat(times / 2)?, self.run(first)?, repeat(times.div_ceil(2))?);
+            Ok((cost, Cost::of(&[before, after].concat(), mean)))
+        })?;
+        let mut ratios: Vec<_> = rounds.iter().map(|(a, b)| a.seconds / b.seconds).collect();
+        ratios.sort_by(f64::total_cmp);
+        let (first, second): (Vec<_>, Vec<_>) = rounds.into_iter().unzip();
+        Ok(Comparison {
+            first: Cost::of(&first, median),
+            second: Cost::of(&second, median),
+            ratios,
+        })
+    }
+}
