@@ -86,7 +86,9 @@ fn wide_gates_among_other_logic() {
 /// The proof is not complete here; `docs/verification.md` names cases that it misses.
 #[test]
 fn gates_decomposed_again_for_a_smaller_k() {
-    for (n, k, smaller) in [(101, 9, 3), (101, 9, 5), (367, 11, 5), (201, 21, 3)] {
+    for (n, k, smaller) in
+        [(47, 7, 3), (255, 7, 3), (117, 7, 5), (101, 9, 3), (101, 9, 5), (367, 11, 5), (201, 21, 3)]
+    {
         let first = [
             vec![Pass::Decompose { k, for_depth: false, repeats: true }],
             vec![Pass::MajToCounter(k / 2 + 1), Pass::CounterToMaj],

@@ -64,7 +64,10 @@ fn small_case(seed: u64) -> (Design, Design) {
     let n = random.usize(3..=15);
     let original = design(n, |network, inputs| vec![random_gate(&mut random, network, inputs)]);
     let k = 2 * random.usize(1..6) + 1;
-    let built = run(&original, &flow(&mut random, k));
+    let mut built = run(&original, &flow(&mut random, k));
+    if seed % 3 == 2 && built.0.wire_count() < 500 {
+        built = run(&built, &[Pass::ToMaj(3)]);
+    }
     if random.usize(..4) == 0 {
         (mutant(&mut random, &original), built)
     } else {

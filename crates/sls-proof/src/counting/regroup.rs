@@ -7,7 +7,7 @@
 use super::{Counter, TACTICS, cells::Cells, derive::Derivation, form::Form};
 use crate::{Circuit, Deadline, classes::Classes};
 use rustc_hash::{FxHashMap, FxHashSet};
-use sls_network::{Gate, Network, Signal};
+use sls_network::{Gate, Network, Signal, Threshold};
 
 /// The most gates in a piece: enough for a gate of 101 inputs made of three-input gates.
 const MOST_GATES: usize = 500;
@@ -42,18 +42,38 @@ pub fn regroup(circuit: Circuit, deadline: Deadline) -> Option<(Network, Vec<Sig
         return None;
     }
 
-    // Node for node, so that signals keep their meaning. What is now dead does no harm.
     let mut network = Network::new();
+    let mut copies = vec![Signal::FALSE];
+    let copy = |copies: &[Signal], signals: &[Signal]| -> Vec<_> {
+        signals.iter().map(|signal| copies[signal.node()] ^ signal.is_inverted()).collect()
+    };
     for node in 1..old.node_count() {
-        match (replacements.get(&node), old.gate(node)) {
-            (Some((operands, weights, threshold)), _) => {
-                network.threshold(operands, weights, *threshold)
+        let replacement = replacements.get(&node);
+        let operands = copy(&copies, replacement.map_or(old.operands(node), |gate| &gate.0));
+        let gate = replacement.map_or(old.gate(node), |&(_, ref weights, threshold)| {
+            Gate::Threshold { weights, threshold }
+        });
+        // A constant or a buffer would split the cell that it stands in.
+        let wire = Threshold::of(gate, &operands).and_then(as_wire);
+        copies.push(wire.unwrap_or_else(|| match gate {
+            Gate::Input(_) => network.input(),
+            Gate::Threshold { weights, threshold } => {
+                network.threshold(&operands, weights, threshold)
             }
-            (None, Gate::Input(_)) => network.input(),
-            (None, _) => network.copy_gate(old, node, old.operands(node)),
-        };
+            _ => network.copy_gate(old, node, &operands),
+        }));
     }
-    Some((network, circuit.outputs.to_vec()))
+    Some((network, copy(&copies, circuit.outputs)))
+}
+
+/// The constant or the single signal that a function is, if it is one.
+fn as_wire(function: Threshold) -> Option<Signal> {
+    let function = function.merged();
+    match (function.as_constant(), function.terms()) {
+        (Some(value), _) => Some(Signal::constant(value)),
+        (None, &[(only, _)]) => Some(only),
+        _ => None,
+    }
 }
 
 /// The gates that only `root` depends on, if there are some and not too many.
@@ -106,5 +126,42 @@ impl Counter<'_> {
             weights,
             threshold.try_into().ok()?,
         ))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::window::variable;
+
+    #[test]
+    fn regrouping_keeps_the_function() {
+        let mut changed = 0;
+        for seed in 0..3000 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let mut old = Network::new();
+            let mut signals: Vec<_> = (0..6).map(|_| old.input()).chain([Signal::FALSE]).collect();
+            for _ in 0..random.usize(2..14) {
+                let mut pick = |_| signals[random.usize(..signals.len())] ^ random.bool();
+                let operands: Vec<_> = (0..5).map(&mut pick).collect();
+                signals.extend(match random.usize(..5) {
+                    0 => vec![old.and(&operands[..2])],
+                    1 => vec![old.or(&operands[..2])],
+                    2 => old.counter(&operands[..3]),
+                    kind => vec![old.maj(&operands[..2 * kind - 3])],
+                });
+            }
+            let outputs = &signals[signals.len() - 2..];
+            let Some((new, copies)) = regroup(Circuit::new(&old, outputs), Deadline(None)) else {
+                continue;
+            };
+            let rows: Vec<_> = (0..6).map(|input| variable(input, 0)).collect();
+            let (before, after) = (old.simulate(&rows), new.simulate(&rows));
+            for (&output, copy) in outputs.iter().zip(copies) {
+                assert_eq!(before.value(output), after.value(copy), "seed {seed}");
+            }
+            changed += 1;
+        }
+        assert!(changed > 500, "only {changed} networks were regrouped");
     }
 }
