@@ -130,6 +130,11 @@ impl Deadline {
         )
     }
 
+    /// This deadline, or `time` from now if that is sooner.
+    fn within(self, time: Duration) -> Self {
+        Self(self.0.into_iter().chain(Instant::now().checked_add(time)).min())
+    }
+
     fn has_passed(self) -> bool {
         self.0.is_some_and(|deadline| Instant::now() >= deadline)
     }
@@ -176,17 +181,35 @@ fn decide(circuits: [Circuit; 2], engine: Engine, deadline: Deadline) -> (Method
             Ok(signatures) => signatures,
             Err(inputs) => return (Method::Simulation, Finding::Differs(inputs)),
         };
-        let mut count =
-            |tactics| sweep::match_sides(&miter, &signatures, &mut classes, tactics, deadline);
-        if count(TACTICS[0]) {
+        let count = |classes: &mut Classes, tactics, deadline| {
+            sweep::match_sides(&miter, &signatures, classes, tactics, deadline)
+        };
+        // Where counting applies, it takes far less than this. Where it does not, it may use up all
+        // its time on a problem that is easy for the other methods, so they get an early turn.
+        let turn = Duration::from_micros(250_000 + 20 * miter.network.wire_count() as u64);
+        let first = deadline.within(turn);
+        // With more gates than input vectors, most gates have twins, and matching them is slow.
+        let is_crowded =
+            miter.network.node_count().ilog2() as usize >= miter.network.input_count().max(10);
+        if !is_crowded && count(&mut classes, TACTICS[0], first) {
             return (Method::Counting, Finding::Equal);
         }
+        let was_cut_short = is_crowded || first.has_passed();
         if let finding @ (Finding::Equal | Finding::Differs(_)) =
             search::enumerate(&miter, deadline)
         {
             return (Method::Enumeration, finding);
         }
-        if counts_once_regrouped(circuits, deadline) || count(TACTICS[1]) {
+        if engine == Engine::Auto
+            && let finding @ (Finding::Equal | Finding::Differs(_)) =
+                sat::solve(&miter, &classes, deadline.within(turn / 4))
+        {
+            return (Method::Sat, finding);
+        }
+        if was_cut_short && count(&mut classes, TACTICS[0], deadline)
+            || counts_once_regrouped(circuits, deadline)
+            || count(&mut classes, TACTICS[1], deadline)
+        {
             return (Method::Counting, Finding::Equal);
         }
         if engine == Engine::Count {

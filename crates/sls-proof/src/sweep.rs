@@ -6,7 +6,7 @@
 use crate::{
     Deadline,
     classes::Classes,
-    counting::{Counter, Tactic},
+    counting::{Counter, Reach, Tactic},
     miter::Miter,
     search::{self, Signatures},
     window::{self, polarised},
@@ -80,7 +80,7 @@ impl Sweep<'_> {
 
         for node in miter.sides[1 - self.other].clone().take_while(|_| !deadline.has_passed()) {
             for &partner in outputs.get(&node).into_iter().flatten() {
-                self.try_pair(node, partner);
+                self.try_pair(node, partner, Reach::Inputs);
             }
             // Any other partner is of use only to the gates that read this one.
             if self.classes.is_shared(node) || !is_read[node] {
@@ -93,27 +93,31 @@ impl Sweep<'_> {
                 .take_while(|entry| entry.0 == hash)
                 .take(MOST_CANDIDATES + 1)
                 .collect();
-            if hash != 0 {
-                for (_, Reverse(partner)) in &alike {
-                    self.try_pair(node, self.signatures.aligned(*partner, node));
-                }
-            }
+            let aligned = |entry: &&(u64, Reverse<usize>)| self.signatures.aligned(entry.1.0, node);
+            let alike: Vec<_> = alike.iter().filter(|_| hash != 0).map(aligned).collect();
             // A signature says little of a signal that hardly ever changes.
-            if hash == 0 || alike.len() > MOST_CANDIDATES {
-                for partner in self.nearby(node) {
-                    self.try_pair(node, partner);
+            let nearby = if hash != 0 && alike.len() <= 1 { Vec::new() } else { self.nearby(node) };
+            // A wrong partner can cost a walk down to the inputs, so the likeliest go first.
+            for (partners, reach) in [
+                (&nearby, Reach::Operands),
+                (&alike, Reach::Operands),
+                (&alike, Reach::Inputs),
+                (&nearby, Reach::Inputs),
+            ] {
+                if !self.classes.is_shared(node) {
+                    partners.iter().for_each(|&partner| self.try_pair(node, partner, reach));
                 }
             }
         }
     }
 
-    fn try_pair(&mut self, node: usize, partner: Signal) {
+    fn try_pair(&mut self, node: usize, partner: Signal, reach: Reach) {
         let pair = [Signal::of(node), partner];
         if self.classes.are_equal(pair) {
             return;
         }
         if window::are_equal(&self.miter.network, self.classes, pair)
-            || self.counter.proves(self.classes, pair)
+            || self.counter.proves(self.classes, pair, reach)
         {
             let [ours, theirs] = pair.map(|signal| self.classes.find(signal).node());
             self.classes.join(pair[0], partner);

@@ -24,7 +24,7 @@ use sls_network::{Network, Signal};
 
 /// How far down a derivation goes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
-enum Reach {
+pub enum Reach {
     /// To the first signals that both sides share.
     Shared,
     /// The first signal only to its own operands. One that has no effect is gone from the other
@@ -53,15 +53,16 @@ impl<'n> Counter<'n> {
         Self { network, tactics, scratch: Scratch::new(network), deadline }
     }
 
-    /// Whether counting shows the two signals to be equal.
-    pub fn proves(&mut self, classes: &Classes, [a, b]: [Signal; 2]) -> bool {
+    /// Whether counting shows the two signals to be equal, going no further down than `farthest`.
+    pub fn proves(&mut self, classes: &Classes, [a, b]: [Signal; 2], farthest: Reach) -> bool {
         let has_own_operands = self
             .network
             .operands(a.node())
             .iter()
             .any(|operand| !classes.is_shared(operand.node()));
         let mut met_shared = false;
-        for reach in [Reach::Shared, Reach::Operands, Reach::Exact, Reach::Inputs] {
+        let reaches = [Reach::Shared, Reach::Operands, Reach::Exact, Reach::Inputs];
+        for reach in reaches.into_iter().filter(|&reach| reach <= farthest) {
             // With only inputs shared, going past shared signals changes nothing.
             if reach == Reach::Operands && !has_own_operands || reach >= Reach::Exact && !met_shared
             {
