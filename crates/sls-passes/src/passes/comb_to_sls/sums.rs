@@ -50,24 +50,45 @@ struct Node<'a> {
     spread: Spread,
 }
 
-/// How many distinct terms a node is known to have, without listing them.
+/// What is known of a node's terms without listing them.
 #[derive(Clone, Copy, Default)]
 struct Spread {
-    terms: usize,
-    /// The nodes of its terms lie from here to there.
+    /// Bounds on their number.
+    least: usize,
+    most: usize,
+    /// Their nodes lie from here to there.
     ends: (usize, usize),
+    /// How often parts were added whose terms may have cancelled.
+    overlaps: usize,
 }
 
 impl Spread {
+    /// Of these nodes of terms, which rise.
+    fn of(terms: &[(i128, usize)]) -> Self {
+        let ends = terms.first().zip(terms.last()).map(|(first, last)| (first.1, last.1));
+        Self { least: terms.len(), most: terms.len(), ends: ends.unwrap_or_default(), overlaps: 0 }
+    }
+
     fn join(self, other: Self) -> Self {
-        if self.terms == 0 {
+        if self.most == 0 {
             return other;
         }
         let are_apart = self.ends.1 < other.ends.0 || other.ends.1 < self.ends.0;
         Self {
-            terms: if are_apart { self.terms + other.terms } else { self.terms.max(other.terms) },
+            least: if are_apart {
+                self.least + other.least
+            } else {
+                self.least.abs_diff(other.least)
+            },
+            most: self.most.saturating_add(other.most),
             ends: (self.ends.0.min(other.ends.0), self.ends.1.max(other.ends.1)),
+            overlaps: self.overlaps.max(other.overlaps) + usize::from(!are_apart),
         }
+    }
+
+    /// Whether to list the terms, so that a running sum does not drag its whole history along.
+    fn is_stale(self) -> bool {
+        self.overlaps > 16 + self.most / 4
     }
 }
 
@@ -123,9 +144,9 @@ impl<'a> Sums<'a> {
         (self.nodes[sum.node].low + sum.offset, self.nodes[sum.node].high + sum.offset)
     }
 
-    /// A sum has at least this many terms, unless some cancel.
+    /// A sum has at least this many terms.
     pub fn least_terms(&self, sum: Sum) -> usize {
-        self.nodes[sum.node].spread.terms
+        self.nodes[sum.node].spread.least
     }
 
     /// Whether a sum adds up several single bits.
@@ -172,7 +193,7 @@ impl<'a> Sums<'a> {
             low,
             high,
             counts_bits: high - low == 1,
-            spread: Spread { terms: 1, ends: (self.nodes.len(), self.nodes.len()) },
+            spread: Spread::of(&[(1, self.nodes.len())]),
         });
         Some(Sum { node: self.nodes.len() - 1, offset: 0 })
     }
@@ -201,6 +222,9 @@ impl<'a> Sums<'a> {
             [] => 0,
             [(1, node)] => node,
             _ => {
+                if let Some(terms) = spread.is_stale().then(|| self.expand(&nodes)).flatten() {
+                    (spread, nodes) = (Spread::of(&terms), terms);
+                }
                 self.nodes.push(Node { shape: Shape::Mix(nodes), low, high, counts_bits, spread });
                 self.nodes.len() - 1
             }
@@ -210,18 +234,30 @@ impl<'a> Sums<'a> {
 
     /// The terms of a sum with their factors, in the order in which they were met.
     pub fn terms(&self, sum: Sum) -> Option<Vec<(i128, Term<'a>)>> {
-        let mut pending = BTreeMap::from([(sum.node, 1i128)]);
-        let mut terms = Vec::new();
-        while let Some((node, factor)) = pending.pop_last() {
-            match &self.nodes[node].shape {
-                Shape::Term(term) => terms.extend((factor != 0).then_some((factor, *term))),
-                Shape::Mix(parts) => {
-                    for &(inner, part) in parts {
-                        let total = pending.entry(part).or_insert(0);
-                        *total = total.checked_add(factor.checked_mul(inner)?)?;
-                    }
-                }
+        let term = |(factor, node): (i128, usize)| match self.nodes[node].shape {
+            Shape::Term(term) => (factor, term),
+            Shape::Mix(_) => unreachable!("mixes were expanded"),
+        };
+        Some(self.expand(&[(1, sum.node)])?.into_iter().map(term).collect())
+    }
+
+    /// The same mix, of the nodes of terms alone.
+    fn expand<'s>(&'s self, mut parts: &'s [(i128, usize)]) -> Option<Vec<(i128, usize)>> {
+        let (mut pending, mut terms, mut factor) = (BTreeMap::new(), Vec::new(), 1i128);
+        loop {
+            for &(inner, part) in parts {
+                let total: &mut i128 = pending.entry(part).or_insert(0);
+                *total = total.checked_add(factor.checked_mul(inner)?)?;
             }
+            let Some((node, total)) = pending.pop_last() else { break };
+            (factor, parts) = match &self.nodes[node].shape {
+                _ if total == 0 => (0, &[][..]),
+                Shape::Mix(parts) => (total, &parts[..]),
+                Shape::Term(_) => {
+                    terms.push((total, node));
+                    (0, &[][..])
+                }
+            };
         }
         terms.reverse();
         Some(terms)
