@@ -199,6 +199,16 @@ impl<'a> Editor<'a> {
         }
     }
 
+    /// Moves an op without a body in front of another of its block.
+    pub fn move_before(&self, op: Op<'a>, before: Op<'a>) {
+        assert!(op != before && op != self.root && op.blocks().next().is_none());
+        // SAFETY: live handles. The op is not the root, so the block that it is in is this editor's.
+        unsafe {
+            assert!(mlirBlockEqual(mlirOperationGetBlock(op.0), mlirOperationGetBlock(before.0)));
+            mlirOperationMoveBefore(op.0, before.0);
+        }
+    }
+
     /// Gives `to` the attributes that other tools put on `from`, such as `sv.namehint`.
     pub fn copy_annotations(&self, from: Op<'a>, to: Op<'a>) {
         // SAFETY: live handles, and the indices are in range.

@@ -23,7 +23,7 @@ impl Construction for MajToCounter {
 
     fn growth(&self, bits: usize) -> usize {
         // A counter of two inputs removes no signal.
-        if self.0.get() == 2 { bits } else { 8 }
+        if self.0.get() == 2 { 2 * bits.max(1).ilog2() as usize + 8 } else { 8 }
     }
 
     fn build(&self, builder: &mut Builder, target: &Target) -> Result<Vec<Signal>, Error> {

@@ -9,6 +9,7 @@ mod sls_decompose;
 mod sls_stats;
 mod sls_to_comb;
 mod sls_to_maj;
+mod sort_gates;
 
 use crate::options::{Limits, OptionError, Options};
 use sls_dialect::{BuiltinPass, Nest, Pass};
@@ -117,7 +118,12 @@ impl PassInfo {
     /// Appends the pass, with options such as `a=1 b=2`.
     pub fn add_to(&self, nest: Nest, options: &str, limits: Limits) -> Result<(), OptionError> {
         match self.maker {
-            Maker::Builtin(pass) => nest.add_builtin(pass, options).map_err(OptionError),
+            Maker::Builtin(pass) => {
+                if pass == BuiltinPass::Canonicalize {
+                    nest.add("sort-gates", Arc::new(sort_gates::SortGates));
+                }
+                nest.add_builtin(pass, options).map_err(OptionError)
+            }
             Maker::Rust(make) => {
                 let mut options = Options::parse(options, limits)?;
                 let pass = make(&mut options)?;

@@ -1,0 +1,31 @@
+//! The step in front of `--canonicalize`. MLIR's pass sweeps a block again for each gate that is
+//! used before it is defined, so a long chain written backwards would take quadratic time.
+
+use crate::order::order;
+use sls_dialect::{Editor, Failed, HandleSet, Pass};
+
+/// A block with no more uses of later gates keeps its order, as it would in `mlir-opt`.
+const HARMLESS: usize = 100;
+
+pub struct SortGates;
+
+impl Pass for SortGates {
+    fn run(&self, editor: &Editor) -> Result<String, Failed> {
+        for block in editor.blocks() {
+            let mut gates: Vec<_> = block.ops().collect();
+            let Some(last) = gates.pop() else { continue };
+            gates.retain(|op| op.kind().is_logic());
+            let mut later: HandleSet<_> = gates.iter().copied().collect();
+            let mut early_uses = 0;
+            for gate in &gates {
+                later.remove(gate);
+                let sources = gate.operands().filter_map(|operand| operand.definition());
+                early_uses += sources.filter(|source| later.contains(source)).count();
+            }
+            if early_uses > HARMLESS {
+                order(&gates).ops.into_iter().for_each(|gate| editor.move_before(gate, last));
+            }
+        }
+        Ok(String::new())
+    }
+}
