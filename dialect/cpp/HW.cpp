@@ -292,7 +292,15 @@ ParseResult ConstantOp::parse(OpAsmParser &parser, OperationState &state) {
 void ConstantOp::print(OpAsmPrinter &p) {
   // Spelled out, because MLIR leaves the type off an i64 in some positions.
   p << ' ';
-  p.printAttributeWithoutType(getValueAttr());
+  // MLIR's conversion to digits takes quadratic time.
+  if (APInt value = getValue(); value.getSignificantBits() > 4096) {
+    p << "0x";
+    ArrayRef<uint64_t> words(value.getRawData(), value.getActiveWords());
+    for (uint64_t word : llvm::reverse(words))
+      p << llvm::utohexstr(word, /*LowerCase=*/false, /*Width=*/16);
+  } else {
+    p.printAttributeWithoutType(getValueAttr());
+  }
   if (!getType().isInteger(1))
     p << " : " << getType();
   p.printOptionalAttrDict((*this)->getAttrs(), {"value"});
