@@ -8,6 +8,7 @@
 #include "mlir/Parser/Parser.h"
 #include "llvm/Support/SourceMgr.h"
 
+#include <cerrno>
 #include <csignal>
 #include <mutex>
 #include <unistd.h>
@@ -99,6 +100,22 @@ bool holdsResources(Operation *root) {
 } // namespace
 
 extern "C" {
+
+/// Null in a program that does not allocate with mimalloc.
+[[gnu::weak]] void mi_register_error(void (*handler)(int, void *), void *data);
+
+/// MLIR does not check what `malloc` returns, so the allocator has to stop the process.
+void slsExitWhenOutOfMemory(uint8_t status) {
+  auto handler = [](int error, void *status) {
+    if (error != ENOMEM)
+      return;
+    StringRef message = "error: out of memory\n";
+    [[maybe_unused]] ssize_t written = write(2, message.data(), message.size());
+    _exit(reinterpret_cast<uintptr_t>(status));
+  };
+  if (mi_register_error)
+    mi_register_error(handler, reinterpret_cast<void *>(uintptr_t(status)));
+}
 
 void slsContextConfigure(MlirContext context) {
   // The op may have a million operands, and the source line says as much.

@@ -31,6 +31,11 @@ pub fn load_dialects(context: &Context) {
     }
 }
 
+/// From now on, a failed allocation prints an error and exits with `status`. This needs mimalloc.
+pub fn exit_when_out_of_memory(status: u8) {
+    ffi::slsExitWhenOutOfMemory(status);
+}
+
 /// A place in a file. Lines and columns count from one, and columns count bytes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the names say it")]

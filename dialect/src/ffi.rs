@@ -19,6 +19,7 @@ unsafe extern "C" {
     pub safe fn mlirGetDialectHandle__comb__() -> MlirDialectHandle;
     pub safe fn mlirGetDialectHandle__seq__() -> MlirDialectHandle;
 
+    pub safe fn slsExitWhenOutOfMemory(status: u8);
     pub fn slsContextConfigure(context: MlirContext);
     pub fn slsSourceCreate(
         context: MlirContext,

@@ -21,7 +21,9 @@ mod pipeline;
 pub use compiler::load_dialects;
 #[doc(hidden)]
 pub use {
-    compiler::{Compiler, Diagnostic, Format, ParseOptions, Position, Program},
+    compiler::{
+        Compiler, Diagnostic, Format, ParseOptions, Position, Program, exit_when_out_of_memory,
+    },
     editor::{Editor, NewOp},
     ir::{Attribute, Block, Direction, Failed, Op, Port, Type, Value},
     kind::Kind,

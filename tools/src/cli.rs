@@ -112,12 +112,14 @@ pub fn usage_error(message: impl std::fmt::Display) -> ! {
     process::exit(2)
 }
 
-/// Runs a tool on a stack that suits the limits. An error or a panic ends in `failure`.
+/// Runs a tool on a stack that suits the limits. An error, a panic or a lack of memory ends
+/// in `failure`.
 pub fn run(
     limits: Limits,
     failure: u8,
     tool: impl FnOnce() -> Result<u8> + Send + panic::UnwindSafe,
 ) -> ExitCode {
+    sls_dialect::exit_when_out_of_memory(failure);
     let guarded = || {
         panic::catch_unwind(tool)
             .unwrap_or_else(|_| Err(anyhow::anyhow!("internal error; this is a bug in SLS")))

@@ -181,6 +181,55 @@ fn many_large_requests_are_refused_before_any_is_built() {
 }
 
 #[test]
+fn short_files_that_spell_out_wide_words_are_refused() {
+    let scratch = scratch();
+    let lines = |count, line: &dyn Fn(usize) -> String| (0..count).map(line).collect::<String>();
+    let module =
+        |ports: &str, body: &str| format!("hw.module @m({ports}in %x : i2000000) {{\n{body}}}");
+    let constants = |count| module("", &lines(count, &|i| format!("hw.constant {i} : i2000000\n")));
+    let ports = module(&lines(50, &|i| format!("in %x{i} : i2000000, ")), "");
+    let long_name = module(&format!("in %{} : i2000000, ", "n".repeat(300)), "");
+    let array = format!("\"a.b\"() {{a = array<i2000000: {}1>}} : () -> ()", "1, ".repeat(5000));
+    for (text, command, flag) in [
+        (ports, "sls-lec file", "--max-wires"),
+        (constants(51), "sls-lec file", "--max-wires"),
+        (
+            module("", &"comb.reverse %x : i2000000\n".repeat(51)),
+            "sls-translate --export-verilog",
+            "--max-wires",
+        ),
+        (long_name, "sls-translate --export-blif", "--max-wires"),
+        (constants(5000), "sls-opt", "--max-file-size"),
+        (array, "sls-opt", "--max-file-size"),
+        (module("", "comb.parity %r#100000000 : i1"), "sls-opt", "--max-width"),
+        (
+            module("", &lines(99, &|i| format!("comb.parity %r{i}#2000000 : i1\n"))),
+            "sls-opt",
+            "--max-width",
+        ),
+    ] {
+        scratch.write("file", text);
+        let outcome = scratch.run(&format!("ulimit -v 1000000; {command} file"));
+        assert!(
+            matches!(outcome.status, Some(1 | 2)) && outcome.stderr.contains(flag),
+            "{outcome:?}"
+        );
+    }
+}
+
+/// The first fails in Rust and the second in MLIR.
+#[test]
+fn running_out_of_memory_is_an_error() {
+    let scratch = scratch();
+    scratch.succeed("sls-gen maj 3 -o small && sls-gen counter 7000 -o large && echo old > out");
+    for passes in ["large --counter-to-maj", "small --sls-to-maj=k=15000001 --max-width=15000001"] {
+        let outcome = scratch.run(&format!("ulimit -v 400000; sls-opt {passes} -o out"));
+        assert_eq!((outcome.status, outcome.stderr.as_str()), (Some(1), "error: out of memory\n"));
+    }
+    assert_eq!(scratch.succeed("cat out"), "old\n");
+}
+
+#[test]
 fn flags_raise_the_limits() {
     let scratch = scratch();
     scratch.write(

@@ -100,7 +100,14 @@ pub fn export(
             return Err(format.refuse(id, "a name in its extern module is no Verilog identifier; set `verilogName`, or `hw.verilogName` on the port"));
         }
     }
-    let flat = || sls_netlist::flatten(design, 0, wire_limit);
+    let flat = || {
+        let flat = sls_netlist::flatten(design, 0, wire_limit)?;
+        // A wire takes four bytes.
+        if names::BitNames::bytes(design, &flat) / 4 > wire_limit {
+            return Err(Error::TooLarge(sls_synth::Error::TooManyWires(wire_limit)));
+        }
+        Ok(flat)
+    };
     match format {
         Format::Verilog => verilog::write(design, out)?,
         Format::Blif => {

@@ -1,7 +1,7 @@
 //! Names that a format can hold, kept distinct.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sls_netlist::{Design, Flat, FlatPort, Operation};
+use sls_netlist::{Design, Flat, FlatPort, Latch, Operation};
 use std::fmt::Write;
 
 /// The names in use in one scope.
@@ -80,7 +80,21 @@ pub struct BitNames {
     pub scope: Scope,
 }
 
+fn register_name<'d>(design: &'d Design, latch: &Latch) -> &'d str {
+    match &design.modules[latch.cell.module].cells[latch.cell.cell].operation {
+        Operation::Register(register) if !register.name.is_empty() => &register.name,
+        _ => "state",
+    }
+}
+
 impl BitNames {
+    /// About how long all names are together. Each bit repeats the name of its word.
+    pub fn bytes(design: &Design, flat: &Flat) -> usize {
+        let ports =
+            flat.inputs.iter().chain(&flat.outputs).map(|port| port.bits.len() * port.name.len());
+        ports.chain(flat.latches.iter().map(|latch| register_name(design, latch).len())).sum()
+    }
+
     pub fn new(design: &Design, flat: &Flat, allowed: fn(char) -> bool) -> Self {
         let name = |name: &str, bit: usize, width: usize| {
             if width == 1 { name.to_owned() } else { format!("{name}[{bit}]") }
@@ -102,10 +116,7 @@ impl BitNames {
         for latch in &flat.latches {
             let module = &design.modules[latch.cell.module];
             let cell = &module.cells[latch.cell.cell];
-            let register = match &cell.operation {
-                Operation::Register(register) if !register.name.is_empty() => &register.name,
-                _ => "state",
-            };
+            let register = register_name(design, latch);
             inputs.push(scope.claim(&name(register, latch.bit, module.widths[cell.results.start])));
         }
         Self { inputs, outputs, scope }

@@ -151,7 +151,7 @@ pub enum Reset {
 pub struct CellId {
     /// The index of its module.
     pub module: usize,
-    /// Its index there.
+    /// Its index there. One past the last stands for the module itself.
     pub cell: usize,
 }
 

@@ -146,6 +146,9 @@ fn check_size(design: &Design, top: usize, limit: usize) -> Result<(), Error> {
         entered[module] = true;
         let (body, id) = (&design.modules[module], CellId { module, cell });
         let Some(content) = body.cells.get(cell) else {
+            if size > limit {
+                return Err(Error::TooLarge(id, limit));
+            }
             sizes[module] = Some(size);
             continue;
         };

@@ -1,6 +1,6 @@
 //! From IR to a netlist, for the equivalence checker and the exporters.
 
-use crate::rewrite::weights_of;
+use crate::{budget::Budget, rewrite::weights_of};
 use rustc_hash::FxHashMap;
 use sls_dialect::{Attribute, Direction, Failed, HandleMap, Kind, Op, Type, Value};
 use sls_netlist::{
@@ -8,7 +8,7 @@ use sls_netlist::{
 };
 use std::fmt::Display;
 
-/// A design, and the op that each cell came from.
+/// A design, and the op that each cell came from, followed by that of its module.
 pub struct Reading<'a> {
     /// The modules asked for come first.
     pub design: Design,
@@ -84,8 +84,13 @@ impl<'a> Modules<'a> {
     }
 }
 
-/// Reads `top` and what it instantiates, or without one, every module under `root`.
-pub fn read_design<'a>(root: Op<'a>, top: Option<Op<'a>>) -> Result<Reading<'a>, Failed> {
+/// Reads `top` and what it instantiates, or without one, every module under `root`. The
+/// bits that have to be written out one by one count against `wire_limit`.
+pub fn read_design<'a>(
+    root: Op<'a>,
+    top: Option<Op<'a>>,
+    wire_limit: usize,
+) -> Result<Reading<'a>, Failed> {
     let all: Vec<_> = children(root)
         .filter(|op| matches!(op.kind(), Kind::HwModule | Kind::HwModuleExtern))
         .collect();
@@ -95,12 +100,26 @@ pub fn read_design<'a>(root: Op<'a>, top: Option<Op<'a>>) -> Result<Reading<'a>,
         modules.index(module);
     }
     let mut reading = Reading { design: Design::default(), origins: Vec::new() };
+    let budget = Budget::new(wire_limit);
     while let Some(&op) = modules.list.get(reading.origins.len()) {
-        let (module, origins) = read_module(op, &mut modules)?;
+        children(op).try_for_each(|cell| budget.spend(listed_bits(cell), cell))?;
+        let (module, mut origins) = read_module(op, &mut modules)?;
+        origins.push(op);
         reading.design.modules.push(module);
         reading.origins.push(origins);
     }
     Ok(reading)
+}
+
+/// The bits of a word that one short op spells out.
+fn listed_bits(op: Op) -> usize {
+    let is_listed = match op.kind() {
+        Kind::HwConstant | Kind::CombReverse => true,
+        Kind::SeqCompReg => initial_value(op).is_some(),
+        Kind::SeqFirReg => op.attribute("preset").is_some(),
+        _ => false,
+    };
+    is_listed.then(|| op.result().ty().width()).flatten().unwrap_or(0)
 }
 
 fn width_of(ty: Type, op: Op) -> Result<usize, Failed> {

@@ -69,8 +69,12 @@ fn run(arguments: &Arguments, format: Format) -> Result<u8> {
     let input = ManuallyDrop::new(Input::load(&compiler, &arguments.input, arguments.limits, 1)?);
     let wants_all = format == Format::Verilog && arguments.top.is_none();
     let top = if wants_all { None } else { Some(input.module(arguments.top.as_deref(), "--top")?) };
-    let reading =
-        input.check(input.program.root().and_then(|root| sls_passes::read_design(root, top)))?;
+    let reading = input.check(
+        input
+            .program
+            .root()
+            .and_then(|root| sls_passes::read_design(root, top, arguments.limits.max_wires)),
+    )?;
     if reading.design.modules.is_empty() {
         // This reports that there is none.
         input.module(None, "--top")?;
@@ -87,7 +91,7 @@ fn run(arguments: &Arguments, format: Format) -> Result<u8> {
         Ok(()) => return arguments.output.write(|out| out.write_all(&netlist)).map(|()| 0),
         Err(Error::Unsupported(cell, message)) => reading.error(cell, message),
         Err(Error::Flatten(error)) => reading.error(error.cell(), error),
-        Err(error) => bail!(error),
+        Err(error) => bail!("{error}"),
     };
     input.check::<()>(Err(failed))?;
     bail!(Reported)

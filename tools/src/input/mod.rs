@@ -56,11 +56,8 @@ impl Source {
         failure: u8,
     ) -> Result<Program<'c>, Reported> {
         let is_bytecode = is_bytecode(&self.bytes);
-        let cause = if is_bytecode {
-            "the bytecode is damaged"
-        } else {
-            "an expression in it is too long, or memory ran out"
-        };
+        let cause =
+            if is_bytecode { "the bytecode is damaged" } else { "an expression in it is too long" };
         let crash = format!(
             "{}: error: MLIR's reader failed on this file; most likely {cause}\n",
             self.name

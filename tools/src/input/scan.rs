@@ -1,6 +1,7 @@
 //! One pass over MLIR text before the parser sees it.
 //!
-//! The parser recurses on brackets and expands aliases, so both are bounded here. The pass also
+//! The parser recurses on brackets, expands aliases, stores each literal at the width of its type,
+//! and makes room for whatever result number it meets. All of that is bounded here. The pass also
 //! names what copying from a PDF leaves behind, for which the parser says "unexpected character".
 
 use crate::cli::Limits;
@@ -25,8 +26,10 @@ struct Scanner<'t> {
     defining: Option<(&'t [u8], usize)>,
     /// Of that definition, so far.
     expansion: Expansion,
-    /// The bytes that aliases add to the rest of the file.
+    /// The bytes that aliases and wide literals add to the rest of the file.
     expanded: usize,
+    /// The highest result number used with each name, and their sum.
+    results: (FxHashMap<&'t [u8], usize>, usize),
 }
 
 pub fn too_deep(limits: Limits) -> String {
@@ -44,9 +47,17 @@ fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | b'.')
 }
 
+fn decimal(digits: &[u8]) -> usize {
+    let shift = |number: usize, digit: &u8| {
+        number.saturating_mul(10).saturating_add(usize::from(digit - b'0'))
+    };
+    digits.iter().fold(0, shift)
+}
+
 pub fn scan(text: &[u8], limits: Limits) -> Result<(), Problem> {
-    let (open, aliases, defining, expansion, expanded) = Default::default();
-    let mut scanner = Scanner { text, limits, open, aliases, defining, expansion, expanded };
+    let (open, aliases, defining, expansion, expanded, results) = Default::default();
+    let mut scanner =
+        Scanner { text, limits, open, aliases, defining, expansion, expanded, results };
     let mut at = 0;
     while at < text.len() {
         at = scanner.token(at).map_err(|message| (at, message))?;
@@ -65,7 +76,7 @@ impl<'t> Scanner<'t> {
         let next = self.text.get(at + 1).copied();
         match self.text[at] {
             b' ' | b',' => {}
-            b'%' | b'^' => return Ok(self.skip(at + 1, |byte| is_word_byte(byte) || byte == b'-')),
+            b'%' | b'^' => return self.value(at),
             b'@' => return Ok(self.skip(at + 1, is_word_byte)),
             b'/' if next == Some(b'/') => {
                 return Ok(self.skip(at, |byte| byte != b'\n' && byte != b'\r'));
@@ -107,22 +118,78 @@ impl<'t> Scanner<'t> {
         }
     }
 
-    /// Refuses a huge integer type, and a number with more digits than the widest type needs.
-    fn word(&self, at: usize) -> Result<usize, String> {
-        let end = self.skip(at, is_word_byte);
-        let too_large = match &self.text[at..end] {
-            [b'i', digits @ ..] | [b's' | b'u', b'i', digits @ ..]
-                if !digits.is_empty() && digits.iter().all(u8::is_ascii_digit) =>
-            {
-                let width = digits.iter().fold(0usize, |width, digit| {
-                    width.saturating_mul(10).saturating_add(usize::from(digit - b'0'))
-                });
-                width > self.limits.max_width
+    /// Refuses result numbers that add up to more than the ops of this file could have.
+    fn value(&mut self, at: usize) -> Result<usize, String> {
+        let end = self.skip(at + 1, |byte| is_word_byte(byte) || byte == b'-');
+        let hash = self.skip(end, |byte| byte.is_ascii_whitespace());
+        if self.text.get(hash) != Some(&b'#') {
+            return Ok(end);
+        }
+        let number =
+            decimal(&self.text[hash + 1..self.skip(hash + 1, |byte| byte.is_ascii_digit())]);
+        // A counter's results, which are most, need no entry.
+        if number >= 32 {
+            let (highest, sum) = &mut self.results;
+            let highest = highest.entry(&self.text[at..end]).or_default();
+            *sum = sum.saturating_add(number.saturating_sub(*highest));
+            *highest = number.max(*highest);
+            if sum.saturating_sub(self.text.len()) > self.limits.max_width {
+                return Err(
+                    "this result number is too large for the file; --max-width raises the limit"
+                        .to_owned(),
+                );
             }
-            number @ [b'0'..=b'9', ..] => number.len() > self.limits.max_width / 3 + 64,
-            _ => false,
-        };
-        if too_large { Err(too_wide(self.limits)) } else { Ok(end) }
+        }
+        Ok(end)
+    }
+
+    /// Refuses a huge integer type, and a number with more digits than the widest type needs.
+    fn word(&mut self, at: usize) -> Result<usize, String> {
+        let end = self.skip(at, is_word_byte);
+        match &self.text[at..end] {
+            [b'i', digits @ ..] | [b's' | b'u', b'i', digits @ ..]
+                if digits.iter().all(u8::is_ascii_digit) =>
+            {
+                let width = decimal(digits);
+                if width > self.limits.max_width {
+                    return Err(too_wide(self.limits));
+                } else if width > 64 {
+                    self.expand("wide literals", self.literals(at, end).saturating_mul(width / 8))?;
+                }
+            }
+            number @ [b'0'..=b'9', ..] if number.len() > self.limits.max_width / 3 + 64 => {
+                return Err(too_wide(self.limits));
+            }
+            _ => {}
+        }
+        Ok(end)
+    }
+
+    /// How many literals have the type that stands from `at` to `end`: one in `1 : i99`, and two in
+    /// `array<i99: 1, 2>`.
+    fn literals(&self, at: usize, end: usize) -> usize {
+        let before = self.text[..at].trim_ascii_end();
+        if before.ends_with(b"array<") {
+            let list = &self.text[end..self.skip(end, |byte| !matches!(byte, b'<' | b'>'))];
+            return list.split(|&byte| byte == b',').count();
+        }
+        let Some(before) = before.strip_suffix(b":").map(<[u8]>::trim_ascii_end) else { return 0 };
+        let mut words = before.rsplit(|&byte| !is_word_byte(byte) && !matches!(byte, b'%' | b'#'));
+        words.next().and_then(<[u8]>::first).is_some_and(u8::is_ascii_digit).into()
+    }
+
+    /// Notes that `what` stands for `bytes` more than it takes in the file.
+    fn expand(&mut self, what: &str, bytes: usize) -> Result<(), String> {
+        let total =
+            if self.defining.is_some() { &mut self.expansion.bytes } else { &mut self.expanded };
+        *total = total.saturating_add(bytes);
+        if *total > self.limits.max_file_size {
+            return Err(format!(
+                "the {what} expand to more than {} bytes; --max-file-size raises the limit",
+                self.limits.max_file_size
+            ));
+        }
+        Ok(())
     }
 
     /// Notes that the nesting here goes `depth` below the open brackets.
@@ -143,18 +210,7 @@ impl<'t> Scanner<'t> {
             // Locations are printed through aliases again, or not at all.
             let added =
                 if name.starts_with(b"#loc") && self.defining.is_none() { 0 } else { bytes };
-            let total = if self.defining.is_some() {
-                &mut self.expansion.bytes
-            } else {
-                &mut self.expanded
-            };
-            *total = total.saturating_add(added);
-            if *total > self.limits.max_file_size {
-                return Err(format!(
-                    "the aliases expand to more than {} bytes; --max-file-size raises the limit",
-                    self.limits.max_file_size
-                ));
-            }
+            self.expand("aliases", added)?;
         } else if self.open.is_empty() {
             let equals = self.skip(end, |byte| byte.is_ascii_whitespace());
             if self.text.get(equals) == Some(&b'=') {

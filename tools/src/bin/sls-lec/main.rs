@@ -188,7 +188,8 @@ fn flatten(
     limits: Limits,
 ) -> Result<Flat, Reported> {
     let top = input.module(name, flag)?;
-    let reading = input.check(sls_passes::read_design(input.program.root()?, Some(top)))?;
+    let reading =
+        input.check(sls_passes::read_design(input.program.root()?, Some(top), limits.max_wires))?;
     let register =
         reading.design.cells().find(|(_, cell)| matches!(cell.operation, Operation::Register(_)));
     input.check(match register {
