@@ -1,5 +1,6 @@
 """Prints a module of the given shape and size, of the kinds that invite quadratic work."""
 
+import random
 import sys
 
 
@@ -42,6 +43,21 @@ def window(size):
     return size + 3, [f"%v{i}" for i in range(size)], body
 
 
+def ledger(size):
+    """Multiples of a few inputs, added and subtracted at random, and a comparison at each step."""
+    random.seed(size)
+    body = ["%z = hw.constant 0 : i23", "%s0 = hw.constant 0 : i24"]
+    body += [f"%e{i} = comb.concat %z, %x{i} : i23, i1" for i in range(8)]
+    for i in range(size):
+        body += [
+            f"%c{i} = hw.constant {random.randint(-3, 3)} : i24",
+            f"%m{i} = comb.mul %e{random.randrange(8)}, %c{i} : i24",
+            f"%s{i + 1} = comb.{random.choice(['add', 'sub'])} %s{i}, %m{i} : i24",
+            f"%v{i} = comb.icmp sgt %s{i + 1}, %s{random.randint(0, i)} : i24",
+        ]
+    return 8, [f"%v{i}" for i in range(size)], body
+
+
 SHAPES = {
     "ands": lambda size: chain("and", 2, size),
     "votes": lambda size: chain("maj", 11, size),
@@ -49,6 +65,7 @@ SHAPES = {
     "twins": lambda size: chain("maj", 5, size, fresh=False),
     "backwards": backwards,
     "window": window,
+    "ledger": ledger,
 }
 
 print(module(*SHAPES[sys.argv[1]](int(sys.argv[2]))))
