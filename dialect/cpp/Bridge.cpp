@@ -1,6 +1,7 @@
 // The parts of MLIR's C++ API that its C API lacks. src/ffi.rs declares them.
 
 #include "HW.h"
+#include "mlir/Bytecode/BytecodeReader.h"
 #include "mlir/Bytecode/BytecodeWriter.h"
 #include "mlir/CAPI/IR.h"
 #include "mlir/CAPI/Support.h"
@@ -10,6 +11,7 @@
 
 #include <cerrno>
 #include <csignal>
+#include <ctime>
 #include <mutex>
 #include <unistd.h>
 
@@ -61,12 +63,27 @@ public:
       struct sigaction action = {};
       action.sa_handler = handle;
       action.sa_flags = SA_ONSTACK | SA_RESETHAND;
-      for (int signal : {SIGSEGV, SIGBUS, SIGABRT, SIGILL, SIGFPE})
+      for (int signal : {SIGSEGV, SIGBUS, SIGABRT, SIGILL, SIGFPE, SIGXCPU})
         sigaction(signal, &action, nullptr);
     });
     current = this;
   }
-  ~CrashGuard() { current = nullptr; }
+  ~CrashGuard() {
+    if (timer)
+      timer_delete(*timer);
+    current = nullptr;
+  }
+
+  /// Counts it as a crash if this thread computes for that much longer.
+  void limitTime(time_t seconds) {
+    sigevent event = {};
+    event.sigev_notify = SIGEV_THREAD_ID;
+    event.sigev_signo = SIGXCPU;
+    event._sigev_un._tid = gettid();
+    itimerspec expiry = {{0, 0}, {seconds, 0}};
+    if (timer_t id; timer_create(CLOCK_THREAD_CPUTIME_ID, &event, &id) == 0)
+      timer_settime(timer.emplace(id), 0, &expiry, nullptr);
+  }
 
 private:
   static void handle(int signal) {
@@ -82,6 +99,7 @@ private:
   static inline thread_local CrashGuard *current = nullptr;
   MlirStringRef message;
   int status;
+  std::optional<timer_t> timer;
 };
 
 bool holdsResources(Operation *root) {
@@ -146,6 +164,11 @@ MlirModule slsSourceParse(SlsSource *source, MlirContext context, bool locatePor
   std::optional<CrashGuard> guard;
   if (crashMessage.length)
     guard.emplace(crashMessage, crashStatus);
+  // Damaged bytecode can send the reader round in circles. Sound bytecode is
+  // read many times faster than this allows.
+  const llvm::MemoryBuffer &input = *source->manager.getMemoryBuffer(1);
+  if (guard && isBytecode(input))
+    guard->limitTime(2 + input.getBufferSize() / 20'000);
   return wrap(parseSourceFile<ModuleOp>(source->manager, unwrap(context)).release());
 }
 
