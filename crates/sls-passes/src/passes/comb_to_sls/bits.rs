@@ -1,6 +1,9 @@
 //! Gates for the bits of a word, built when they are first asked for.
 
-use super::sums::{MOST_BITS, Sum, Sums, Term, power, width};
+use super::{
+    linear::{MOST_BITS, Sum, Term},
+    sums::{Sums, power, width},
+};
 use crate::{
     budget::Budget,
     emit::{Leaf, constant_bit},
@@ -28,10 +31,20 @@ enum Recipe<'a> {
 
 struct Built {
     /// The nodes made for it.
-    nodes: Range<usize>,
+    nodes: Range<u32>,
     /// Where its bits are in [`Bits::signals`].
-    bits: Range<usize>,
+    bits: Range<u32>,
     is_opaque: bool,
+}
+
+/// The limit on wires keeps these numbers far below 2^32.
+fn narrow(range: Range<usize>) -> Range<u32> {
+    let index = |index| u32::try_from(index).expect("the budget was charged");
+    index(range.start)..index(range.end)
+}
+
+fn widen(range: &Range<u32>) -> Range<usize> {
+    range.start as usize..range.end as usize
 }
 
 pub struct Bits<'a, 'b> {
@@ -69,7 +82,7 @@ pub fn comparison_wires<'a>(sums: &Sums<'a>, op: Op<'a>) -> usize {
         return 0;
     }
     let (_, signed) = predicate(op);
-    let terms = |side| sums.exact(side, signed).map(|sum| sums.least_terms(sum));
+    let terms = |side| sums.exact(side, signed).map(|sum| sums.linear.least_terms(sum));
     let [left, right] = [0, 1].map(|side| terms(op.operand(side)));
     left.zip(right).map_or(0, |(left, right)| left.abs_diff(right))
 }
@@ -100,11 +113,11 @@ impl<'a, 'b> Bits<'a, 'b> {
 
     /// The nodes made for a value, and its bits, if they were asked for.
     pub fn built(&self, value: Value<'a>) -> Option<(Range<usize>, &[Signal])> {
-        self.built.get(&value).map(|built| (built.nodes.clone(), &self.signals[built.bits.clone()]))
+        self.built.get(&value).map(|built| (widen(&built.nodes), &self.signals[widen(&built.bits)]))
     }
 
     fn of(&self, value: Value<'a>) -> &[Signal] {
-        &self.signals[self.built[&value].bits.clone()]
+        &self.signals[widen(&self.built[&value].bits)]
     }
 
     /// The bits that replace the result of `op`, unless the op stays.
@@ -152,18 +165,23 @@ impl<'a, 'b> Bits<'a, 'b> {
 
     /// The sum that `value` equals, if it is a popcount.
     fn countable(&self, value: Value<'a>) -> Option<Sum> {
-        self.sums
-            .exact(value, false)
-            .filter(|&sum| self.sums.counts_bits(sum) && self.sums.range(sum).0 <= MOST_ONES)
+        self.sums.exact(value, false).filter(|&sum| {
+            self.sums.linear.counts_bits(sum) && self.sums.linear.range(sum).0 <= MOST_ONES
+        })
     }
 
     fn count(&self, value: Value<'a>) -> Option<Recipe<'a>> {
         let sum = self.countable(value)?;
-        Some(Recipe::Count(self.sums.terms(sum)?, sum.offset))
+        Some(Recipe::Count(self.sums.linear.terms(sum)?, sum.offset))
     }
 
     fn test(&self, sum: Sum, slack: i128, relation: Relation) -> Option<Recipe<'a>> {
-        Some(Recipe::Test { terms: self.sums.terms(sum)?, offset: sum.offset, slack, relation })
+        Some(Recipe::Test {
+            terms: self.sums.linear.terms(sum)?,
+            offset: sum.offset,
+            slack,
+            relation,
+        })
     }
 
     fn comparison(
@@ -183,7 +201,7 @@ impl<'a, 'b> Bits<'a, 'b> {
         };
         let signed = [signed, signed || either].into_iter().find(|&signed| exact(signed))?;
         let [left, right] = sides.map(|side| self.sums.view(side, signed));
-        let difference = self.sums.mix([(1, left), (-1, right)])?;
+        let difference = self.sums.linear.mix([(1, left), (-1, right)])?;
         self.test(difference, 0, relation)
     }
 
@@ -202,7 +220,7 @@ impl<'a, 'b> Bits<'a, 'b> {
             .filter(|_| self.sums.is_arithmetic(op.operand(0)))?;
         let divisor = power(dropped)?;
         power(width(value))
-            .is_none_or(|limit| self.sums.range(sum).1 / divisor < limit)
+            .is_none_or(|limit| self.sums.linear.range(sum).1 / divisor < limit)
             .then_some((sum, divisor))
     }
 
@@ -215,7 +233,7 @@ impl<'a, 'b> Bits<'a, 'b> {
         let (variable, constant) = if is_swapped { (right, left) } else { (left, right) };
         let ((sum, divisor), bound) = (self.quotient(variable)?, self.sums.exact(constant, false)?);
         bound.as_constant()?;
-        let difference = self.sums.mix([(1, Some(sum)), (-divisor, Some(bound))])?;
+        let difference = self.sums.linear.mix([(1, Some(sum)), (-divisor, Some(bound))])?;
         self.test(difference, divisor - 1, if is_swapped { relation.swapped() } else { relation })
     }
 
@@ -243,7 +261,7 @@ impl<'a, 'b> Bits<'a, 'b> {
     /// Builds the bits of `root` and of all that they need, on behalf of `op`.
     fn build(&mut self, root: Value<'a>, op: Op<'a>) -> Result<(), Failed> {
         // A value is on the stack once without its recipe, and again with it under its sources.
-        let mut stack = vec![(root, None)];
+        let mut stack = vec![(root, None::<Box<Recipe>>)];
         while let Some((value, recipe)) = stack.pop() {
             if self.built.contains_key(&value) {
                 continue;
@@ -265,12 +283,12 @@ impl<'a, 'b> Bits<'a, 'b> {
                     1
                 };
                 self.budget.spend(width(value) * per_bit + sources.len(), op)?;
-                stack.push((value, Some(recipe)));
+                stack.push((value, Some(Box::new(recipe))));
                 stack.extend(sources.into_iter().rev().map(|source| (source, None)));
                 continue;
             };
             let first = self.network.node_count();
-            let made = self.follow(recipe, width(value));
+            let made = self.follow(*recipe, width(value));
             let is_opaque = made.is_none();
             let bits = made
                 .or_else(|| constant_bit(value).map(|bit| vec![Signal::constant(bit)]))
@@ -283,8 +301,8 @@ impl<'a, 'b> Bits<'a, 'b> {
             self.built.insert(
                 value,
                 Built {
-                    nodes: first..self.network.node_count(),
-                    bits: start..self.signals.len(),
+                    nodes: narrow(first..self.network.node_count()),
+                    bits: narrow(start..self.signals.len()),
                     is_opaque,
                 },
             );
@@ -355,7 +373,7 @@ impl<'a, 'b> Bits<'a, 'b> {
 
     fn bitwise(&mut self, op: Op<'a>, width: usize) -> Option<Vec<Signal>> {
         let words: Vec<_> =
-            op.operands().map(|operand| &self.signals[self.built[&operand].bits.clone()]).collect();
+            op.operands().map(|operand| &self.signals[widen(&self.built[&operand].bits)]).collect();
         let column = |bit: usize| words.iter().map(|word| word[bit]).collect::<Vec<_>>();
         let network = &mut self.network;
         Some(match op.kind() {

@@ -1,10 +1,11 @@
 //! `--comb-to-sls`: lifts compared sums, popcounts and bitwise gates out of `comb`.
 //!
-//! [`sums`] describes every word as a weighted sum with a range. [`bits`] then builds gates on
+//! [`sums`] describes every word as a [`linear`] sum with a range. [`bits`] then builds gates on
 //! demand, starting from the values that other ops use, so a partial sum that only feeds a
 //! comparison costs nothing. Ops that the lifting leaves unused are erased.
 
 mod bits;
+mod linear;
 mod sums;
 
 use super::Made;
