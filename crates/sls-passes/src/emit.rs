@@ -14,6 +14,27 @@ pub fn constant_bit(value: Value) -> Option<bool> {
     (value.ty().width() == Some(1)).then(|| op.integer("value") & 1 == 1)
 }
 
+/// Up to this many gates for one op keep the order of their construction, as the paper lists them.
+const MOST_LISTED: usize = 10_000;
+
+/// The order in which to write `nodes`. A construction goes level by level, so in a large one each
+/// use is far from its definition, and misses the cache in every tool that reads the result. Here a
+/// gate follows as soon as its operands are there.
+fn schedule(network: &Network, nodes: Range<usize>) -> impl Iterator<Item = usize> {
+    let mut early: Vec<(usize, usize)> = Vec::new();
+    if nodes.len() > MOST_LISTED {
+        // A gate waits for the last gate under it that reads no other.
+        for node in nodes.clone() {
+            let gates = network.operands(node).iter().map(|operand| operand.node());
+            let turns = gates.filter(|&gate| gate >= nodes.start && network.is_gate(gate));
+            early.push((turns.map(|gate| early[gate - nodes.start].0).max().unwrap_or(node), node));
+        }
+        early.sort();
+    }
+    let listed = nodes.skip(early.len());
+    early.into_iter().map(|(_, node)| node).chain(listed)
+}
+
 /// Each op is created once, when it is first needed, in front of the op being replaced. So the
 /// replaced ops must be taken in an order in which definitions come first.
 pub struct Emitter<'e, 'a> {
@@ -76,7 +97,7 @@ impl<'e, 'a> Emitter<'e, 'a> {
     pub fn gates(&mut self, nodes: Range<usize>, live: &[bool], op: Op<'a>, results: &[Signal]) {
         let network = self.network;
         let mut operands = Vec::new();
-        for node in nodes.filter(|&node| live[node]) {
+        for node in schedule(network, nodes).filter(|&node| live[node]) {
             let new = match network.gate(node) {
                 Gate::Maj => NewOp::Plain(Kind::Maj),
                 Gate::And => NewOp::Plain(Kind::And),
