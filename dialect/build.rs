@@ -22,7 +22,7 @@ const GENERATED: &[(&str, &str, &str)] = &[
     ("Seq", "op", "SeqOps"),
 ];
 
-const SOURCES: &[&str] = &["SLS", "HW", "HWModule", "Comb", "Seq", "Bridge"];
+const SOURCES: &[&str] = &["SLS", "HW", "HWModule", "Comb", "Seq", "Bridge", "Files"];
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=ods");

@@ -9,6 +9,8 @@ use std::{
     ffi::c_void,
     io::{self, Write},
     mem,
+    ops::Range,
+    rc::Rc,
     sync::{Arc, Mutex, PoisonError},
 };
 
@@ -31,9 +33,9 @@ pub fn load_dialects(context: &Context) {
     }
 }
 
-/// From now on, a failed allocation prints an error and exits with `status`. This needs mimalloc.
-pub fn exit_when_out_of_memory(status: u8) {
-    ffi::slsExitWhenOutOfMemory(status);
+/// Sets up mimalloc, if it is there. A failed allocation then prints an error and exits with `status`.
+pub fn configure_allocator(status: u8) {
+    ffi::slsConfigureAllocator(status);
 }
 
 /// A place in a file. Lines and columns count from one, and columns count bytes.
@@ -65,8 +67,6 @@ pub struct Compiler {
 /// How to parse.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ParseOptions<'m> {
-    /// Check diagnostics against `expected-error` comments instead of collecting them.
-    pub verify_diagnostics: bool,
     /// Give each port a location of its own. That takes time, and shows only where locations are
     /// written out.
     pub locate_ports: bool,
@@ -88,13 +88,19 @@ pub enum Format {
     Bytecode,
 }
 
-/// A parsed file. It holds no module once parsing or a pass has failed.
+/// Text or bytecode for a compiler to parse, whole or in pieces.
+pub struct File<'c> {
+    compiler: &'c Compiler,
+    source: *mut c_void,
+    /// MLIR reads this in place, and resources keep pointing into it. It ends in an added NUL.
+    text: Vec<u8>,
+}
+
+/// A parsed file or piece. It holds no module once parsing or a pass has failed.
 pub struct Program<'c> {
     pub(crate) module: Option<Module<'c>>,
-    pub(crate) compiler: &'c Compiler,
-    source: Option<*mut c_void>,
-    /// MLIR reads this in place, and resources keep pointing into it.
-    text: Vec<u8>,
+    pub(crate) file: Rc<File<'c>>,
+    piece: Range<usize>,
 }
 
 impl Default for Compiler {
@@ -134,27 +140,59 @@ impl Compiler {
         mem::take(&mut self.diagnostics.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// Parses and verifies text or bytecode.
-    pub fn parse(&self, name: &str, mut text: Vec<u8>, options: ParseOptions) -> Program<'_> {
+    /// Takes a file. With `verify_diagnostics`, diagnostics are checked against its
+    /// `expected-error` comments instead of being collected.
+    pub fn open(&self, name: &str, mut text: Vec<u8>, verify_diagnostics: bool) -> Rc<File<'_>> {
         text.push(0);
-        let (message, status) = options.on_crash.unwrap_or_default();
-        // SAFETY: the text is followed by a NUL, and the program keeps it until the source and
-        // the module are gone. The module is new, so it has no other owner.
-        let (source, module) = unsafe {
-            let context = self.context.to_raw();
+        // SAFETY: the text is followed by a NUL, and the file keeps it until the source is gone.
+        let source = unsafe {
             let content = lend(&text[..text.len() - 1]);
-            let source =
-                ffi::slsSourceCreate(context, lend(name), content, options.verify_diagnostics);
-            let module = ffi::slsSourceParse(
-                source,
-                context,
+            ffi::slsSourceCreate(self.context.to_raw(), lend(name), content, verify_diagnostics)
+        };
+        Rc::new(File { compiler: self, source, text })
+    }
+}
+
+impl<'c> File<'c> {
+    /// The compiler that opened it.
+    pub fn compiler(&self) -> &'c Compiler {
+        self.compiler
+    }
+
+    /// Its bytes.
+    pub fn text(&self) -> &[u8] {
+        &self.text[..self.text.len() - 1]
+    }
+
+    /// Parses and verifies all of the file, or some whole lines of it.
+    pub fn parse(self: &Rc<Self>, piece: Range<usize>, options: ParseOptions) -> Program<'c> {
+        let (message, status) = options.on_crash.unwrap_or_default();
+        // SAFETY: the piece lies in the source's text, which the program keeps until the module is
+        // gone. The module is new, so it has no other owner.
+        let module = unsafe {
+            Module::from_option_raw(ffi::slsSourceParse(
+                self.source,
+                self.compiler.context.to_raw(),
+                lend(&self.text()[piece.clone()]),
                 options.locate_ports,
                 lend(message),
                 status.into(),
-            );
-            (source, Module::from_option_raw(module))
+            ))
         };
-        Program { module, compiler: self, source: Some(source), text }
+        Program { module, file: Rc::clone(self), piece }
+    }
+
+    /// Stops checking diagnostics, and says whether they matched the `expected-` comments.
+    pub fn diagnostics_were_expected(&self) -> bool {
+        // SAFETY: the source lives as long as the file.
+        unsafe { ffi::slsSourceVerify(self.source) }
+    }
+}
+
+impl Drop for File<'_> {
+    fn drop(&mut self) {
+        // SAFETY: the source is owned here.
+        unsafe { ffi::slsSourceDestroy(self.source) };
     }
 }
 
@@ -190,11 +228,6 @@ fn convert(diagnostic: &melior::diagnostic::Diagnostic) -> Diagnostic {
 }
 
 impl Program<'_> {
-    /// The bytes that were parsed.
-    pub fn source(&self) -> &[u8] {
-        &self.text[..self.text.len() - 1]
-    }
-
     /// The top-level `builtin.module`, unless parsing or a pass failed.
     pub fn root(&self) -> Result<Op<'_>, Failed> {
         let module = self.module.as_ref().ok_or(Failed)?;
@@ -231,18 +264,7 @@ impl Program<'_> {
     }
 
     fn may_hold_resources(&self) -> bool {
-        self.text.starts_with(b"ML\xefR") || self.text.windows(3).any(|bytes| bytes == b"{-#")
-    }
-
-    /// Stops checking diagnostics, and says whether they matched the `expected-` comments.
-    pub fn diagnostics_were_expected(&mut self) -> bool {
-        // SAFETY: `take` makes sure that the source is destroyed once.
-        self.source.take().is_none_or(|source| unsafe { ffi::slsSourceDestroy(source) })
-    }
-}
-
-impl Drop for Program<'_> {
-    fn drop(&mut self) {
-        self.diagnostics_were_expected();
+        let text = &self.file.text[self.piece.clone()];
+        text.starts_with(b"ML\xefR") || text.windows(3).any(|bytes| bytes == b"{-#")
     }
 }

@@ -6,7 +6,10 @@ use crate::{
     kind::Kind,
 };
 use mlir_sys::*;
-use std::{cell::RefCell, marker::PhantomData};
+use std::{
+    cell::{Cell, RefCell},
+    marker::PhantomData,
+};
 
 /// The number of the predicate `uge`.
 const UNSIGNED_AT_LEAST: i64 = 9;
@@ -50,10 +53,12 @@ pub struct Editor<'a> {
     context: MlirContext,
     bit: MlirType,
     doomed: RefCell<Vec<Op<'a>>>,
+    has_changed: Cell<bool>,
     brand: PhantomData<fn(&'a ()) -> &'a ()>,
 }
 
-/// Lets `change` edit what is under `root`, then erases the ops that it asked to.
+/// Lets `change` edit what is under `root`, then erases the ops that it asked to. Also says
+/// whether anything changed.
 ///
 /// # Safety
 ///
@@ -61,7 +66,7 @@ pub struct Editor<'a> {
 pub(crate) unsafe fn edit<R>(
     root: MlirOperation,
     change: impl for<'a> FnOnce(&Editor<'a>) -> Result<R, Failed>,
-) -> Result<R, Failed> {
+) -> Result<(R, bool), Failed> {
     // SAFETY: the caller vouches for `root`.
     let (context, bit) = unsafe {
         let context = mlirOperationGetContext(root);
@@ -72,6 +77,7 @@ pub(crate) unsafe fn edit<R>(
         context,
         bit,
         doomed: RefCell::default(),
+        has_changed: Cell::new(false),
         brand: PhantomData,
     };
     let result = change(&editor)?;
@@ -91,7 +97,7 @@ pub(crate) unsafe fn edit<R>(
         // SAFETY: the op is listed once, has no uses, and holds no other op.
         unsafe { mlirOperationDestroy(op.0) };
     }
-    Ok(result)
+    Ok((result, editor.has_changed.get()))
 }
 
 impl<'a> Editor<'a> {
@@ -122,6 +128,7 @@ impl<'a> Editor<'a> {
         operands: &[Value<'a>],
     ) -> Op<'a> {
         assert!(before != self.root, "the block around the root is not this editor's");
+        self.has_changed.set(true);
         let context = self.context;
         // SAFETY: all handles are live and of this context, `Value` is a transparent wrapper of
         // `MlirValue`, and the state copies each array before the next call.
@@ -202,6 +209,7 @@ impl<'a> Editor<'a> {
     /// Moves an op without a body in front of another of its block.
     pub fn move_before(&self, op: Op<'a>, before: Op<'a>) {
         assert!(op != before && op != self.root && op.blocks().next().is_none());
+        self.has_changed.set(true);
         // SAFETY: live handles. The op is not the root, so the block that it is in is this editor's.
         unsafe {
             assert!(mlirBlockEqual(mlirOperationGetBlock(op.0), mlirOperationGetBlock(before.0)));
@@ -211,6 +219,7 @@ impl<'a> Editor<'a> {
 
     /// Gives `to` the attributes that other tools put on `from`, such as `sv.namehint`.
     pub fn copy_annotations(&self, from: Op<'a>, to: Op<'a>) {
+        self.has_changed.set(true);
         // SAFETY: live handles, and the indices are in range.
         unsafe {
             for index in 0..mlirOperationGetNumDiscardableAttributes(from.0) {
@@ -228,9 +237,24 @@ impl<'a> Editor<'a> {
     pub fn replace_uses(&self, old: Value<'a>, new: Value<'a>) {
         // MLIR would loop for ever moving a use to the list that it is already on.
         if old != new {
+            self.has_changed.set(true);
             // SAFETY: live handles.
             unsafe { mlirValueReplaceAllUsesOfWith(old.0, new.0) };
         }
+    }
+
+    /// Replaces `op` by an equal one, which takes its location if it has none.
+    pub fn merge(&self, op: Op<'a>, into: Op<'a>) {
+        assert!(into != self.root);
+        op.results().zip(into.results()).for_each(|(old, new)| self.replace_uses(old, new));
+        // SAFETY: live handles, and `into` is this editor's.
+        unsafe {
+            let unknown = mlirLocationUnknownGet(self.context);
+            if mlirLocationEqual(mlirOperationGetLocation(into.0), unknown) {
+                mlirOperationSetLocation(into.0, mlirOperationGetLocation(op.0));
+            }
+        }
+        self.erase(op);
     }
 
     /// Erases `op` when the edit ends. By then only other erased ops may use it.
@@ -239,6 +263,7 @@ impl<'a> Editor<'a> {
             op != self.root && op.blocks().next().is_none(),
             "only an op without a body can go"
         );
+        self.has_changed.set(true);
         self.doomed.borrow_mut().push(op);
     }
 }

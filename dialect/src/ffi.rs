@@ -1,8 +1,8 @@
 //! Declarations of what `cpp/` exports, and string conversions for the C API.
 
 use mlir_sys::{
-    MlirAttribute, MlirContext, MlirDialectHandle, MlirLocation, MlirModule, MlirOperation,
-    MlirStringCallback, MlirStringRef, MlirType,
+    MlirAttribute, MlirBlock, MlirContext, MlirDialectHandle, MlirExternalPass, MlirLocation,
+    MlirModule, MlirOperation, MlirStringCallback, MlirStringRef, MlirType,
 };
 use std::{ffi::c_void, slice};
 
@@ -13,13 +13,19 @@ pub struct SlsPort {
     pub direction: i32,
 }
 
+#[repr(C)]
+pub struct SlsDominated {
+    pub block: MlirBlock,
+    pub level: usize,
+}
+
 unsafe extern "C" {
     pub safe fn mlirGetDialectHandle__sls__() -> MlirDialectHandle;
     pub safe fn mlirGetDialectHandle__hw__() -> MlirDialectHandle;
     pub safe fn mlirGetDialectHandle__comb__() -> MlirDialectHandle;
     pub safe fn mlirGetDialectHandle__seq__() -> MlirDialectHandle;
 
-    pub safe fn slsExitWhenOutOfMemory(status: u8);
+    pub safe fn slsConfigureAllocator(status: u8);
     pub fn slsContextConfigure(context: MlirContext);
     pub fn slsSourceCreate(
         context: MlirContext,
@@ -27,10 +33,12 @@ unsafe extern "C" {
         text: MlirStringRef,
         verify_diagnostics: bool,
     ) -> *mut c_void;
-    pub fn slsSourceDestroy(source: *mut c_void) -> bool;
+    pub fn slsSourceVerify(source: *mut c_void) -> bool;
+    pub fn slsSourceDestroy(source: *mut c_void);
     pub fn slsSourceParse(
         source: *mut c_void,
         context: MlirContext,
+        piece: MlirStringRef,
         locate_ports: bool,
         crash_message: MlirStringRef,
         crash_status: i32,
@@ -63,6 +71,12 @@ unsafe extern "C" {
     pub fn slsModulePorts(op: MlirOperation, ports: *mut SlsPort, capacity: usize) -> usize;
     pub fn slsIntegerWords(attribute: MlirAttribute, words: *mut u64, capacity: usize) -> usize;
     pub fn slsIntegerGet(ty: MlirType, low: u64, high: u64) -> MlirAttribute;
+    pub fn slsSkipVerification(pass: MlirExternalPass);
+    pub fn slsAttributes(op: MlirOperation) -> MlirAttribute;
+    pub fn slsIsExpression(op: MlirOperation) -> bool;
+    pub fn slsHash(op: MlirOperation) -> u64;
+    pub fn slsAreEquivalent(first: MlirOperation, second: MlirOperation) -> bool;
+    pub fn slsDominatorTree(entry: MlirBlock, nodes: *mut SlsDominated, capacity: usize) -> usize;
     pub fn slsDropAllReferences(op: MlirOperation);
 }
 

@@ -138,6 +138,12 @@ impl<'a> Op<'a> {
         self.results().next().expect("the op has a result")
     }
 
+    /// Whether it has a region, even an empty one.
+    pub fn has_regions(self) -> bool {
+        // SAFETY: live handle.
+        unsafe { mlirOperationGetNumRegions(self.0) > 0 }
+    }
+
     /// The blocks of all regions.
     pub fn blocks(self) -> impl Iterator<Item = Block<'a>> {
         // SAFETY: live handle, the indices are in range, and blocks live as long as their op.
@@ -281,15 +287,6 @@ impl Type<'_> {
             (mlirTypeIsAInteger(self.0) && mlirIntegerTypeIsSignless(self.0))
                 .then(|| mlirIntegerTypeGetWidth(self.0) as usize)
         }
-    }
-}
-
-impl fmt::Display for Type<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        // SAFETY: live handle, and `printed` gives a matching callback and data.
-        f.write_str(&ffi::printed(|callback, data| unsafe {
-            mlirTypePrint(self.0, callback, data)
-        }))
     }
 }
 

@@ -12,21 +12,27 @@
 
 mod compiler;
 mod editor;
+mod equivalence;
 mod ffi;
 mod ir;
 mod kind;
+mod labels;
 mod map;
 mod pipeline;
+mod tasks;
 
 pub use compiler::load_dialects;
 #[doc(hidden)]
 pub use {
     compiler::{
-        Compiler, Diagnostic, Format, ParseOptions, Position, Program, exit_when_out_of_memory,
+        Compiler, Diagnostic, File, Format, ParseOptions, Position, Program, configure_allocator,
     },
     editor::{Editor, NewOp},
+    equivalence::Expression,
     ir::{Attribute, Block, Direction, Failed, Op, Port, Type, Value},
     kind::Kind,
+    labels::{Collection, Names},
     map::{HandleMap, HandleSet},
-    pipeline::{BuiltinPass, Nest, Pass, Pipeline},
+    pipeline::{Nest, Pipeline},
+    tasks::Pass,
 };

@@ -2,68 +2,52 @@
 
 use crate::{
     compiler::{Compiler, Program},
-    editor::{self, Editor},
     ffi::{self, lend},
-    ir::{Failed, Op},
+    ir::{Block, Failed, Op},
     kind::Kind,
+    tasks::{Pass, modules_in, run_on_modules},
 };
 use melior::{
     ir::{OperationRef, operation::OperationPrintingFlags, r#type::TypeId},
     pass::{self, ExternalPass, OperationPassManager, PassIrPrintingOptions, PassManager},
 };
 use mlir_sys::*;
-use std::{
-    ffi::c_void,
-    io::{self, Write},
-    panic::{self, AssertUnwindSafe},
-    sync::{Arc, Once, OnceLock},
-};
-
-/// A transformation of one module at a time. Modules are handled in parallel.
-pub trait Pass: Send + Sync + 'static {
-    /// May refuse all that is under `root` before any of it is changed.
-    fn admit(&self, _root: Op<'_>) -> Result<(), Failed> {
-        Ok(())
-    }
-
-    /// Runs on an `hw.module`, or on whatever lies outside all of them. The returned text goes to
-    /// standard error, in the order of the modules.
-    fn run(&self, editor: &Editor<'_>) -> Result<String, Failed>;
-}
-
-/// One of MLIR's own passes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs, reason = "the names are those of mlir-opt")]
-pub enum BuiltinPass {
-    Canonicalize,
-    Cse,
-    ViewOpGraph,
-}
+use std::sync::{Arc, Once};
 
 /// A list of passes to run on a program.
 pub struct Pipeline<'c> {
     manager: PassManager<'c>,
     compiler: &'c Compiler,
     threads: bool,
+    prints_after_each: bool,
 }
 
 /// The part of a pipeline that runs on ops of one name.
-#[derive(Clone, Copy)]
-pub struct Nest<'c, 'p>(OperationPassManager<'c, 'p>);
+pub struct Nest<'c, 'p> {
+    pipeline: &'p Pipeline<'c>,
+    /// The names of the ops that lead there from the whole program.
+    path: Vec<String>,
+}
 
 impl<'c> Pipeline<'c> {
     /// An empty pipeline. With `threads`, it uses all cores on a program of several modules.
     pub fn new(compiler: &'c Compiler, threads: bool) -> Self {
-        Self { manager: PassManager::new(compiler.context()), compiler, threads }
+        Self {
+            manager: PassManager::new(compiler.context()),
+            compiler,
+            threads,
+            prints_after_each: false,
+        }
     }
 
     /// The passes that run on the whole program.
     pub fn top(&self) -> Nest<'c, '_> {
-        Nest(self.manager.as_operation_pass_manager())
+        Nest { pipeline: self, path: Vec::new() }
     }
 
-    /// Prints the IR to standard error after each pass.
-    pub fn print_after_each(&self, generic: bool, debug_info: bool) {
+    /// Prints the IR to standard error after each pass. Call it before adding any.
+    pub fn print_after_each(&mut self, generic: bool, debug_info: bool) {
+        self.prints_after_each = true;
         let mut flags = OperationPrintingFlags::new().enable_debug_info(debug_info, false);
         if generic {
             flags = flags.print_generic_operation_form();
@@ -85,9 +69,12 @@ impl<'c> Pipeline<'c> {
         unsafe { mlirPassManagerEnableTiming(self.manager.to_raw()) };
     }
 
-    /// Runs the passes, and verifies the program after each.
+    /// Runs the passes, and verifies the program after each that changed it.
     pub fn run(&self, program: &mut Program<'c>) -> Result<(), Failed> {
-        assert!(std::ptr::eq(self.compiler, program.compiler), "the program has another context");
+        assert!(
+            std::ptr::eq(self.compiler, program.file.compiler()),
+            "the program has another context"
+        );
         let context = self.compiler.context();
         context.enable_multi_threading(self.threads && modules_in(program.root()?).len() > 1);
         let result = self.manager.run(program.module.as_mut().ok_or(Failed)?).map_err(|_| Failed);
@@ -100,119 +87,67 @@ impl<'c> Pipeline<'c> {
     }
 }
 
-impl Nest<'_, '_> {
-    /// The passes that run on each op named `op` directly inside.
-    pub fn nest(self, op: &str) -> Self {
-        Self(self.0.nested_under(op))
+impl<'c, 'p> Nest<'c, 'p> {
+    /// The passes that run on each op named `op` directly inside, or on any module for `any`.
+    pub fn nest(&self, op: &str) -> Self {
+        Self { pipeline: self.pipeline, path: [&self.path[..], &[op.to_owned()]].concat() }
     }
 
-    /// Appends one of MLIR's passes, with options such as `a=1 b=2`.
-    pub fn add_builtin(self, pass: BuiltinPass, options: &str) -> Result<(), String> {
+    /// MLIR joins the managers of passes that follow each other under the same ops.
+    fn manager(&self) -> OperationPassManager<'c, 'p> {
+        let top = self.pipeline.manager.as_operation_pass_manager();
+        self.path.iter().fold(top, |manager, op| manager.nested_under(op))
+    }
+
+    /// Appends MLIR's canonicalizer, with options such as `a=1 b=2`.
+    pub fn add_canonicalizer(&self, options: &str) -> Result<(), String> {
         static REGISTER: Once = Once::new();
-        // SAFETY: these only add to a global table, and `Once` keeps other threads out.
-        REGISTER.call_once(|| unsafe {
-            mlirRegisterTransformsCanonicalizer();
-            mlirRegisterTransformsCSE();
-            mlirRegisterTransformsViewOpGraph();
-        });
-        let name = match pass {
-            BuiltinPass::Canonicalize => "canonicalize",
-            BuiltinPass::Cse => "cse",
-            BuiltinPass::ViewOpGraph => "view-op-graph",
-        };
-        let text = format!("{name}{{{options}}}");
+        // SAFETY: this only adds to a global table, and `Once` keeps other threads out.
+        REGISTER.call_once(|| unsafe { mlirRegisterTransformsCanonicalizer() });
+        let (manager, text) = (self.manager().to_raw(), format!("canonicalize{{{options}}}"));
         let mut added = false;
         // SAFETY: the manager is live, and `printed` gives a matching callback and data.
         let complaint = ffi::printed(|callback, data| unsafe {
-            added = mlirOpPassManagerAddPipeline(self.0.to_raw(), lend(&text), callback, data)
-                .value
-                != 0;
+            added = mlirOpPassManagerAddPipeline(manager, lend(&text), callback, data).value != 0;
         });
         if added { Ok(()) } else { Err(complaint) }
     }
 
     /// Appends a Rust pass, under the name of its flag.
-    pub fn add(self, name: &str, pass: Arc<dyn Pass>) {
+    pub fn add(&self, name: &str, pass: Arc<dyn Pass>) {
+        // Run from the top, a pass can hold all its modules against a limit at once, and reports on
+        // them in order. IR dumps show the op that MLIR ran it on, so they need MLIR's own nesting.
+        let (manager, path) = match self.pipeline.prints_after_each {
+            true => (self.manager(), Vec::new()),
+            false => (self.pipeline.top().manager(), self.path.clone()),
+        };
+        let title = pass.title().unwrap_or(name);
         let run = move |op: OperationRef, handle: ExternalPass| {
-            // SAFETY: the pass manager gives a pass exclusive use of the op that it runs on.
-            if unsafe { run_on_modules(pass.as_ref(), op.to_raw()) }.is_err() {
-                handle.signal_failure();
+            let roots = follow(Op::new(op.to_raw()), &path);
+            // SAFETY: the pass manager gives a pass exclusive use of the op that it runs on, and the
+            // roots are that op or modules side by side in it. The pass is live while it runs.
+            unsafe {
+                match run_on_modules(pass.as_ref(), roots) {
+                    Ok(true) => {}
+                    Ok(false) => ffi::slsSkipVerification(handle.to_raw()),
+                    Err(Failed) => handle.signal_failure(),
+                }
             }
         };
         // MLIR tells passes apart by an address with room for tag bits.
         let identity = TypeId::create::<u64>(Box::leak(Box::new(0)));
-        self.0.add_pass(pass::create_external(run, identity, name, name, "", "", &[]));
+        manager.add_pass(pass::create_external(run, identity, title, name, "", "", &[]));
     }
 }
 
-/// Turns a panic into an error at `op`. One that reached MLIR's frames would abort the process.
-fn without_panic<R>(op: Op, work: impl FnOnce() -> Result<R, Failed>) -> Result<R, Failed> {
-    panic::catch_unwind(AssertUnwindSafe(work))
-        .unwrap_or_else(|_| Err(op.error("internal error: the pass stopped unexpectedly")))
-}
-
-/// One op for a pass to run on, and what came of it.
-struct Task {
-    op: MlirOperation,
-    outcome: OnceLock<Result<String, Failed>>,
-}
-
-/// # Safety
-///
-/// `root` must be live, and nothing else may use the IR under it meanwhile.
-unsafe fn run_on_modules(pass: &dyn Pass, root: MlirOperation) -> Result<(), Failed> {
-    type Work<'a> = (&'a dyn Pass, &'a [Task]);
-
-    unsafe extern "C" fn run_task(index: usize, work: *mut c_void) {
-        // SAFETY: `work` is the one below. Modules are isolated from each other, so each task has
-        // its op to itself.
-        unsafe {
-            let (pass, tasks) = *work.cast::<Work>();
-            let op = tasks[index].op;
-            let run = || editor::edit(op, |editor| pass.run(editor));
-            tasks[index].outcome.get_or_init(|| without_panic(Op::new(op), run));
-        }
-    }
-
-    without_panic(Op::new(root), || pass.admit(Op::new(root)))?;
-
-    // A module inside another waits for the next round, so that no two threads share an op.
-    let mut round = vec![Op::new(root)];
-    while !round.is_empty() {
-        let tasks: Vec<_> =
-            round.iter().map(|op| Task { op: op.0, outcome: OnceLock::new() }).collect();
-        let inner = round.iter().flat_map(|&op| modules_in(op)).collect();
-        let mut work: Work = (pass, &tasks);
-        // SAFETY: `work` outlives the call, which returns once all tasks have run.
-        unsafe {
-            ffi::slsParallelFor(
-                mlirOperationGetContext(root),
-                tasks.len(),
-                run_task,
-                (&raw mut work).cast(),
-            );
-        }
-        for task in tasks {
-            let report = task.outcome.into_inner().ok_or(Failed)??;
-            // A closed standard error is no reason to lose the result.
-            let _ = io::stderr().write_all(report.as_bytes());
-        }
-        round = inner;
-    }
-    Ok(())
-}
-
-/// The outermost `hw.module` ops under `root`, in order.
-fn modules_in(root: Op<'_>) -> Vec<Op<'_>> {
-    let mut modules = Vec::new();
-    for op in root.blocks().flat_map(|block| block.ops()) {
-        if op.blocks().next().is_none() {
-            continue;
-        }
-        match op.kind() {
-            Kind::HwModule => modules.push(op),
-            _ => modules.extend(modules_in(op)),
-        }
-    }
-    modules
+/// The modules that `path` leads to from `root`, in order.
+fn follow<'a>(root: Op<'a>, path: &[String]) -> Vec<Op<'a>> {
+    path.iter().fold(vec![root], |outer, name| {
+        let is_wanted = |op: &Op| {
+            let kind = op.kind();
+            matches!(kind, Kind::BuiltinModule | Kind::HwModule | Kind::HwModuleExtern)
+                && (name == "any" || name == kind.name())
+        };
+        outer.into_iter().flat_map(Op::blocks).flat_map(Block::ops).filter(is_wanted).collect()
+    })
 }

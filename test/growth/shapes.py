@@ -29,6 +29,13 @@ def backwards(size):
     return inputs, outputs, body[::-1]
 
 
+def pairs(size):
+    """Two equal chains, written backwards, with every link an output."""
+    inputs, _, body = backwards(size)
+    outputs = [f"%{side}{index}" for index in range(size) for side in "vw"]
+    return inputs, outputs, body + [gate.replace("%v", "%w") for gate in body]
+
+
 def window(size):
     """The majority of each three inputs in a row, from one running sum."""
     body = ["%z = hw.constant 0 : i23", "%two = hw.constant 2 : i24"]
@@ -64,6 +71,7 @@ SHAPES = {
     "fives": lambda size: chain("maj", 5, size),
     "twins": lambda size: chain("maj", 5, size, fresh=False),
     "backwards": backwards,
+    "pairs": pairs,
     "window": window,
     "ledger": ledger,
 }

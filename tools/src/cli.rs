@@ -119,7 +119,7 @@ pub fn run(
     failure: u8,
     tool: impl FnOnce() -> Result<u8> + Send + panic::UnwindSafe,
 ) -> ExitCode {
-    sls_dialect::exit_when_out_of_memory(failure);
+    sls_dialect::configure_allocator(failure);
     let guarded = || {
         panic::catch_unwind(tool)
             .unwrap_or_else(|_| Err(anyhow::anyhow!("internal error; this is a bug in SLS")))

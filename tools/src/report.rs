@@ -53,6 +53,7 @@ pub fn error_at(name: &str, text: &[u8], offset: usize, message: String) -> Repo
     print(
         name,
         text,
+        0,
         &Diagnostic {
             severity: "error",
             position: Some(Position { file: name.to_owned(), line, column }),
@@ -62,8 +63,9 @@ pub fn error_at(name: &str, text: &[u8], offset: usize, message: String) -> Repo
     Reported
 }
 
-/// Prints what the compiler has to say about the file `name`.
-pub fn diagnostics(compiler: &Compiler, name: &str, text: &[u8]) {
+/// Prints what the compiler has to say about the file `name`, in which `text` follows
+/// `lines_before` lines.
+pub fn diagnostics(compiler: &Compiler, name: &str, text: &[u8], lines_before: usize) {
     // Holding the lock keeps another thread's messages from coming in between.
     let _lock = io::stderr().lock();
     let mut is_reworded = false;
@@ -76,7 +78,7 @@ pub fn diagnostics(compiler: &Compiler, name: &str, text: &[u8]) {
         let better = unknown_op(&diagnostic.message);
         is_reworded = better.is_some();
         diagnostic.message = better.unwrap_or(diagnostic.message);
-        print(name, text, &diagnostic);
+        print(name, text, lines_before, &diagnostic);
     }
     if hidden > 0 {
         say(format_args!("{name}: note: {hidden} more messages are not shown"));
@@ -102,7 +104,12 @@ fn unknown_op(message: &str) -> Option<String> {
     })
 }
 
-fn print(name: &str, text: &[u8], Diagnostic { severity, position, message }: &Diagnostic) {
+fn print(
+    name: &str,
+    text: &[u8],
+    lines_before: usize,
+    Diagnostic { severity, position, message }: &Diagnostic,
+) {
     let message = match message.char_indices().nth(2000) {
         Some((end, _)) => &format!("{}…", &message[..end]),
         None => message,
@@ -114,7 +121,8 @@ fn print(name: &str, text: &[u8], Diagnostic { severity, position, message }: &D
     };
     say(format_args!("{file}:{line}:{column}: {severity}: {message}"));
     let is_source = file == name && !crate::input::is_bytecode(text);
-    if let Some(source) = text.split(|&byte| byte == b'\n').nth(line - 1).filter(|_| is_source) {
+    let index = (line - 1).checked_sub(lines_before).filter(|_| is_source);
+    if let Some(source) = index.and_then(|index| text.split(|&byte| byte == b'\n').nth(index)) {
         let source = source.strip_suffix(b"\r").unwrap_or(source);
         let (before, after) = source.split_at(column.saturating_sub(1).min(source.len()));
         let show = |bytes: &[u8]| String::from_utf8_lossy(bytes).replace(char::is_control, " ");

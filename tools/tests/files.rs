@@ -3,6 +3,7 @@
 mod common;
 
 use common::Scratch;
+use sls_tools::text::list;
 use std::{fmt::Write, fs};
 
 const VOTE: &str = "hw.module @vote(in %a : i1, in %b : i1, in %c : i1, out o : i1) {
@@ -162,6 +163,12 @@ fn many_large_requests_are_refused_before_any_is_built() {
         + &repeat(20_000, &prefix);
     for (pass, width, body, copies) in [
         ("--sls-to-maj=k=200001", 1, gate("sls.maj", 3, "to i1"), 501),
+        (
+            "--pass-pipeline='hw.module(cse,sls-to-maj{k=200001})'",
+            1,
+            gate("sls.maj", 3, "to i1").replace("sls.maj", "%m = sls.maj") + "hw.wire %m : i1\n",
+            501,
+        ),
         ("--sls-to-maj=k=200001", 1, gate("sls.and", 2, "to i1").repeat(501), 1),
         ("--sls-decompose=k=2000001", 2, heavy, 120),
         (
@@ -178,6 +185,28 @@ fn many_large_requests_are_refused_before_any_is_built() {
         assert_eq!(outcome.status, Some(1), "{pass}: {:.300}", outcome.stderr);
         assert_eq!(outcome.stderr.matches("--max-wires raises").count(), 1, "{pass}");
     }
+}
+
+/// The flat circuit is within the limit, and what AIGER needs of it is not.
+#[test]
+fn an_export_is_refused_before_its_gates_are_decomposed() {
+    let scratch = scratch();
+    let bits = list(1001, "", |i| format!("%b{i} = comb.extract %x from {i} : (i1001) -> i1\n"));
+    let (operands, types) = (list(1001, ", ", |i| format!("%b{i}")), list(1001, ", ", |_| "i1"));
+    let gates = list(50, "", |i| format!("%g{i} = sls.maj({operands} : {types}) to i1\n"));
+    let module = |name: usize, body: String, count: usize| {
+        let parts = list(count, ", ", |i| format!("%g{i}"));
+        format!(
+            "hw.module @m{name}(in %x : i1001, out o : i1) {{\n{body}\
+             %o = comb.or {parts} : i1\nhw.output %o : i1\n}}\n"
+        )
+    };
+    let copies =
+        list(240, "", |i| format!("%g{i} = hw.instance \"u\" @m0(x: %x: i1001) -> (o: i1)\n"));
+    let inner = module(0, format!("{bits}{gates}"), 50);
+    scratch.write("file", inner + &module(1, copies.to_string(), 240));
+    let outcome = scratch.run("ulimit -v 500000; sls-translate --export-aiger file");
+    assert!(outcome.stderr.contains("would have more than 100000000 wires"), "{outcome:?}");
 }
 
 #[test]

@@ -202,7 +202,7 @@ fn lifting_never_changes_the_function() {
 
 #[test]
 fn no_list_of_passes_changes_the_function() {
-    const PASSES: [&str; 12] = [
+    const PASSES: [&str; 13] = [
         "--comb-to-sls",
         "--maj-to-counter=counter-input-count=3",
         "--counter-to-maj",
@@ -215,6 +215,7 @@ fn no_list_of_passes_changes_the_function() {
         "--cse",
         "--hw-dce",
         "--sls-stats",
+        "--view-op-graph",
     ];
     let scratch = Scratch::new();
     for seed in seeds(150) {

@@ -8,6 +8,11 @@ use sls_dialect::{Failed, Op};
 use sls_synth::{Builder, Error};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+/// The ops that a pass will meet under `roots`.
+pub fn descendants<'a>(roots: &[Op<'a>]) -> impl Iterator<Item = Op<'a>> {
+    roots.iter().flat_map(|root| root.descendants())
+}
+
 /// The wires that a pass may still create, in all modules together.
 pub struct Budget {
     limit: usize,
@@ -16,7 +21,8 @@ pub struct Budget {
 
 impl Budget {
     pub fn new(limit: usize) -> Self {
-        Self { limit, spent: AtomicUsize::new(0) }
+        // Networks number their wires in 32 bits.
+        Self { limit: limit.min(1 << 30), spent: AtomicUsize::new(0) }
     }
 
     /// The wires that are not spent yet.

@@ -91,16 +91,16 @@ impl<'t> Options<'t> {
         })
     }
 
-    /// A flag that is on by default. As in MLIR, its name alone means true.
-    pub fn flag(&mut self, name: &'static str) -> Result<bool, OptionError> {
-        for option in self.given.iter_mut().filter(|option| option.0 == name) {
-            option.1 = match option.1 {
-                "" | "1" => "true",
-                "0" => "false",
-                other => other,
-            };
+    /// A flag, spelled as in MLIR, where its name alone means true.
+    pub fn flag(&mut self, name: &'static str, default: bool) -> Result<bool, OptionError> {
+        match self.take(name) {
+            None => Ok(default),
+            Some("" | "1" | "true" | "True" | "TRUE") => Ok(true),
+            Some("0" | "false" | "False" | "FALSE") => Ok(false),
+            Some(value) => {
+                Err(OptionError(format!("option '{name}' is one of true, false, not '{value}'")))
+            }
         }
-        self.choice(name, &[("true", true), ("false", false)])
     }
 
     /// The wires that the pass may create.

@@ -5,7 +5,7 @@
 //! needs are written back.
 
 use crate::{
-    budget::Budget,
+    budget::{Budget, descendants},
     emit::{Emitter, Leaf, constant_bit},
     order::order,
 };
@@ -70,7 +70,7 @@ struct Reader<'a, 'b> {
 
 impl<C: Construction> Pass for Rewrite<C> {
     /// Near the limit, rehearses the pass on gates that are thrown away in batches.
-    fn admit(&self, root: Op) -> Result<(), Failed> {
+    fn survey(&self, roots: &[Op]) -> Result<(), Failed> {
         const BATCH: usize = 1 << 20;
         let most = |op: Op| {
             let bits = match op.kind() {
@@ -81,13 +81,13 @@ impl<C: Construction> Pass for Rewrite<C> {
             };
             bits.saturating_mul(self.construction.growth(bits))
         };
-        let chosen = root.descendants().filter(|&op| self.chooses(op));
+        let chosen = descendants(roots).filter(|&op| self.chooses(op));
         if chosen.map(most).fold(0, usize::saturating_add) <= self.budget.left() {
             return Ok(());
         }
         let budget = self.budget.copy();
         let mut reader = Reader::new(&budget);
-        for op in root.descendants().filter(|&op| self.reads(op)) {
+        for op in descendants(roots).filter(|&op| self.reads(op)) {
             self.read(&mut reader, op)?;
             if reader.builder.network().wire_count() > BATCH {
                 reader = Reader::new(&budget);

@@ -38,6 +38,7 @@ impl Classes {
             }
         };
         let mut seen = FxHashMap::default();
+        seen.reserve(network.node_count() - miter.sides[0].start);
         let (mut ours, mut theirs) = (Vec::new(), Vec::new());
         for node in miter.sides[0].start..network.node_count() {
             operands_into(&classes, node, &mut ours);

@@ -7,11 +7,14 @@ use crate::{
     cli::Limits,
     report::{self, Reported},
 };
+use num_bigint::BigUint;
 use sls_dialect::{Compiler, Op, ParseOptions, Program};
 use std::{
     fs::File,
     io::{self, Read},
+    ops::Range,
     path::Path,
+    rc::Rc,
 };
 
 /// Whether these bytes are MLIR bytecode.
@@ -20,16 +23,30 @@ pub fn is_bytecode(bytes: &[u8]) -> bool {
 }
 
 /// MLIR text or bytecode that is safe to hand to the parser.
-pub struct Source {
+pub struct Source<'c> {
     /// The name in messages.
-    pub name: String,
-    /// The content, as UTF-8 if it was UTF-16.
-    pub bytes: Vec<u8>,
+    name: String,
+    file: Rc<sls_dialect::File<'c>>,
+    limits: Limits,
 }
 
-impl Source {
-    /// Reads a file, or standard input for `-`.
-    pub fn read(path: &Path, limits: Limits) -> Result<Self, Reported> {
+/// Some whole lines of a source.
+pub struct Piece {
+    /// Where they are.
+    pub bytes: Range<usize>,
+    /// The number of lines in front of them.
+    pub lines_before: usize,
+}
+
+impl<'c> Source<'c> {
+    /// Reads a file, or standard input for `-`. With `verify_diagnostics`, its diagnostics are
+    /// checked against its `expected-error` comments instead of being reported.
+    pub fn open(
+        compiler: &'c Compiler,
+        path: &Path,
+        limits: Limits,
+        verify_diagnostics: bool,
+    ) -> Result<Self, Reported> {
         let is_standard = path == Path::new("-");
         let name = if is_standard { "<stdin>".to_owned() } else { path.display().to_string() };
         let raw = if is_standard {
@@ -39,42 +56,75 @@ impl Source {
         };
         let bytes =
             raw.map_err(|error| format!("cannot read the file: {error}")).and_then(decode::decode);
-        let bytes = bytes.map_err(|message| report::error_in(&name, message))?;
+        let mut bytes = bytes.map_err(|message| report::error_in(&name, message))?;
         if !is_bytecode(&bytes) {
-            scan::scan(&bytes, limits)
+            let long_numbers = scan::scan(&bytes, limits)
                 .map_err(|(offset, message)| report::error_at(&name, &bytes, offset, message))?;
+            long_numbers.into_iter().for_each(|digits| to_hexadecimal(&mut bytes[digits]));
         }
-        Ok(Self { name, bytes })
+        Ok(Self { file: compiler.open(&name, bytes, verify_diagnostics), name, limits })
     }
 
-    /// Parses it. If MLIR itself crashes on it, the process exits with `failure`.
-    pub fn parse<'c>(
-        self,
-        compiler: &'c Compiler,
-        limits: Limits,
-        options: ParseOptions,
+    /// The content, as UTF-8 if it was UTF-16.
+    pub fn text(&self) -> &[u8] {
+        self.file.text()
+    }
+
+    /// All of it, as one piece.
+    pub fn whole(&self) -> Piece {
+        Piece { bytes: 0..self.text().len(), lines_before: 0 }
+    }
+
+    /// Parses a piece. If MLIR itself crashes on it, the process exits with `failure`.
+    pub fn parse(
+        &self,
+        piece: &Piece,
+        locate_ports: bool,
         failure: u8,
     ) -> Result<Program<'c>, Reported> {
-        let is_bytecode = is_bytecode(&self.bytes);
+        let is_bytecode = is_bytecode(self.text());
         let cause =
             if is_bytecode { "the bytecode is damaged" } else { "an expression in it is too long" };
         let crash = format!(
             "{}: error: MLIR's reader failed on this file; most likely {cause}\n",
             self.name
         );
-        let program = compiler.parse(
-            &self.name,
-            self.bytes,
-            ParseOptions { on_crash: Some((&crash, failure)), ..options },
-        );
-        if let Some(message) =
-            program.root().ok().filter(|_| is_bytecode).and_then(|root| past_limits(root, limits))
+        let options = ParseOptions { locate_ports, on_crash: Some((&crash, failure)) };
+        let program = self.file.parse(piece.bytes.clone(), options);
+        if let Some(message) = program
+            .root()
+            .ok()
+            .filter(|_| is_bytecode)
+            .and_then(|root| past_limits(root, self.limits))
         {
             // Freeing it would recurse as deeply as it is nested.
             std::mem::forget(program);
             return Err(report::error_in(&self.name, message));
         }
         Ok(program)
+    }
+
+    /// Prints the diagnostics since the last call, which are about this piece.
+    pub fn report(&self, piece: &Piece) {
+        let text = &self.text()[piece.bytes.clone()];
+        report::diagnostics(self.file.compiler(), &self.name, text, piece.lines_before);
+    }
+
+    /// Fails if diagnostics are being checked, and were not the expected ones.
+    pub fn verify(&self) -> Result<(), Reported> {
+        if self.file.diagnostics_were_expected() { Ok(()) } else { Err(Reported) }
+    }
+}
+
+/// Respells a long decimal number in the same room. MLIR reads one in cubic time: a minute for
+/// 100,000 bits.
+fn to_hexadecimal(digits: &mut [u8]) {
+    if let Some(number) = BigUint::parse_bytes(digits, 10) {
+        let hexadecimal = number.to_str_radix(16);
+        let (padding, rest) = digits.split_at_mut(digits.len() - hexadecimal.len());
+        padding.fill(b'0');
+        padding[1] = b'x';
+        rest.copy_from_slice(hexadecimal.as_bytes());
     }
 }
 
@@ -129,11 +179,9 @@ fn past_limits(root: Op, limits: Limits) -> Option<String> {
 
 /// A program that was read without error, for a tool that runs no `expected-error` checks.
 pub struct Input<'c> {
-    /// The name in messages.
-    pub name: String,
     /// What was read.
     pub program: Program<'c>,
-    compiler: &'c Compiler,
+    source: Source<'c>,
 }
 
 impl<'c> Input<'c> {
@@ -144,25 +192,21 @@ impl<'c> Input<'c> {
         limits: Limits,
         failure: u8,
     ) -> Result<Self, Reported> {
-        let source = Source::read(path, limits)?;
-        let input = Self {
-            name: source.name.clone(),
-            program: source.parse(compiler, limits, ParseOptions::default(), failure)?,
-            compiler,
-        };
+        let source = Source::open(compiler, path, limits, false)?;
+        let input = Self { program: source.parse(&source.whole(), false, failure)?, source };
         input.check(input.program.root().map(|_| ()))?;
         Ok(input)
     }
 
     /// Prints the diagnostics about this file, and passes `result` on.
     pub fn check<T>(&self, result: Result<T, sls_dialect::Failed>) -> Result<T, Reported> {
-        report::diagnostics(self.compiler, &self.name, self.program.source());
+        self.source.report(&self.source.whole());
         Ok(result?)
     }
 
     /// The module called `name`, or else the top one. `flag` is the way to name one.
     pub fn module(&self, name: Option<&str>, flag: &str) -> Result<Op<'_>, Reported> {
         sls_passes::find_module(self.program.root()?, name, flag)
-            .map_err(|message| report::error_in(&self.name, message))
+            .map_err(|message| report::error_in(&self.source.name, message))
     }
 }

@@ -6,6 +6,10 @@
 
 use crate::cli::Limits;
 use rustc_hash::FxHashMap;
+use std::ops::Range;
+
+/// MLIR reads a decimal number of this many digits in no time.
+const SHORT_NUMBER: usize = 300;
 
 /// An offset into the text, and what is wrong there.
 type Problem = (usize, String);
@@ -30,6 +34,9 @@ struct Scanner<'t> {
     expanded: usize,
     /// The highest result number used with each name, and their sum.
     results: (FxHashMap<&'t [u8], usize>, usize),
+    /// Inside the body of a dialect's type or attribute, how many brackets are open around it.
+    body: Option<usize>,
+    long_numbers: Vec<Range<usize>>,
 }
 
 pub fn too_deep(limits: Limits) -> String {
@@ -54,15 +61,27 @@ fn decimal(digits: &[u8]) -> usize {
     digits.iter().fold(0, shift)
 }
 
-pub fn scan(text: &[u8], limits: Limits) -> Result<(), Problem> {
-    let (open, aliases, defining, expansion, expanded, results) = Default::default();
-    let mut scanner =
-        Scanner { text, limits, open, aliases, defining, expansion, expanded, results };
+/// Checks the text, and returns where it has long decimal numbers for MLIR to read.
+pub fn scan(text: &[u8], limits: Limits) -> Result<Vec<Range<usize>>, Problem> {
+    let (open, aliases, defining, expansion, expanded, results, body, long_numbers) =
+        Default::default();
+    let mut scanner = Scanner {
+        text,
+        limits,
+        open,
+        aliases,
+        defining,
+        expansion,
+        expanded,
+        results,
+        body,
+        long_numbers,
+    };
     let mut at = 0;
     while at < text.len() {
         at = scanner.token(at).map_err(|message| (at, message))?;
     }
-    Ok(())
+    Ok(scanner.long_numbers)
 }
 
 impl<'t> Scanner<'t> {
@@ -88,7 +107,10 @@ impl<'t> Scanner<'t> {
                 self.open.push(bracket);
                 self.reach(0)?;
             }
-            b'>' => _ = self.open.pop_if(|bracket| *bracket == b'<'),
+            b'>' => {
+                self.open.pop_if(|bracket| *bracket == b'<');
+                self.body.take_if(|around| *around >= self.open.len());
+            }
             // A bracket that does not match stops the parser right there.
             b')' | b']' | b'}' => _ = self.open.pop(),
             b'#' | b'!' => return self.alias(at),
@@ -160,6 +182,13 @@ impl<'t> Scanner<'t> {
             number @ [b'0'..=b'9', ..] if number.len() > self.limits.max_width / 3 + 64 => {
                 return Err(too_wide(self.limits));
             }
+            number @ [b'1'..=b'9', ..] if number.len() > SHORT_NUMBER => {
+                let before = &self.text[at.saturating_sub(2)..at];
+                let is_exponent = matches!(before, [b'e' | b'E', b'+' | b'-']);
+                if self.body.is_none() && !is_exponent && number.iter().all(u8::is_ascii_digit) {
+                    self.long_numbers.push(at..end);
+                }
+            }
             _ => {}
         }
         Ok(end)
@@ -205,6 +234,9 @@ impl<'t> Scanner<'t> {
     fn alias(&mut self, at: usize) -> Result<usize, String> {
         let end = self.skip(at + 1, |byte| is_word_byte(byte) || byte == b'-');
         let name = &self.text[at..end];
+        if self.text.get(end) == Some(&b'<') {
+            self.body.get_or_insert(self.open.len());
+        }
         if let Some(&Expansion { depth, bytes }) = self.aliases.get(name) {
             self.reach(depth)?;
             // Locations are printed through aliases again, or not at all.

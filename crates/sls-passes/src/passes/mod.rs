@@ -2,6 +2,7 @@
 
 mod comb_to_sls;
 mod counter_to_maj;
+mod cse;
 mod hw_dce;
 mod maj_to_counter;
 mod maj_to_partitions;
@@ -10,16 +11,17 @@ mod sls_stats;
 mod sls_to_comb;
 mod sls_to_maj;
 mod sort_gates;
+mod view_op_graph;
 
 use crate::options::{Limits, OptionError, Options};
-use sls_dialect::{BuiltinPass, Nest, Pass};
+use sls_dialect::{Nest, Pass};
 use std::sync::Arc;
 
 type Made = Result<Arc<dyn Pass>, OptionError>;
 
 enum Maker {
     Rust(fn(&mut Options) -> Made),
-    Builtin(BuiltinPass),
+    Canonicalizer,
 }
 
 /// A pass that a pipeline can name.
@@ -93,19 +95,19 @@ pub static PASSES: &[PassInfo] = &[
         name: "canonicalize",
         options: "OPTIONS",
         help: "Fold constants, as in mlir-opt",
-        maker: Maker::Builtin(BuiltinPass::Canonicalize),
+        maker: Maker::Canonicalizer,
     },
     PassInfo {
         name: "cse",
         options: "",
         help: "Merge equal ops, as in mlir-opt",
-        maker: Maker::Builtin(BuiltinPass::Cse),
+        maker: Maker::Rust(cse::make),
     },
     PassInfo {
         name: "view-op-graph",
         options: "OPTIONS",
         help: "Print the ops as a Graphviz graph to standard error, as in mlir-opt",
-        maker: Maker::Builtin(BuiltinPass::ViewOpGraph),
+        maker: Maker::Rust(view_op_graph::make),
     },
 ];
 
@@ -116,13 +118,11 @@ impl PassInfo {
     }
 
     /// Appends the pass, with options such as `a=1 b=2`.
-    pub fn add_to(&self, nest: Nest, options: &str, limits: Limits) -> Result<(), OptionError> {
+    pub fn add_to(&self, nest: &Nest, options: &str, limits: Limits) -> Result<(), OptionError> {
         match self.maker {
-            Maker::Builtin(pass) => {
-                if pass == BuiltinPass::Canonicalize {
-                    nest.add("sort-gates", Arc::new(sort_gates::SortGates));
-                }
-                nest.add_builtin(pass, options).map_err(OptionError)
+            Maker::Canonicalizer => {
+                nest.add("sort-gates", Arc::new(sort_gates::SortGates));
+                nest.add_canonicalizer(options).map_err(OptionError)
             }
             Maker::Rust(make) => {
                 let mut options = Options::parse(options, limits)?;

@@ -19,7 +19,7 @@ pub fn make(options: &mut Options) -> Made {
     let k = options.fan_in()?;
     let objective =
         options.choice("objective", &[("gates", Objective::Gates), ("depth", Objective::Depth)])?;
-    let repeat_inputs = options.flag("repeat-inputs")?;
+    let repeat_inputs = options.flag("repeat-inputs", true)?;
     let construction = Decompose {
         k,
         options: sls_synth::Options::new(k).objective(objective).repeat_inputs(repeat_inputs),

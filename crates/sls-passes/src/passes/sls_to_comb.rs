@@ -3,7 +3,11 @@
 //! A threshold gate is one variadic add, wide enough never to wrap, and one comparison.
 
 use super::Made;
-use crate::{budget::Budget, options::Options, rewrite::weights_of};
+use crate::{
+    budget::{Budget, descendants},
+    options::Options,
+    rewrite::weights_of,
+};
 use rustc_hash::FxHashMap;
 use sls_dialect::{Editor, Failed, Kind, NewOp, Op, Pass, Value};
 use std::sync::Arc;
@@ -25,8 +29,8 @@ struct Lowering<'e, 'a> {
 }
 
 impl Pass for SlsToComb {
-    fn admit(&self, root: Op) -> Result<(), Failed> {
-        self.0.admit(root.descendants().filter(|op| op.kind().is_sls()).map(|op| (op, wires(op))))
+    fn survey(&self, roots: &[Op]) -> Result<(), Failed> {
+        self.0.admit(descendants(roots).filter(|op| op.kind().is_sls()).map(|op| (op, wires(op))))
     }
 
     fn run(&self, editor: &Editor) -> Result<String, Failed> {

@@ -9,7 +9,7 @@ use anyhow::Result;
 
 /// In a command, `@` stands for the size, so that each size has its own files. Later commands read
 /// what earlier ones wrote.
-const COMMANDS: [&str; 16] = [
+const COMMANDS: [&str; 17] = [
     "sls-opt --sls-decompose=k=5 in@ -o gates@",
     "sls-opt --maj-to-counter=counter-input-count=3 in@ -o counters@",
     "sls-opt --counter-to-maj counters@ -o out@",
@@ -25,6 +25,7 @@ const COMMANDS: [&str; 16] = [
     "sls-translate --export-blif gates@ -o out@",
     "sls-translate --export-aiger gates@ -o out@",
     "sls-translate --export-dot gates@ -o out@",
+    "sls-opt --view-op-graph gates@ -o out@",
     "sls-opt gates@ -o out@",
 ];
 

@@ -17,9 +17,9 @@ use sls_tools::{
     report::Reported,
 };
 use std::{
-    mem::ManuallyDrop,
     path::{Path, PathBuf},
     process::ExitCode,
+    sync::mpsc,
     thread,
     time::Duration,
 };
@@ -102,18 +102,33 @@ fn main() -> ExitCode {
 
 fn run(arguments: &Arguments) -> Result<u8> {
     let (c1, c2) = ((arguments.c1.as_deref(), "-c1"), (arguments.c2.as_deref(), "-c2"));
-    let files = match &arguments.second {
-        None => vec![read(&arguments.first, &[c1, c2], arguments)?],
-        // Reading takes most of the time, so the two files are read side by side.
-        Some(second) => thread::scope(|scope| {
-            let other = arguments
-                .limits
-                .thread()
-                .spawn_scoped(scope, || read(&arguments.first, &[c1], arguments))?;
-            let second = read(second, &[c2], arguments);
-            anyhow::Ok(vec![other.join().unwrap_or(Err(Reported.into()))?, second?])
-        })?,
+    let jobs = match &arguments.second {
+        None => vec![(&arguments.first, vec![c1, c2])],
+        Some(second) => vec![(&arguments.first, vec![c1]), (second, vec![c2])],
     };
+    // Reading takes most of the time, so the files are read side by side. Each reader then frees its
+    // IR, which leaves that memory to the proof without holding it up.
+    thread::scope(|scope| {
+        let mut mailboxes = Vec::new();
+        for (path, wanted) in jobs {
+            let (sender, receiver) = mpsc::channel();
+            mailboxes.push(receiver);
+            arguments.limits.thread().spawn_scoped(scope, move || {
+                let compiler = Compiler::new();
+                match Input::load(&compiler, path, arguments.limits, ERROR) {
+                    Ok(mut input) => {
+                        _ = sender.send(read(&mut input, &compiler, &wanted, arguments))
+                    }
+                    Err(error) => _ = sender.send(Err(error.into())),
+                }
+            })?;
+        }
+        let files = mailboxes.iter().map(|mailbox| mailbox.recv().unwrap_or(Err(Reported.into())));
+        compare(files.collect::<Result<_>>()?, arguments)
+    })
+}
+
+fn compare(files: Vec<File>, arguments: &Arguments) -> Result<u8> {
     let (modules, lowered): (Vec<_>, Vec<_>) =
         files.into_iter().map(|file| (file.modules, file.lowered)).unzip();
     let mut modules = modules.into_iter().flatten();
@@ -157,20 +172,22 @@ struct File {
 }
 
 /// `wanted` has the name of each module to read, if it has one, and the flag that names it.
-fn read(path: &Path, wanted: &[(Option<&str>, &str)], arguments: &Arguments) -> Result<File> {
+fn read<'c>(
+    input: &mut Input<'c>,
+    compiler: &'c Compiler,
+    wanted: &[(Option<&str>, &str)],
+    arguments: &Arguments,
+) -> Result<File> {
     let limits = arguments.limits;
-    // Freeing a large program takes as long as the proof, and the process is about to end.
-    let compiler = ManuallyDrop::new(Compiler::new());
-    let mut input = ManuallyDrop::new(Input::load(&compiler, path, limits, ERROR)?);
     let modules = wanted
         .iter()
-        .map(|&(name, flag)| flatten(&input, name, flag, limits))
+        .map(|&(name, flag)| flatten(input, name, flag, limits))
         .collect::<Result<_, _>>()?;
     let mut lowered = Vec::new();
     if let EngineName::Circt = arguments.engine {
-        let pipeline = Pipeline::new(&compiler, false);
+        let pipeline = Pipeline::new(compiler, false);
         PassInfo::find("sls-to-comb").context("the lowering is missing")?.add_to(
-            pipeline.top(),
+            &pipeline.top(),
             "",
             limits.for_passes(),
         )?;

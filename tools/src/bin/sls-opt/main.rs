@@ -4,13 +4,13 @@ mod pipeline;
 
 use anyhow::Result;
 use clap::{Arg, ArgAction, ArgMatches, CommandFactory, FromArgMatches, Parser};
-use sls_dialect::{Compiler, Format, ParseOptions, Pipeline, Program};
+use sls_dialect::{Compiler, Format, Pipeline, Program};
 use sls_passes::PASSES;
 use sls_tools::{
     cli::{self, Limits},
-    input::{self, Source},
+    input::{self, Piece, Source},
     output::Output,
-    report::{self, Reported},
+    report::Reported,
 };
 use std::{io::Write, mem, path::PathBuf, process::ExitCode};
 
@@ -122,10 +122,13 @@ fn run(arguments: &Arguments, flags: &[(&str, String)]) -> Result<u8> {
         },
     };
     let pipeline = build_pipeline(compiler, arguments, flags);
-    let source = Source::read(&arguments.input, limits)?;
+    let source = Source::open(compiler, &arguments.input, limits, arguments.verify_diagnostics)?;
+    let text = source.text();
 
-    if !arguments.split_input_file || input::is_bytecode(&source.bytes) {
-        let program = mem::ManuallyDrop::new(compile(compiler, &pipeline, source, arguments)?);
+    if !arguments.split_input_file || input::is_bytecode(text) {
+        let program =
+            mem::ManuallyDrop::new(compile(&pipeline, &source, source.whole(), arguments)?);
+        source.verify()?;
         // With --verify-diagnostics, an expected error leaves nothing to write.
         if program.root().is_ok() {
             arguments.output.write(|out| program.write(format, out))?;
@@ -133,18 +136,19 @@ fn run(arguments: &Arguments, flags: &[(&str, String)]) -> Result<u8> {
         return Ok(0);
     }
 
-    let (mut text, mut has_failed) = (Vec::new(), false);
-    for (index, bytes) in split(&source.bytes).enumerate() {
+    let (mut result, mut has_failed) = (Vec::new(), false);
+    for (index, piece) in split(text).into_iter().enumerate() {
         if index > 0 {
-            writeln!(text, "{SPLIT_MARKER}")?;
+            writeln!(result, "{SPLIT_MARKER}")?;
         }
-        match compile(compiler, &pipeline, Source { name: source.name.clone(), bytes }, arguments) {
-            Ok(program) => program.write(format, &mut text)?,
+        match compile(&pipeline, &source, piece, arguments) {
+            Ok(program) => program.write(format, &mut result)?,
             Err(Reported) => has_failed = true,
         }
     }
+    has_failed |= source.verify().is_err();
     if !has_failed || arguments.output.is_standard() {
-        arguments.output.write(|out| out.write_all(&text))?;
+        arguments.output.write(|out| out.write_all(&result))?;
     }
     Ok(has_failed.into())
 }
@@ -154,22 +158,22 @@ fn build_pipeline<'c>(
     arguments: &Arguments,
     flags: &[(&str, String)],
 ) -> Pipeline<'c> {
-    let pipeline = Pipeline::new(
+    let mut pipeline = Pipeline::new(
         compiler,
         !arguments.mlir_disable_threading && arguments.limits.allow_threads(),
     );
+    if arguments.mlir_print_ir_after_all {
+        pipeline.print_after_each(arguments.mlir_print_op_generic, arguments.mlir_print_debuginfo);
+    }
     let limits = arguments.limits.for_passes();
     for (name, value) in flags {
         let added = match *name {
-            PIPELINE => pipeline::add_all(pipeline.top(), value, limits),
-            _ => pipeline::add(pipeline.top(), name, value, limits),
+            PIPELINE => pipeline::add_all(&pipeline.top(), value, limits),
+            _ => pipeline::add(&pipeline.top(), name, value, limits),
         };
         if let Err(message) = added {
             cli::usage_error(format_args!("in --{name}=\"{value}\": {}", message.trim_end()));
         }
-    }
-    if arguments.mlir_print_ir_after_all {
-        pipeline.print_after_each(arguments.mlir_print_op_generic, arguments.mlir_print_debuginfo);
     }
     if arguments.mlir_timing {
         pipeline.time();
@@ -177,42 +181,32 @@ fn build_pipeline<'c>(
     pipeline
 }
 
-/// Parses and transforms one file or piece, and reports what went wrong.
+/// Parses and transforms one piece, and reports what went wrong. With `--verify-diagnostics`, an
+/// error is no failure yet.
 fn compile<'c>(
-    compiler: &'c Compiler,
     pipeline: &Pipeline<'c>,
-    source: Source,
+    source: &Source<'c>,
+    piece: Piece,
     arguments: &Arguments,
 ) -> Result<Program<'c>, Reported> {
-    let name = source.name.clone();
-    let options = ParseOptions {
-        verify_diagnostics: arguments.verify_diagnostics,
-        locate_ports: arguments.emit_bytecode || arguments.mlir_print_debuginfo,
-        ..ParseOptions::default()
-    };
-    let mut program = source.parse(compiler, arguments.limits, options, 1)?;
+    let locate_ports = arguments.emit_bytecode || arguments.mlir_print_debuginfo;
+    let mut program = source.parse(&piece, locate_ports, 1)?;
     let has_run = pipeline.run(&mut program).is_ok();
-    report::diagnostics(compiler, &name, program.source());
-    let is_success =
-        if arguments.verify_diagnostics { program.diagnostics_were_expected() } else { has_run };
-    if is_success { Ok(program) } else { Err(Reported) }
+    source.report(&piece);
+    if has_run || arguments.verify_diagnostics { Ok(program) } else { Err(Reported) }
 }
 
-/// The pieces between marker lines. Blank lines in front keep each piece's line numbers true.
-fn split(text: &[u8]) -> impl Iterator<Item = Vec<u8>> {
-    let mut lines = text.split_inclusive(|&byte| byte == b'\n');
-    let mut before = Some(0);
-    std::iter::from_fn(move || {
-        let mut count = before.take()?;
-        let mut piece = vec![b'\n'; count];
-        for line in lines.by_ref() {
-            count += 1;
-            if line.trim_ascii() == SPLIT_MARKER.as_bytes() {
-                before = Some(count);
-                break;
-            }
-            piece.extend(line);
+/// The pieces between marker lines.
+fn split(text: &[u8]) -> Vec<Piece> {
+    let (mut pieces, mut piece) = (Vec::new(), Piece { bytes: 0..0, lines_before: 0 });
+    for (index, line) in text.split_inclusive(|&byte| byte == b'\n').enumerate() {
+        let end = piece.bytes.end + line.len();
+        if line.trim_ascii() == SPLIT_MARKER.as_bytes() {
+            pieces
+                .push(mem::replace(&mut piece, Piece { bytes: end..end, lines_before: index + 1 }));
         }
-        Some(piece)
-    })
+        piece.bytes.end = end;
+    }
+    pieces.push(piece);
+    pieces
 }

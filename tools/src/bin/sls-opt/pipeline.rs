@@ -7,14 +7,14 @@ use sls_passes::{Limits, PassInfo};
 const MOST_NESTING: usize = 16;
 
 /// Appends one pass.
-pub fn add(nest: Nest, name: &str, options: &str, limits: Limits) -> Result<(), String> {
+pub fn add(nest: &Nest, name: &str, options: &str, limits: Limits) -> Result<(), String> {
     let pass = PassInfo::find(name)
         .ok_or_else(|| format!("there is no pass '{name}'; --help lists them"))?;
     pass.add_to(nest, options, limits).map_err(|error| error.to_string())
 }
 
 /// Appends a pipeline such as `builtin.module(hw.module(sls-decompose{k=5}),cse)`.
-pub fn add_all(top: Nest, text: &str, limits: Limits) -> Result<(), String> {
+pub fn add_all(top: &Nest, text: &str, limits: Limits) -> Result<(), String> {
     let mut parser = Parser { rest: text, limits };
     let result = parser.list(top, 0).and_then(|()| {
         if parser.rest.trim().is_empty() { Ok(()) } else { Err("expected ','".to_owned()) }
@@ -37,7 +37,7 @@ impl Parser<'_> {
         self.rest.trim_start().strip_prefix(token).map(|rest| self.rest = rest).is_some()
     }
 
-    fn list(&mut self, nest: Nest, depth: usize) -> Result<(), String> {
+    fn list(&mut self, nest: &Nest, depth: usize) -> Result<(), String> {
         if self.rest.trim_start().chars().next().is_none_or(|next| next == ')') {
             return Ok(());
         }
@@ -49,7 +49,7 @@ impl Parser<'_> {
         }
     }
 
-    fn element(&mut self, nest: Nest, depth: usize) -> Result<(), String> {
+    fn element(&mut self, nest: &Nest, depth: usize) -> Result<(), String> {
         let (name, rest) =
             self.rest.split_at(self.rest.find(['(', ')', '{', ',']).unwrap_or(self.rest.len()));
         self.rest = rest;
@@ -61,7 +61,7 @@ impl Parser<'_> {
                 }
                 // The outermost name says what the pipeline runs on, which is the whole file.
                 "builtin.module" | "any" if depth == 0 => nest,
-                "builtin.module" | "any" | "hw.module" => nest.nest(name),
+                "builtin.module" | "any" | "hw.module" => &nest.nest(name),
                 _ => {
                     return Err(format!(
                         "passes run on builtin.module, hw.module or any, not on '{name}'"

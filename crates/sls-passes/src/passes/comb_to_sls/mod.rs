@@ -9,7 +9,12 @@ mod linear;
 mod sums;
 
 use super::Made;
-use crate::{budget::Budget, emit::Emitter, options::Options, order::order};
+use crate::{
+    budget::{Budget, descendants},
+    emit::Emitter,
+    options::Options,
+    order::order,
+};
 use bits::Bits;
 use sls_dialect::{Block, Editor, Failed, HandleMap, HandleSet, Kind, NewOp, Op, Pass, Value};
 use sls_network::{Gate, Signal};
@@ -30,8 +35,8 @@ enum Fate {
 }
 
 impl Pass for CombToSls {
-    fn admit(&self, root: Op) -> Result<(), Failed> {
-        self.0.admit(root.descendants().map(|op| (op, bits::gate_wires(op))))
+    fn survey(&self, roots: &[Op]) -> Result<(), Failed> {
+        self.0.admit(descendants(roots).map(|op| (op, bits::gate_wires(op))))
     }
 
     fn run(&self, editor: &Editor) -> Result<String, Failed> {
