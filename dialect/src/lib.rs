@@ -19,6 +19,7 @@ mod kind;
 mod labels;
 mod map;
 mod pipeline;
+mod reports;
 mod tasks;
 
 pub use compiler::load_dialects;

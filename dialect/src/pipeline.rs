@@ -5,6 +5,7 @@ use crate::{
     ffi::{self, lend},
     ir::{Block, Failed, Op},
     kind::Kind,
+    reports::Reports,
     tasks::{Pass, modules_in, run_on_modules},
 };
 use melior::{
@@ -20,6 +21,7 @@ pub struct Pipeline<'c> {
     compiler: &'c Compiler,
     threads: bool,
     prints_after_each: bool,
+    reports: Arc<Reports>,
 }
 
 /// The part of a pipeline that runs on ops of one name.
@@ -37,6 +39,7 @@ impl<'c> Pipeline<'c> {
             compiler,
             threads,
             prints_after_each: false,
+            reports: Arc::default(),
         }
     }
 
@@ -79,6 +82,7 @@ impl<'c> Pipeline<'c> {
         context.enable_multi_threading(self.threads && modules_in(program.root()?).len() > 1);
         let result = self.manager.run(program.module.as_mut().ok_or(Failed)?).map_err(|_| Failed);
         context.enable_multi_threading(false);
+        self.reports.finish();
         if result.is_err() {
             // The IR may be invalid now, and readers rely on its having been verified.
             program.module = None;
@@ -121,13 +125,15 @@ impl<'c, 'p> Nest<'c, 'p> {
             true => (self.manager(), Vec::new()),
             false => (self.pipeline.top().manager(), self.path.clone()),
         };
+        let reports = Arc::clone(&self.pipeline.reports);
         let title = pass.title().unwrap_or(name);
         let run = move |op: OperationRef, handle: ExternalPass| {
+            reports.enter(&path);
             let roots = follow(Op::new(op.to_raw()), &path);
             // SAFETY: the pass manager gives a pass exclusive use of the op that it runs on, and the
             // roots are that op or modules side by side in it. The pass is live while it runs.
             unsafe {
-                match run_on_modules(pass.as_ref(), roots) {
+                match run_on_modules(pass.as_ref(), roots, &reports) {
                     Ok(true) => {}
                     Ok(false) => ffi::slsSkipVerification(handle.to_raw()),
                     Err(Failed) => handle.signal_failure(),

@@ -5,11 +5,11 @@ use crate::{
     ffi,
     ir::{Failed, Op},
     kind::Kind,
+    reports::Reports,
 };
 use mlir_sys::*;
 use std::{
     ffi::c_void,
-    io::{self, Write},
     panic::{self, AssertUnwindSafe},
     sync::OnceLock,
 };
@@ -42,6 +42,8 @@ fn without_panic<R>(op: Op, work: impl FnOnce() -> Result<R, Failed>) -> Result<
 /// One op for a pass to run on.
 struct Task {
     op: MlirOperation,
+    /// The position of the root that it is in.
+    root: usize,
     /// The report, and whether the IR changed.
     outcome: OnceLock<Result<(String, bool), Failed>>,
 }
@@ -51,7 +53,11 @@ struct Task {
 /// # Safety
 ///
 /// The roots must be isolated from each other, and nothing else may use the IR under them meanwhile.
-pub unsafe fn run_on_modules(pass: &dyn Pass, roots: Vec<Op>) -> Result<bool, Failed> {
+pub unsafe fn run_on_modules(
+    pass: &dyn Pass,
+    roots: Vec<Op>,
+    reports: &Reports,
+) -> Result<bool, Failed> {
     type Work<'a> = (&'a dyn Pass, &'a [Task]);
 
     unsafe extern "C" fn run_task(index: usize, work: *mut c_void) {
@@ -69,11 +75,16 @@ pub unsafe fn run_on_modules(pass: &dyn Pass, roots: Vec<Op>) -> Result<bool, Fa
     without_panic(first, || pass.survey(&roots))?;
 
     // A module inside another waits for the next round, so that no two threads share an op.
-    let (mut round, mut has_changed) = (roots, false);
+    let (mut round, mut has_changed) = (Vec::from_iter(roots.into_iter().zip(0..)), false);
     while !round.is_empty() {
-        let tasks: Vec<_> =
-            round.iter().map(|op| Task { op: op.0, outcome: OnceLock::new() }).collect();
-        let inner = round.iter().flat_map(|&op| modules_in(op)).collect();
+        let tasks: Vec<_> = round
+            .iter()
+            .map(|&(op, root)| Task { op: op.0, root, outcome: OnceLock::new() })
+            .collect();
+        let inner = round
+            .iter()
+            .flat_map(|&(op, root)| modules_in(op).into_iter().map(move |inner| (inner, root)))
+            .collect();
         let mut work: Work = (pass, &tasks);
         // SAFETY: `work` outlives the call, which returns once all tasks have run.
         unsafe {
@@ -87,8 +98,7 @@ pub unsafe fn run_on_modules(pass: &dyn Pass, roots: Vec<Op>) -> Result<bool, Fa
         for task in tasks {
             let (report, is_changed) = task.outcome.into_inner().ok_or(Failed)??;
             has_changed |= is_changed;
-            // A closed standard error is no reason to lose the result.
-            let _ = io::stderr().write_all(report.as_bytes());
+            reports.add(task.root, report);
         }
         round = inner;
     }

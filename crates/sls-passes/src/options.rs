@@ -54,7 +54,8 @@ impl<'t> Options<'t> {
     pub fn number(&mut self, name: &'static str, default: usize) -> Result<usize, OptionError> {
         let Some(value) = self.take(name) else { return Ok(default) };
         let hint = if value.contains(',') { "; options are separated by spaces" } else { "" };
-        value.parse().map_err(|error| {
+        let hexadecimal = value.strip_prefix("0x").map(|digits| usize::from_str_radix(digits, 16));
+        hexadecimal.unwrap_or_else(|| value.parse()).map_err(|error| {
             OptionError(format!(
                 "option '{name}' needs a whole number, not '{value}' ({error}){hint}"
             ))

@@ -120,11 +120,9 @@ impl<'c> Source<'c> {
 /// 100,000 bits.
 fn to_hexadecimal(digits: &mut [u8]) {
     if let Some(number) = BigUint::parse_bytes(digits, 10) {
-        let hexadecimal = number.to_str_radix(16);
-        let (padding, rest) = digits.split_at_mut(digits.len() - hexadecimal.len());
-        padding.fill(b'0');
-        padding[1] = b'x';
-        rest.copy_from_slice(hexadecimal.as_bytes());
+        let hexadecimal = format!("{number:#x}");
+        digits.fill(b' ');
+        digits[..hexadecimal.len()].copy_from_slice(hexadecimal.as_bytes());
     }
 }
 

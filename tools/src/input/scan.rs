@@ -34,8 +34,8 @@ struct Scanner<'t> {
     expanded: usize,
     /// The highest result number used with each name, and their sum.
     results: (FxHashMap<&'t [u8], usize>, usize),
-    /// Inside the body of a dialect's type or attribute, how many brackets are open around it.
-    body: Option<usize>,
+    /// Where the latest body of a dialect's type or attribute ends. It may pass through as text.
+    body_end: usize,
     long_numbers: Vec<Range<usize>>,
 }
 
@@ -63,7 +63,7 @@ fn decimal(digits: &[u8]) -> usize {
 
 /// Checks the text, and returns where it has long decimal numbers for MLIR to read.
 pub fn scan(text: &[u8], limits: Limits) -> Result<Vec<Range<usize>>, Problem> {
-    let (open, aliases, defining, expansion, expanded, results, body, long_numbers) =
+    let (open, aliases, defining, expansion, expanded, results, body_end, long_numbers) =
         Default::default();
     let mut scanner = Scanner {
         text,
@@ -74,12 +74,14 @@ pub fn scan(text: &[u8], limits: Limits) -> Result<Vec<Range<usize>>, Problem> {
         expansion,
         expanded,
         results,
-        body,
+        body_end,
         long_numbers,
     };
     let mut at = 0;
     while at < text.len() {
-        at = scanner.token(at).map_err(|message| (at, message))?;
+        let next = scanner.token(at).map_err(|message| (at, message))?;
+        // A comment or a string that starts in a body ends with it.
+        at = if at < scanner.body_end { next.min(scanner.body_end) } else { next };
     }
     Ok(scanner.long_numbers)
 }
@@ -107,10 +109,7 @@ impl<'t> Scanner<'t> {
                 self.open.push(bracket);
                 self.reach(0)?;
             }
-            b'>' => {
-                self.open.pop_if(|bracket| *bracket == b'<');
-                self.body.take_if(|around| *around >= self.open.len());
-            }
+            b'>' => _ = self.open.pop_if(|bracket| *bracket == b'<'),
             // A bracket that does not match stops the parser right there.
             b')' | b']' | b'}' => _ = self.open.pop(),
             b'#' | b'!' => return self.alias(at),
@@ -138,6 +137,23 @@ impl<'t> Scanner<'t> {
             }
             at = self.text.len().min(at + 2);
         }
+    }
+
+    /// The end of the body whose `<` is at `at`. There, MLIR knows only brackets, strings and arrows.
+    fn end_of_body(&self, mut at: usize) -> usize {
+        let mut depth = 0;
+        while let Some(&byte) = self.text.get(at) {
+            at += 1;
+            match byte {
+                b'"' => at = self.string_end(at),
+                b'-' if self.text.get(at) == Some(&b'>') => at += 1,
+                b'(' | b'[' | b'{' | b'<' => depth += 1,
+                b')' | b']' | b'}' | b'>' if depth == 1 => break,
+                b')' | b']' | b'}' | b'>' => depth -= 1,
+                _ => {}
+            }
+        }
+        at
     }
 
     /// Refuses result numbers that add up to more than the ops of this file could have.
@@ -185,7 +201,7 @@ impl<'t> Scanner<'t> {
             number @ [b'1'..=b'9', ..] if number.len() > SHORT_NUMBER => {
                 let before = &self.text[at.saturating_sub(2)..at];
                 let is_exponent = matches!(before, [b'e' | b'E', b'+' | b'-']);
-                if self.body.is_none() && !is_exponent && number.iter().all(u8::is_ascii_digit) {
+                if at >= self.body_end && !is_exponent && number.iter().all(u8::is_ascii_digit) {
                     self.long_numbers.push(at..end);
                 }
             }
@@ -234,8 +250,8 @@ impl<'t> Scanner<'t> {
     fn alias(&mut self, at: usize) -> Result<usize, String> {
         let end = self.skip(at + 1, |byte| is_word_byte(byte) || byte == b'-');
         let name = &self.text[at..end];
-        if self.text.get(end) == Some(&b'<') {
-            self.body.get_or_insert(self.open.len());
+        if self.text.get(end) == Some(&b'<') && at >= self.body_end {
+            self.body_end = self.end_of_body(end);
         }
         if let Some(&Expansion { depth, bytes }) = self.aliases.get(name) {
             self.reach(depth)?;
