@@ -138,24 +138,47 @@ impl Bench {
         Ok(fs::read_to_string(self.scratch.path().join("log"))?)
     }
 
-    /// Does `round` three times, and then up to 15 times until that has taken `seconds`.
-    fn rounds<R>(&self, seconds: f64, round: impl Fn() -> Result<R>) -> Result<Vec<R>> {
-        let clock = Instant::now();
-        let goes_on = |&done: &usize| done < 3 || clock.elapsed().as_secs_f64() < seconds;
-        (0..if self.quick { 1 } else { 15 }).take_while(goes_on).map(|_| round()).collect()
+    /// Does `round` three times, and then up to 15 times until that has taken `seconds` and the
+    /// results leave no doubt.
+    fn rounds<R>(
+        &self,
+        seconds: f64,
+        is_in_doubt: impl Fn(&[R]) -> bool,
+        round: impl Fn() -> Result<R>,
+    ) -> Result<Vec<R>> {
+        let (clock, mut done) = (Instant::now(), Vec::new());
+        while done.len() < if self.quick { 1 } else { 15 }
+            && (done.len() < 3 || clock.elapsed().as_secs_f64() < seconds || is_in_doubt(&done))
+        {
+            done.push(round()?);
+        }
+        Ok(done)
     }
 
     /// The median cost of a command.
     pub fn measure(&self, line: &str) -> Result<Cost> {
-        Ok(Cost::of(&self.rounds(2.0, || self.run(line))?, median))
+        Ok(Cost::of(&self.rounds(2.0, |_| false, || self.run(line))?, median))
     }
 
     /// Each round runs `first` once, amid `times` runs of `second`. Choose `times` so that both take
     /// about as long.
     pub fn compare(&self, first: &str, second: &str, times: usize) -> Result<Comparison> {
+        self.hold_to(f64::INFINITY, first, second, times)
+    }
+
+    /// Like [`compare`](Self::compare), with all 15 rounds if some are within `bound` and some not.
+    pub fn hold_to(
+        &self,
+        bound: f64,
+        first: &str,
+        second: &str,
+        times: usize,
+    ) -> Result<Comparison> {
+        let is_within = |(a, b): &(Cost, Cost)| a.seconds / b.seconds <= bound;
+        let is_in_doubt = |all: &[_]| all.iter().any(is_within) && !all.iter().all(is_within);
         let repeat = |times| (0..times).map(|_| self.run(second)).collect::<Result<Vec<_>>>();
         let times = if self.quick { 1 } else { times };
-        let rounds = self.rounds(12.0, || {
+        let rounds = self.rounds(12.0, is_in_doubt, || {
             let (before, cost, after) =
                 (repeat(times / 2)?, self.run(first)?, repeat(times.div_ceil(2))?);
             Ok((cost, Cost::of(&[before, after].concat(), mean)))

@@ -7,6 +7,9 @@ use crate::{
 };
 use anyhow::Result;
 
+/// The most that ten times the input should cost.
+const MOST_GROWTH: f64 = 13.0;
+
 /// In a command, `@` stands for the size, so that each size has its own files. Later commands read
 /// what earlier ones wrote.
 const COMMANDS: [&str; 17] = [
@@ -51,7 +54,7 @@ pub fn measure(bench: &Bench) -> Result<Vec<Table>> {
     let mut grow = |name: &str, sizes: [usize; 2], commands: &[&str]| -> Result<()> {
         for command in commands {
             let [large, small] = sizes.map(|size| command.replace('@', &size.to_string()));
-            let growth = bench.compare(&large, &small, 10)?;
+            let growth = bench.hold_to(MOST_GROWTH, &large, &small, 10)?;
             let words: Vec<_> = command.split(' ').take_while(|word| word.contains('-')).collect();
             let [ratio, least, most, memory] = [
                 growth.ratio(),
