@@ -4,10 +4,7 @@ use crate::{
     ffi,
     ir::{Block, Op},
 };
-use std::{
-    hash::{Hash, Hasher},
-    ptr,
-};
+use std::hash::{Hash, Hasher};
 
 impl Op<'_> {
     /// Whether it has no body, no effect and no part in control flow.
@@ -57,14 +54,9 @@ impl<'a> Block<'a> {
     /// For the first block of a region, the blocks that control can reach, each with the number of
     /// those that dominate it. They come in depth-first order. For any other block, none.
     pub fn dominator_tree(self) -> Vec<(Block<'a>, usize)> {
-        // SAFETY: live handle. The first call counts, and the second fills exactly that many slots.
-        unsafe {
-            let count = ffi::slsDominatorTree(self.0, ptr::null_mut(), 0);
-            let mut nodes = Vec::with_capacity(count);
-            ffi::slsDominatorTree(self.0, nodes.as_mut_ptr(), count);
-            nodes.set_len(count);
-            let pair = |node: ffi::SlsDominated| (Block::new(node.block), node.level);
-            nodes.into_iter().map(pair).collect()
-        }
+        // SAFETY: live handle, and the call fills the list.
+        let nodes =
+            unsafe { ffi::listed(|nodes, room| ffi::slsDominatorTree(self.0, nodes, room)) };
+        nodes.into_iter().map(|node| (Block::new(node.block), node.level)).collect()
     }
 }

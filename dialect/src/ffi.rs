@@ -4,7 +4,7 @@ use mlir_sys::{
     MlirAttribute, MlirBlock, MlirContext, MlirDialectHandle, MlirExternalPass, MlirLocation,
     MlirModule, MlirOperation, MlirStringCallback, MlirStringRef, MlirType,
 };
-use std::{ffi::c_void, slice};
+use std::{ffi::c_void, ptr, slice};
 
 #[repr(C)]
 pub struct SlsPort {
@@ -98,6 +98,20 @@ pub unsafe fn bytes<'a>(text: MlirStringRef) -> &'a [u8] {
     }
     // SAFETY: MLIR gives a pointer to `length` bytes, and the caller vouches for their life.
     unsafe { slice::from_raw_parts(text.data.cast(), text.length) }
+}
+
+/// The list that `fill` writes to a buffer of some capacity. It is called once to count.
+///
+/// # Safety
+///
+/// `fill` must return the same length each time, and write that many items if they fit.
+pub unsafe fn listed<T>(fill: impl Fn(*mut T, usize) -> usize) -> Vec<T> {
+    let count = fill(ptr::null_mut(), 0);
+    let mut items = Vec::with_capacity(count);
+    fill(items.as_mut_ptr(), count);
+    // SAFETY: the caller vouches that they were written.
+    unsafe { items.set_len(count) };
+    items
 }
 
 /// Calls `produce` with a C callback and its data, which pass each chunk of text to `sink`.

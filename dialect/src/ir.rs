@@ -16,7 +16,6 @@ use std::{
     hash::{Hash, Hasher},
     iter,
     marker::PhantomData,
-    ptr,
 };
 
 macro_rules! handle {
@@ -191,13 +190,9 @@ impl<'a> Op<'a> {
 
     /// The ports of a module.
     pub fn ports(self) -> Vec<Port<'a>> {
-        // SAFETY: live handle. The first call counts, the second fills exactly that many slots,
-        // and the context owns the names and types.
+        // SAFETY: live handle, the call fills the list, and the context owns the names and types.
         unsafe {
-            let count = ffi::slsModulePorts(self.0, ptr::null_mut(), 0);
-            let mut ports = Vec::with_capacity(count);
-            ffi::slsModulePorts(self.0, ports.as_mut_ptr(), count);
-            ports.set_len(count);
+            let ports = ffi::listed(|ports, room| ffi::slsModulePorts(self.0, ports, room));
             let port = |raw: ffi::SlsPort| Port {
                 name: ffi::bytes(raw.name),
                 ty: Type::new(raw.ty),
@@ -304,13 +299,10 @@ impl<'a> Attribute<'a> {
 
     /// The bits of an integer, in words from the least significant.
     pub fn words(self) -> Option<Vec<u64>> {
-        // SAFETY: live handle, the kind is checked first, and the buffer has the stated length.
+        // SAFETY: live handle, the kind is checked first, and the call fills the list.
         unsafe {
-            mlirAttributeIsAInteger(self.0).then(|| {
-                let mut words = vec![0; ffi::slsIntegerWords(self.0, ptr::null_mut(), 0)];
-                ffi::slsIntegerWords(self.0, words.as_mut_ptr(), words.len());
-                words
-            })
+            mlirAttributeIsAInteger(self.0)
+                .then(|| ffi::listed(|words, room| ffi::slsIntegerWords(self.0, words, room)))
         }
     }
 

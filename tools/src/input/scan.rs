@@ -21,6 +21,7 @@ struct Expansion {
     bytes: usize,
 }
 
+#[derive(Default)]
 struct Scanner<'t> {
     text: &'t [u8],
     limits: Limits,
@@ -63,20 +64,7 @@ fn decimal(digits: &[u8]) -> usize {
 
 /// Checks the text, and returns where it has long decimal numbers for MLIR to read.
 pub fn scan(text: &[u8], limits: Limits) -> Result<Vec<Range<usize>>, Problem> {
-    let (open, aliases, defining, expansion, expanded, results, body_end, long_numbers) =
-        Default::default();
-    let mut scanner = Scanner {
-        text,
-        limits,
-        open,
-        aliases,
-        defining,
-        expansion,
-        expanded,
-        results,
-        body_end,
-        long_numbers,
-    };
+    let mut scanner = Scanner { text, limits, ..Scanner::default() };
     let mut at = 0;
     while at < text.len() {
         let next = scanner.token(at).map_err(|message| (at, message))?;

@@ -231,9 +231,13 @@ impl<'a, 'd> Drawing<'a, 'd> {
         r"\l".to_owned() + &joined(op.attributes().map(line), "")
     }
 
-    fn result_field(&self, value: Value<'a>) -> String {
+    fn field(&self, side: &str, value: Value<'a>) -> String {
         let name = self.names.of(value);
-        let mut field = format!("<{}> {name}", port("res", &name));
+        format!("<{}> {name}", port(side, &name))
+    }
+
+    fn result_field(&self, value: Value<'a>) -> String {
+        let mut field = self.field("res", value);
         if self.style.shows_types {
             field = field + " " + &escaped(&self.shortened(value.ty()));
         }
@@ -251,14 +255,10 @@ impl<'a, 'd> Drawing<'a, 'd> {
 
     /// Three rows: the operands, the op with its attributes, and the results.
     fn node_label(&self, op: Op<'a>) -> String {
-        let operand = |value| {
-            let name = self.names.of(value);
-            format!("<{}> {name}", port("arg", &name))
-        };
         let row = |fields: String| (!fields.is_empty()).then(|| format!("{{{fields}}}"));
         let attributes = Some(self.attributes(op)).filter(|lines| lines != r"\l");
         let rows = [
-            row(joined(op.operands().map(operand), "|")),
+            row(joined(op.operands().map(|operand| self.field("arg", operand)), "|")),
             Some(format!(r"{}\l{}", escaped_name(&op.name()), attributes.unwrap_or_default())),
             row(joined(op.results().map(|result| self.result_field(result)), "|")),
         ];
