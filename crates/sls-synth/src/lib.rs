@@ -23,6 +23,7 @@ mod counter_graph;
 mod homogeneous;
 mod options;
 mod partitions;
+mod share;
 
 pub use builder::Builder;
 pub use compact::{decompose, decompose_counter};
@@ -30,4 +31,6 @@ pub use counter_graph::{counter_graph, counter_stages};
 pub use homogeneous::{homogeneous, homogeneous_counter};
 pub use options::{CounterSize, Error, FanIn, Objective, Options};
 pub use partitions::partitions;
+#[doc(hidden)]
+pub use share::share_counts;
 pub use sls_network::{Gate, Network, Signal, Threshold};
