@@ -172,6 +172,17 @@ pub fn check(first: Circuit, second: Circuit, engine: Engine, timeout: Duration)
     }
 }
 
+/// Like [`check`] with the default engine, but bounded by a count of steps, so that the verdict is
+/// the same on every machine. A hundred million steps take about a second.
+#[doc(hidden)]
+pub fn check_in_steps(first: Circuit, second: Circuit, steps: u64) -> Verdict {
+    // Counting bounds its own effort, by the size of the circuits.
+    if steps < (first.size() + second.size()) as u64 {
+        return Verdict::Unknown { reason: format!("no answer within {steps} steps") };
+    }
+    check(first, second, Engine::Count, Duration::MAX)
+}
+
 fn decide(circuits: [Circuit; 2], engine: Engine, deadline: Deadline) -> (Method, Finding) {
     let miter = Miter::new(circuits);
     let mut classes = Classes::by_structure(&miter);
