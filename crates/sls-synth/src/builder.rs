@@ -1,6 +1,6 @@
 //! A network under construction, and the single gates that all constructions share.
 
-use crate::{Error, FanIn, compact::PlanCache};
+use crate::{Error, FanIn, plan::Plans};
 use sls_network::{Gate, Network, Signal, Threshold};
 use std::{cmp::Reverse, collections::BinaryHeap, iter};
 
@@ -12,7 +12,7 @@ pub struct Builder {
     wire_limit: usize,
     /// The fan-in that [`Self::gate`] pads to with constants; zero for none.
     pub(crate) padding: usize,
-    pub(crate) plans: PlanCache,
+    pub(crate) plans: Plans,
 }
 
 /// Signals, which come out in the order in which they settle.
@@ -38,7 +38,7 @@ impl Builder {
             levels: Vec::new(),
             wire_limit: limit.min(1 << 30),
             padding: 0,
-            plans: PlanCache::default(),
+            plans: Plans::default(),
         }
     }
 

@@ -23,6 +23,7 @@ mod counter_graph;
 mod homogeneous;
 mod options;
 mod partitions;
+mod plan;
 mod share;
 
 pub use builder::Builder;

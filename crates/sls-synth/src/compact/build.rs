@@ -1,13 +1,10 @@
 //! Following a plan on real signals, always feeding a block the earliest ones.
 
-use super::{
-    block::Block,
-    plan::{DECISIVE, Ending, Goal, Plan, Step},
-    small,
-};
+use super::block;
 use crate::{
     Builder, Options,
     builder::{Arrivals, earliest},
+    plan::{DECISIVE, Ending, Goal, Plan, Step, block::Block, small},
 };
 use rustc_hash::FxHashSet;
 use sls_network::{Signal, Threshold};
@@ -88,7 +85,7 @@ impl Pool<'_> {
 
     fn add(&mut self, unit: i128, block: Block, mut inputs: Vec<(Signal, i128)>) {
         self.separate(&mut inputs);
-        let mut digits = block.build(self.builder, inputs).into_iter();
+        let mut digits = block::build(block, self.builder, inputs).into_iter();
         block.for_each_digit(|digit| {
             let signal = digits.next().expect("a block builds each of its digits");
             self.put(signal, (unit << block.dropped) * digit.weight as i128);
@@ -133,7 +130,7 @@ impl Pool<'_> {
         let function = Threshold::wide(terms, threshold);
         let output = match function.as_constant() {
             None if !k.fits(function.total(), threshold) => {
-                small::build(self.builder, &signals, threshold)
+                small_network(self.builder, &signals, threshold)
                     .expect("the plan counted on a small network")
             }
             _ => self.builder.gate(function),
@@ -144,4 +141,18 @@ impl Pool<'_> {
         self.builder.tree(&mut decisive, 1, k, or);
         earliest(&mut decisive, 1)
     }
+}
+
+/// [at least `threshold` of `signals`], if there is a network for it.
+fn small_network(builder: &mut Builder, signals: &[Signal], threshold: i128) -> Option<Signal> {
+    let (inputs, wiring) = small::network(signals.len() as i128, threshold)?;
+    // The first inputs are the deepest, so they get the constants.
+    let mut wires = vec![Signal::TRUE; inputs / 2 + 1 - threshold as usize];
+    wires.resize(inputs - signals.len(), Signal::FALSE);
+    wires.extend(signals);
+    for gate in wiring {
+        let operands = gate.map(|wire| wires[wire.unsigned_abs() as usize - 1] ^ (wire < 0));
+        wires.push(builder.gate(Threshold::majority(&operands)));
+    }
+    wires.pop()
 }

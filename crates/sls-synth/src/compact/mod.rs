@@ -6,20 +6,13 @@
 
 mod block;
 mod build;
-mod classes;
-mod fewest_gates;
-mod least_depth;
-mod plan;
-mod small;
 
-use crate::{Builder, Error, Objective, Options};
-use plan::{Goal, Plan, Problem};
-use rustc_hash::FxHashMap;
+use crate::{
+    Builder, Error, Objective, Options,
+    plan::{Goal, Plan, Problem},
+};
 use sls_network::{Signal, Threshold};
 use std::{collections::BTreeMap, sync::Arc};
-
-/// The plans made so far.
-pub(crate) type PlanCache = FxHashMap<Problem, Arc<Plan>>;
 
 /// `function` as a network of majority gates of at most k inputs.
 pub fn decompose(
@@ -153,9 +146,5 @@ fn plan_for(
             *signals.entry((weight, level)).or_insert(0) += 1;
         }
     }
-    let plan =
-        builder.plans.entry(Problem { signals, goal, options }).or_insert_with_key(|problem| {
-            Arc::new(if timed { least_depth::plan(problem) } else { fewest_gates::plan(problem) })
-        });
-    Arc::clone(plan)
+    builder.plans.get(Problem { signals, goal, options })
 }

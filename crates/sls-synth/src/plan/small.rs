@@ -4,9 +4,6 @@
 //! into Majority*), with the wiring that the mockturtle library gives. `tests/compact.rs` checks
 //! them on every input.
 
-use crate::Builder;
-use sls_network::{Signal, Threshold};
-
 /// The gates, in order. Inputs are numbered from 1, gates follow, and a minus sign inverts.
 type Wiring = &'static [[i8; 3]];
 
@@ -32,7 +29,7 @@ const MAJ9: Wiring = &[
 
 /// The inputs and the wiring of the network that computes [at least `threshold` of `count`] once
 /// it is padded with constants.
-fn network(count: i128, threshold: i128) -> Option<(usize, Wiring)> {
+pub fn network(count: i128, threshold: i128) -> Option<(usize, Wiring)> {
     match threshold.max(count - threshold + 1) {
         3 => Some((5, MAJ5)),
         4 => Some((7, MAJ7)),
@@ -41,12 +38,12 @@ fn network(count: i128, threshold: i128) -> Option<(usize, Wiring)> {
     }
 }
 
-/// The gates that [`build`] needs at most, if it can do this function.
+/// The gates of the network for this function, if there is one.
 pub fn gates(count: i128, threshold: i128) -> Option<usize> {
     network(count, threshold).map(|(_, wiring)| wiring.len())
 }
 
-/// The most gates on a path through the network that [`build`] makes.
+/// The most gates on a path through that network.
 pub fn depth(count: i128, threshold: i128) -> Option<u32> {
     let (inputs, wiring) = network(count, threshold)?;
     let mut levels = vec![0; inputs];
@@ -54,18 +51,4 @@ pub fn depth(count: i128, threshold: i128) -> Option<u32> {
         levels.push(1 + gate.iter().map(|wire| levels[wire.unsigned_abs() as usize - 1]).max()?);
     }
     levels.pop()
-}
-
-/// [at least `threshold` of `signals`], if there is a network for it.
-pub fn build(builder: &mut Builder, signals: &[Signal], threshold: i128) -> Option<Signal> {
-    let (inputs, wiring) = network(signals.len() as i128, threshold)?;
-    // The first inputs are the deepest, so they get the constants.
-    let mut wires = vec![Signal::TRUE; inputs / 2 + 1 - threshold as usize];
-    wires.resize(inputs - signals.len(), Signal::FALSE);
-    wires.extend(signals);
-    for gate in wiring {
-        let operands = gate.map(|wire| wires[wire.unsigned_abs() as usize - 1] ^ (wire < 0));
-        wires.push(builder.gate(Threshold::majority(&operands)));
-    }
-    wires.pop()
 }

@@ -4,9 +4,10 @@
 //! long-run rate, so that a block which wastes nothing leaves the estimate as it was.
 
 use super::{
+    Ending, History, Plan, Problem, Step,
     block::{Block, Menu, Shape},
+    cheapest_ending,
     classes::{self, Rates},
-    plan::{Ending, History, Plan, Problem, Step, cheapest_ending},
 };
 use std::mem;
 

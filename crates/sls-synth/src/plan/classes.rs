@@ -6,8 +6,8 @@
 //! equal weight again.
 
 use super::{
+    DECISIVE, Goal, Problem, Step,
     block::{Block, Menu, Shape, chain_gates},
-    plan::{DECISIVE, Goal, Problem, Step},
 };
 use std::{cmp::Reverse, collections::BTreeMap};
 

@@ -1,11 +1,15 @@
-//! What the planners are asked, and what they answer.
+//! What the planners are asked, and what they answer. They count signals, and build no gate.
 
-use super::{
-    block::{Block, Shape},
-    small,
-};
-use crate::Options;
-use std::{collections::BTreeMap, iter, rc::Rc};
+pub mod block;
+mod classes;
+mod fewest_gates;
+mod least_depth;
+pub mod small;
+
+use crate::{Objective, Options};
+use block::{Block, Shape};
+use rustc_hash::FxHashMap;
+use std::{collections::BTreeMap, iter, rc::Rc, sync::Arc};
 
 /// The class of the signals that make the output true on their own.
 pub const DECISIVE: i128 = i128::MAX;
@@ -119,6 +123,22 @@ pub struct Plan {
     pub ending: Ending,
     /// An upper bound: a gate may turn out constant or dead.
     pub gates: usize,
+}
+
+/// The plans made so far.
+#[derive(Debug, Default)]
+pub struct Plans(FxHashMap<Problem, Arc<Plan>>);
+
+impl Plans {
+    /// The plan for `problem`, which is made the first time that it is asked for.
+    pub fn get(&mut self, problem: Problem) -> Arc<Plan> {
+        Arc::clone(self.0.entry(problem).or_insert_with_key(|problem| {
+            Arc::new(match problem.options.objective {
+                Objective::Gates => fewest_gates::plan(problem),
+                Objective::Depth => least_depth::plan(problem),
+            })
+        }))
+    }
 }
 
 /// The steps that led to a state of a search, shared with its siblings.

@@ -5,9 +5,10 @@
 //! block that drops the column, and how many columns to drop at once.
 
 use super::{
+    DECISIVE, Ending, History, Plan, Problem, Step,
     block::{Block, Menu},
+    cheapest_ending,
     classes::low_half,
-    plan::{DECISIVE, Ending, History, Plan, Problem, Step, cheapest_ending},
     small,
 };
 use std::{collections::BTreeSet, mem, rc::Rc};
