@@ -1,0 +1,51 @@
+//! The order in which the methods take turns, and how long.
+
+use super::{
+    Aim,
+    anneal::Annealer,
+    graph::{END, Graph, START},
+    retime::{Model, retime},
+    tree::Level,
+};
+use fastrand::Rng;
+
+/// The steps of annealing in a round, for each cell at a wide net.
+const ANNEALING: usize = 100;
+
+/// The rounds of a thorough search. Small networks get more, since there they cost little.
+pub fn rounds(graph: &Graph) -> usize {
+    (150_000 / graph.cells.len()).clamp(4, 500)
+}
+
+/// The best levels that are found in `rounds` rounds.
+pub fn search(graph: &Graph, aim: Aim, rounds: usize) -> Vec<Level> {
+    let mut rng = Rng::with_seed(0);
+    let mut levels = retime(graph, &graph.latest(), aim, Model::Loose, &mut rng);
+
+    let wide = graph.nets.iter().filter(|net| graph.is_wide(net));
+    let mut cells: Vec<_> =
+        wide.flat_map(|net| net.readers.iter().copied().chain([net.driver])).collect();
+    cells.retain(|&cell| cell > END);
+    cells.sort_unstable();
+    cells.dedup();
+    if cells.is_empty() {
+        return levels;
+    }
+
+    let cost = |levels: &[Level]| (graph.buffers(levels), levels[END] - levels[START]);
+    let mut best = (cost(&levels), levels.clone());
+    for round in 0..rounds {
+        let mut annealer = Annealer::new(graph, levels);
+        annealer.run(&cells, ANNEALING * cells.len(), &mut rng);
+        // The loose model leaves a local minimum, and the rigid one settles into the next.
+        let model = if round % 3 == 1 { Model::Loose } else { Model::Rigid };
+        levels = retime(graph, &annealer.levels, aim, model, &mut rng);
+        for levels in [&annealer.levels, &levels] {
+            let cost = cost(levels);
+            if cost < best.0 {
+                best = (cost, levels.clone());
+            }
+        }
+    }
+    best.1
+}

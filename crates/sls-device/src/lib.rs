@@ -1,0 +1,18 @@
+//! Fits a majority network to hardware, as `docs/targets.md` describes. Only the SLS tools need
+//! this crate, and its interface may change.
+//!
+//! Register boundaries are already cut into inputs and outputs. A buffer is a majority of one
+//! operand, and an AND or an OR stands for a majority that is padded with constants.
+
+mod aqfp;
+mod check;
+mod dual_rail;
+mod rules;
+
+#[doc(hidden)]
+pub use {
+    aqfp::{Aim, Schedule, to_aqfp},
+    check::{Place, Violation, check_aqfp},
+    dual_rail::to_dual_rail,
+    rules::{Cost, Error, Mapped, Rules},
+};
