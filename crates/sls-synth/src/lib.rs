@@ -21,6 +21,7 @@ mod builder;
 mod compact;
 mod counter_graph;
 mod homogeneous;
+mod optimize;
 mod options;
 mod partitions;
 mod plan;
@@ -30,6 +31,7 @@ pub use builder::Builder;
 pub use compact::{decompose, decompose_counter};
 pub use counter_graph::{counter_graph, counter_stages};
 pub use homogeneous::{homogeneous, homogeneous_counter};
+pub use optimize::{Search, optimize};
 pub use options::{CounterSize, Error, FanIn, Objective, Options};
 pub use partitions::partitions;
 #[doc(hidden)]

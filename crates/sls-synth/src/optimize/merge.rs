@@ -1,0 +1,138 @@
+//! Merging equal majority gates.
+//!
+//! A gate's normal form has sorted operands, no signal beside its complement, and a plain last
+//! operand: ¬M(a, b, c) = M(¬a, ¬b, ¬c). Each old gate becomes at most one new one, at no higher level.
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use sls_network::{Network, Signal};
+use std::hash::BuildHasher;
+
+/// A network of majority gates with its inputs first and no dead gate.
+pub struct Merged {
+    pub network: Network,
+    pub outputs: Vec<Signal>,
+    /// For each node, the first of the given network that became it.
+    pub origins: Vec<u32>,
+}
+
+/// `network`, which has only majority gates, with each gate once. If operands must stay `distinct`,
+/// then a gate that reads two equal gates keeps them both.
+pub fn merge(network: &Network, outputs: &[Signal], distinct: bool) -> Merged {
+    let mut merged = Merger::run(network, outputs, distinct);
+    // Operands that cancel may have had no other reader.
+    while merged.network.live_nodes(&merged.outputs)[1 + network.input_count()..].contains(&false) {
+        let mut next = Merger::run(&merged.network, &merged.outputs, distinct);
+        next.origins.iter_mut().for_each(|origin| *origin = merged.origins[*origin as usize]);
+        merged = next;
+    }
+    merged
+}
+
+/// Whether a signal other than a constant comes twice among sorted operands.
+pub fn has_repeats(operands: &[Signal]) -> bool {
+    operands.windows(2).any(|pair| pair[0].node() == pair[1].node() && pair[0].node() != 0)
+}
+
+/// Sorts the operands, and takes out each that meets its complement.
+fn cancel(operands: &mut Vec<Signal>) {
+    operands.sort_unstable();
+    let mut kept = 0;
+    for index in 0..operands.len() {
+        if kept > 0 && operands[kept - 1] == !operands[index] {
+            kept -= 1;
+        } else {
+            operands[kept] = operands[index];
+            kept += 1;
+        }
+    }
+    operands.truncate(kept);
+}
+
+/// The signal that has a majority of the sorted operands to itself.
+fn dictator(operands: &[Signal]) -> Option<Signal> {
+    operands.windows(operands.len() / 2 + 1).find(|run| run.first() == run.last()).map(|run| run[0])
+}
+
+struct Merger {
+    network: Network,
+    origins: Vec<u32>,
+    gates: HashTable<Signal>,
+    /// The second gates that stand for old nodes which could not be merged everywhere.
+    twins: FxHashMap<usize, Signal>,
+}
+
+impl Merger {
+    fn run(old: &Network, outputs: &[Signal], distinct: bool) -> Merged {
+        let mut merger = Self {
+            network: Network::new(),
+            origins: vec![0],
+            gates: HashTable::with_capacity(old.node_count()),
+            twins: FxHashMap::default(),
+        };
+        let mut copies = vec![Signal::FALSE; old.node_count()];
+        for node in (1..old.node_count()).filter(|&node| !old.is_gate(node)) {
+            copies[node] = merger.network.input();
+            merger.origins.push(node as u32);
+        }
+        let copy = |copies: &[Signal], signal: Signal| copies[signal.node()] ^ signal.is_inverted();
+        let live = old.live_nodes(outputs);
+        let mut operands = Vec::new();
+        for node in (1..old.node_count()).filter(|&node| live[node] && old.is_gate(node)) {
+            operands.clear();
+            operands.extend(old.operands(node).iter().map(|&operand| copy(&copies, operand)));
+            cancel(&mut operands);
+            if distinct && has_repeats(&operands) && dictator(&operands).is_none() {
+                let apart = |&operand: &Signal| {
+                    let signal = copy(&copies, operand);
+                    let others = old.operands(node).iter().filter(|&&other| other != operand);
+                    match others
+                        .map(|other| copies[other.node()].node())
+                        .any(|n| n == signal.node())
+                    {
+                        true => merger.twin(operand.node(), signal),
+                        false => signal,
+                    }
+                };
+                operands = old.operands(node).iter().map(apart).collect();
+                cancel(&mut operands);
+            }
+            copies[node] = dictator(&operands).unwrap_or_else(|| merger.gate(node, &mut operands));
+        }
+        let outputs = outputs.iter().map(|&output| copy(&copies, output)).collect();
+        Merged { network: merger.network, outputs, origins: merger.origins }
+    }
+
+    fn gate(&mut self, origin: usize, operands: &mut [Signal]) -> Signal {
+        let inverted = operands[operands.len() - 1].is_inverted();
+        operands.iter_mut().for_each(|operand| *operand = *operand ^ inverted);
+        let operands = &*operands;
+        let hash = FxBuildHasher.hash_one(operands);
+        let is_equal = |gate: &Signal| self.network.operands(gate.node()) == operands;
+        if let Some(&gate) = self.gates.find(hash, is_equal) {
+            return gate ^ inverted;
+        }
+        let gate = self.network.maj(operands);
+        self.origins.push(origin as u32);
+        let rehash = |gate: &Signal| FxBuildHasher.hash_one(self.network.operands(gate.node()));
+        self.gates.insert_unique(hash, gate, rehash);
+        gate ^ inverted
+    }
+
+    /// A signal equal to `signal` that no other old node than `origin` stands for.
+    fn twin(&mut self, origin: usize, signal: Signal) -> Signal {
+        let node = signal.node();
+        if node == 0 || self.origins[node] as usize == origin {
+            return signal;
+        }
+        let twin = self.twins.entry(origin).or_insert_with(|| {
+            let operands = match self.network.operands(node) {
+                [] => vec![Signal::FALSE, Signal::TRUE, Signal::of(node)],
+                operands => operands.to_vec(),
+            };
+            self.origins.push(origin as u32);
+            self.network.maj(&operands)
+        });
+        *twin ^ signal.is_inverted()
+    }
+}

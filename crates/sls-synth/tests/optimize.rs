@@ -1,0 +1,102 @@
+//! The optimiser: its function, its promises and its sizes.
+
+use fastrand::Rng;
+use sls_synth::{FanIn, Gate, Network, Objective, Options, Search, Signal, optimize};
+use std::collections::HashSet;
+
+type Design = (Network, Vec<Signal>);
+
+fn options(k: usize) -> Options {
+    Options::new(FanIn::new(k).unwrap())
+}
+
+fn scale() -> u64 {
+    std::env::var("SLS_TEST_SCALE").map_or(1, |text| text.parse().unwrap())
+}
+
+/// Compares on every vector of up to 14 inputs, and on 16,384 random ones beyond.
+fn assert_equal(a: &Design, b: &Design) {
+    let (n, mut random) = (a.0.input_count(), Rng::with_seed(1));
+    for batch in 0..1 << (n.clamp(6, 14) - 6) {
+        let word = |input: usize| match n {
+            ..=14 => {
+                (0..64).fold(0, |word, lane| word | ((batch * 64 + lane) >> input & 1) << lane)
+            }
+            _ => random.u64(..),
+        };
+        let words: Vec<_> = (0..n).map(word).collect();
+        let [ours, theirs] = [a, b].map(|(network, outputs)| {
+            let simulation = network.simulate(&words);
+            outputs.iter().map(|&output| simulation.value(output)).collect::<Vec<_>>()
+        });
+        assert_eq!(ours, theirs);
+    }
+}
+
+/// Gates on recent signals. With `any_gate` unset they are majorities that the options allow.
+fn random_design(random: &mut Rng, k: usize, repeats: bool, any_gate: bool) -> Design {
+    let mut network = Network::new();
+    let mut unused = random.usize(0..14);
+    network.input();
+    for _ in 0..random.usize(1..120) {
+        if unused > 0 && random.bool() {
+            unused -= 1;
+            network.input();
+        }
+        let (nodes, reach) = (network.node_count(), random.usize(3..30));
+        let mut operands: Vec<Signal> = Vec::new();
+        for _ in 0..=2 * random.usize(0..=k / 2 + usize::from(any_gate)) {
+            let node = random.usize(nodes.saturating_sub(reach)..nodes);
+            let is_refused = !repeats && !any_gate && operands.iter().any(|s| s.node() == node);
+            let node = if is_refused || random.u8(..6) == 0 { 0 } else { node };
+            operands.push(Signal::of(node) ^ random.bool());
+        }
+        let weights: Vec<_> = operands.iter().map(|_| random.i64(-3..=3)).collect();
+        match random.u8(..if any_gate { 8 } else { 1 }) {
+            1 => _ = network.and(&operands),
+            2 => _ = network.or(&operands),
+            3 => _ = network.threshold(&operands, &weights, 1),
+            4 => _ = network.counter(&operands),
+            _ => _ = network.maj(&operands),
+        }
+    }
+    let output = |_| Signal::of(random.usize(..network.node_count())) ^ random.bool();
+    let outputs = (0..8).map(output).collect();
+    (network, outputs)
+}
+
+fn assert_is_tidy((network, outputs): &Design, k: usize, repeats: bool) {
+    let (live, mut seen) = (network.live_nodes(outputs), HashSet::new());
+    for node in (0..network.node_count()).filter(|&node| network.is_gate(node)) {
+        let operands = network.operands(node);
+        assert!(live[node] && network.gate(node) == Gate::Maj && operands.len() <= k);
+        let mut nodes = HashSet::new();
+        assert!(repeats || operands.iter().all(|s| s.node() == 0 || nodes.insert(s.node())));
+        for inverted in [false, true] {
+            let mut key: Vec<_> = operands.iter().map(|&operand| operand ^ inverted).collect();
+            key.sort_unstable();
+            assert!(seen.insert(key) || !repeats && k > 3, "two gates are equal");
+        }
+    }
+}
+
+#[test]
+fn random_networks_stay_equal_and_get_no_worse() {
+    for seed in 0..400 * scale() {
+        let mut random = Rng::with_seed(seed);
+        let k = [3, 3, 5, 5, 7, 9, 17][random.usize(..7)];
+        let [repeats, for_depth, any_gate] = [(); 3].map(|()| random.bool());
+        let objective = if for_depth { Objective::Depth } else { Objective::Gates };
+        let options = options(k).objective(objective).repeat_inputs(repeats);
+        let old = random_design(&mut random, k, repeats, any_gate);
+        let search = Search::default().effort(u32::from(seed % 3 == 0)).seed(seed).threads(1);
+        let new = optimize(&old.0, &old.1, options, search);
+        assert_equal(&old, &new);
+        assert_is_tidy(&new, k, repeats);
+        let [old, new] = [old, new].map(|(network, outputs)| {
+            let measures = network.measure(&outputs);
+            (if for_depth { measures.depth } else { 0 }, measures.gates)
+        });
+        assert!(any_gate || new <= old, "seed {seed}: {new:?} is worse than {old:?}");
+    }
+}
