@@ -11,7 +11,7 @@ use std::{
     collections::{BinaryHeap, VecDeque},
 };
 
-/// The most passes over all arcs. It keeps the time linear, and few networks need half as many.
+/// The most passes over all arcs. It keeps the time linear, and most networks need a few dozen.
 const PASSES: usize = 300;
 
 /// Levels that obey all distances, and the sum to make small.
@@ -50,12 +50,15 @@ impl Program {
     pub fn solve(self) -> Vec<Level> {
         let mut flow = Flow::new(self);
         for _ in 0..PASSES {
+            if flow.has_fewer_sources() {
+                flow.mirror();
+            }
             if !flow.raise() {
                 break;
             }
             flow.discharge();
         }
-        flow.vertices.iter().map(|vertex| vertex.level).collect()
+        flow.vertices.iter().map(|vertex| flow.direction * vertex.level).collect()
     }
 }
 
@@ -83,6 +86,8 @@ struct Flow {
     arcs: Vec<Arc>,
     /// The vertices that have an excess.
     active: VecDeque<usize>,
+    /// −1 while time runs backwards, and otherwise 1.
+    direction: Level,
 }
 
 const UNREACHED: u32 = u32::MAX;
@@ -107,12 +112,29 @@ impl Flow {
         let vertices = (program.levels.iter().zip(program.weights).zip(ends))
             .map(|((&level, weight), first)| Vertex { level, excess: -weight, height: 0, first })
             .collect();
-        Self { vertices, arcs, active: VecDeque::new() }
+        Self { vertices, arcs, active: VecDeque::new(), direction: 1 }
     }
 
     fn arcs_of(&self, vertex: usize) -> std::ops::Range<usize> {
         let end = self.vertices.get(vertex + 1).map_or(self.arcs.len(), |next| next.first as usize);
         self.vertices[vertex].first as usize..end
+    }
+
+    /// Whether fewer vertices have an excess than a deficit. A pass serves the deficit that is
+    /// nearest to each excess, so it gets more done from the side that has more.
+    fn has_fewer_sources(&self) -> bool {
+        self.vertices.iter().map(|vertex| i64::from(vertex.excess.signum())).sum::<i64>() < 0
+    }
+
+    /// Reverses time, which turns each deficit into an excess.
+    fn mirror(&mut self) {
+        self.direction = -self.direction;
+        for vertex in &mut self.vertices {
+            (vertex.level, vertex.excess) = (-vertex.level, -vertex.excess);
+        }
+        for arc in &mut self.arcs {
+            (arc.gap, arc.room) = (-arc.gap, i32::MAX - arc.room);
+        }
     }
 
     /// Raises each vertex by the slack between it and the nearest deficit, and sets the heights.

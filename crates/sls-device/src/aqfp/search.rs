@@ -14,7 +14,7 @@ const ANNEALING: usize = 100;
 
 /// The rounds of a thorough search. Small networks get more, since there they cost little.
 pub fn rounds(graph: &Graph) -> usize {
-    (150_000 / graph.cells.len()).clamp(4, 500)
+    (300_000 / graph.cells.len()).clamp(4, 1000)
 }
 
 /// The best levels that are found in `rounds` rounds.
