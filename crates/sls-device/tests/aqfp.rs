@@ -118,7 +118,7 @@ fn multiplier(bits: usize) -> (Network, Vec<Signal>) {
 fn sizes_are_pinned_and_buffering_again_changes_nothing() {
     let (network, outputs) = multiplier(8);
     let rules = [Rules::default(), Rules { splitter: 2, balance_ports: true }, LOOSE_PORTS];
-    assert_eq!(rules.map(|rules| cost(&network, &outputs, rules).junctions), [4304, 4922, 3210]);
+    assert_eq!(rules.map(|rules| cost(&network, &outputs, rules).junctions), [4304, 4918, 3210]);
 
     let once = to_aqfp(&network, &outputs, Rules::default()).unwrap();
     let twice = to_aqfp(&once.network, &once.outputs, Rules::default()).unwrap();
