@@ -4,7 +4,7 @@
 //! and latches as AIGER does, so only the gates need new literals.
 
 use crate::{names::BitNames, narrow};
-use sls_netlist::{Design, Flat};
+use sls_netlist::{CellId, Design, Flat};
 use sls_network::{Gate, Signal};
 use std::io::{Result, Write};
 
@@ -61,6 +61,19 @@ impl Ands {
         let either = [self.and(last, with), self.factor(rest, &without)];
         self.any(&either)
     }
+}
+
+/// The first register whose clock the format would lose, and what is wrong with that clock.
+pub fn clock_fault(design: &Design, flat: &Flat) -> Option<(CellId, String)> {
+    let first = flat.latches.first()?.clock;
+    let ports = 1..=flat.network.input_count() - flat.latches.len();
+    let latch = flat.latches.iter().find(|latch| {
+        latch.clock != first || first.is_inverted() || !ports.contains(&first.node())
+    })?;
+    let names = BitNames::new(design, flat, |character| !character.is_control());
+    let beside = if latch.clock == first { String::new() } else { names.edge(first) };
+    let beside = if beside.is_empty() { beside } else { format!(" and another's is {beside}") };
+    Some((latch.cell, format!("its clock is {}{beside}", names.edge(latch.clock))))
 }
 
 pub fn write(design: &Design, flat: &Flat, out: &mut dyn Write) -> Result<()> {

@@ -4,7 +4,7 @@
 //! Constant inputs are written in the gate, since edges to them would cross the whole picture.
 
 use crate::names::BitNames;
-use sls_netlist::{Design, Flat};
+use sls_netlist::{Design, Flat, Latch};
 use sls_network::{Gate, Network, Signal};
 use std::{
     collections::BTreeMap,
@@ -57,11 +57,16 @@ pub fn write(design: &Design, flat: &Flat, out: &mut dyn Write) -> Result<()> {
         };
         rows.entry(level).or_default().push(format!("n{node} {look}"));
     }
-    let latch_names =
-        names.inputs[first_latch..].iter().map(|name| (format!("next {name}"), "#e6dcf2"));
+    let latches = flat.latches.iter().zip(&names.inputs[first_latch..]);
+    let latch_names = latches.map(|(latch, name)| (latch_label(latch, name, &names), "#e6dcf2"));
     let sinks = names.outputs.iter().map(|name| (name.clone(), "#dcf0dc")).chain(latch_names);
     for (index, ((mut name, fill), signal)) in sinks.zip(&shown).enumerate() {
-        name.extend(signal.as_constant().map(|value| format!(" = {}", u8::from(value))));
+        if let Some(value) = signal.as_constant() {
+            name.insert_str(
+                name.find('\n').unwrap_or(name.len()),
+                &format!(" = {}", u8::from(value)),
+            );
+        }
         rows.entry(u32::MAX).or_default().push(format!("o{index} {}", terminal(&name, fill)));
     }
     for (level, row) in rows {
@@ -84,6 +89,16 @@ pub fn write(design: &Design, flat: &Flat, out: &mut dyn Write) -> Result<()> {
         edge(network, &live, signal, 1, &format!("o{index}"), out)?;
     }
     writeln!(out, "}}")
+}
+
+/// Clocks and resets get no edges, so the box that takes a latch's next value names them.
+fn latch_label(latch: &Latch, name: &str, names: &BitNames) -> String {
+    let mut label = format!("next {name}\nclock: {}", names.edge(latch.clock));
+    if latch.asynchronous != Signal::FALSE {
+        label += &format!("\nasynchronous reset: {}", names.edge(latch.asynchronous));
+    }
+    label.extend(latch.initial.map(|value| format!("\nstarts as {}", u8::from(value))));
+    label
 }
 
 /// Each distinct operand of a gate, with its weight.

@@ -115,13 +115,10 @@ pub fn export(
         }
         Format::Aiger => {
             let flat = narrow::narrow(flat()?, aiger::MOST_INPUTS, wire_limit)?;
-            if let Some(latch) = flat.latches.iter().find(|latch| {
-                latch.clock != flat.latches[0].clock || flat.network.is_gate(latch.clock.node())
-            }) {
-                return Err(format.refuse(
-                    latch.cell,
-                    "AIGER has one clock, which is an input; use --export-blif or --export-verilog",
-                ));
+            if let Some((cell, fault)) = aiger::clock_fault(design, &flat) {
+                let remedy =
+                    "AIGER has one clock, the rising edge of an input; use BLIF or Verilog";
+                return Err(format.refuse(cell, &format!("{fault}, but {remedy}")));
             }
             aiger::write(design, &flat, out)?;
         }

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sls_netlist::{Design, Flat, FlatPort, Latch, Operation};
+use sls_network::Signal;
 use std::fmt::Write;
 
 /// The names in use in one scope.
@@ -93,6 +94,16 @@ impl BitNames {
         let ports =
             flat.inputs.iter().chain(&flat.outputs).map(|port| port.bits.len() * port.name.len());
         ports.chain(flat.latches.iter().map(|latch| register_name(design, latch).len())).sum()
+    }
+
+    /// In words, the event that a rise of `signal` is.
+    pub fn edge(&self, signal: Signal) -> String {
+        let edge = if signal.is_inverted() { "falling" } else { "rising" };
+        match (signal.as_constant(), self.inputs.get(signal.node().wrapping_sub(1))) {
+            (Some(value), _) => format!("the constant {}", u8::from(value)),
+            (None, Some(name)) => format!("the {edge} edge of '{name}'"),
+            (None, None) => "made by logic".to_owned(),
+        }
     }
 
     pub fn new(design: &Design, flat: &Flat, allowed: fn(char) -> bool) -> Self {

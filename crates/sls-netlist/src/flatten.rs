@@ -5,7 +5,7 @@
 //! It works on bits, so feeding one bit of a word back into another is no loop.
 
 use crate::{
-    CellId, Design, Error, Operation,
+    CellId, Design, Error, Operation, Reset,
     blast::{self, Blaster},
 };
 use sls_network::{Gate, Network, Signal};
@@ -53,6 +53,8 @@ pub struct Latch {
     pub next: Signal,
     /// Its clock.
     pub clock: Signal,
+    /// While this is true, it takes [`next`](Self::next) without waiting for the clock.
+    pub asynchronous: Signal,
     /// Its value at power-on, if known.
     pub initial: Option<bool>,
 }
@@ -99,10 +101,9 @@ pub fn flatten(design: &Design, top: usize, wire_limit: usize) -> Result<Flat, E
             .chain(state.latches.iter().map(|latch| latch.state))
             .chain(state.arbitrary.iter().copied());
         let (network, copies) = state.ordered(kept)?;
-        let latches = state
-            .latches
-            .iter_mut()
-            .flat_map(|latch| [&mut latch.state, &mut latch.next, &mut latch.clock]);
+        let latches = state.latches.iter_mut().flat_map(|latch| {
+            [&mut latch.state, &mut latch.next, &mut latch.clock, &mut latch.asynchronous]
+        });
         for signal in latches.chain(&mut outputs).chain(&mut state.undefined) {
             *signal = copies[signal.node()] ^ signal.is_inverted();
         }
@@ -259,10 +260,22 @@ impl Flattener<'_> {
                     Some(_) => blaster.select(operands[2][0], operands[3], operands[0]),
                     None => operands[0].to_vec(),
                 };
+                let asynchronous = match register.reset {
+                    Some(Reset::Asynchronous) => operands[2][0],
+                    _ => Signal::FALSE,
+                };
                 let latch = |(bit, next)| {
                     let (state, clock) = (self.network.input(), operands[1][0]);
                     let initial = register.initial.as_ref().map(|bits| bits[bit]);
-                    self.latches.push(Latch { cell: id, bit, state, next, clock, initial });
+                    self.latches.push(Latch {
+                        cell: id,
+                        bit,
+                        state,
+                        next,
+                        clock,
+                        asynchronous,
+                        initial,
+                    });
                     state
                 };
                 next.into_iter().enumerate().map(latch).collect()
