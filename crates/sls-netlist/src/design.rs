@@ -184,6 +184,18 @@ impl Error {
     }
 }
 
+impl Port {
+    /// An input that drives `net`.
+    pub fn input(name: impl Into<String>, net: Net) -> Self {
+        Self { name: name.into(), is_output: false, net }
+    }
+
+    /// An output that shows `net`.
+    pub fn output(name: impl Into<String>, net: Net) -> Self {
+        Self { is_output: true, ..Self::input(name, net) }
+    }
+}
+
 impl Module {
     /// The input ports, in order.
     pub fn inputs(&self) -> impl Iterator<Item = &Port> {

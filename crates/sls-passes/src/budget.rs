@@ -52,9 +52,14 @@ impl Budget {
     /// Takes `wires` out of the budget on behalf of `op`.
     pub fn spend(&self, wires: usize, op: Op) -> Result<(), Failed> {
         if self.spent.fetch_add(wires, Relaxed) + wires > self.limit {
-            return Err(self.refuse(Error::TooManyWires(self.limit), op));
+            return Err(self.exceeded(op));
         }
         Ok(())
+    }
+
+    /// Reports that `op` needs more than is left.
+    pub fn exceeded(&self, op: Op) -> Failed {
+        self.refuse(Error::TooManyWires(self.limit), op)
     }
 
     /// Reports that a construction was refused for `op`, and what to do about it.

@@ -93,6 +93,30 @@ impl<'e, 'a> Emitter<'e, 'a> {
         value
     }
 
+    /// The word with these bits, from the least significant. A run of constants is one part.
+    pub fn word(&mut self, bits: &[Signal], at: Op<'a>) -> Value<'a> {
+        let editor = self.editor;
+        let runs =
+            bits.chunk_by(|a, b| a.node() == 0 && b.node() == 0).flat_map(|run| run.chunks(128));
+        let part = |run: &[Signal]| match *run {
+            [bit] => self.value(bit, at),
+            _ => {
+                let value = run
+                    .iter()
+                    .rev()
+                    .fold(0, |value, bit| value << 1 | u128::from(bit.is_inverted()));
+                editor.create(at, at, NewOp::Integer { width: run.len(), value }, &[]).result()
+            }
+        };
+        let mut parts: Vec<_> = runs.map(part).collect();
+        parts.reverse();
+        if let [only] = *parts {
+            only
+        } else {
+            editor.create(at, at, NewOp::Concat, &parts).result()
+        }
+    }
+
     /// Writes the live gates among `nodes`, which replace `op` and compute its `results`.
     pub fn gates(&mut self, nodes: Range<usize>, live: &[bool], op: Op<'a>, results: &[Signal]) {
         let network = self.network;

@@ -1,16 +1,12 @@
 //! Gates for the bits of a word, built when they are first asked for.
 
 use super::{
+    TooLarge,
+    graph::Graph,
     linear::{MOST_BITS, Sum, Term},
-    sums::{Sums, power, width},
+    sums::{Sums, power},
 };
-use crate::{
-    budget::Budget,
-    emit::{Leaf, constant_bit},
-    read::{bits_of, predicate},
-};
-use sls_dialect::{Failed, HandleMap, Kind, Op, Value};
-use sls_netlist::Relation;
+use sls_netlist::{Cell, Net, Operation, Relation};
 use sls_network::{Network, Signal, Threshold};
 use std::{iter, ops::Range};
 
@@ -18,15 +14,15 @@ use std::{iter, ops::Range};
 const MOST_ONES: i128 = 64;
 
 /// How the bits of a value are made.
-enum Recipe<'a> {
+enum Recipe<'m> {
     /// They are taken from the value itself.
     Opaque,
-    /// From the bits of the op's operands.
-    Bitwise(Op<'a>),
+    /// From the bits of the cell's operands.
+    Bitwise(&'m Cell),
     /// As the count of a sum of bits.
-    Count(Vec<(i128, Term<'a>)>, i128),
+    Count(Vec<(i128, Term)>, i128),
     /// As a test of a sum against zero, where all from zero to `slack` counts as equal.
-    Test { terms: Vec<(i128, Term<'a>)>, offset: i128, slack: i128, relation: Relation },
+    Test { terms: Vec<(i128, Term)>, offset: i128, slack: i128, relation: Relation },
 }
 
 struct Built {
@@ -47,135 +43,151 @@ fn widen(range: &Range<u32>) -> Range<usize> {
     range.start as usize..range.end as usize
 }
 
-pub struct Bits<'a, 'b> {
-    sums: Sums<'a>,
-    budget: &'b Budget,
+pub struct Bits<'m> {
+    sums: Sums<'m>,
+    /// For each net, how often it is read, up to twice.
+    uses: Vec<u8>,
+    limit: usize,
+    spent: usize,
     network: Network,
-    leaves: Vec<Leaf<'a>>,
+    leaves: Vec<(Net, usize)>,
     signals: Vec<Signal>,
-    built: HandleMap<Value<'a>, Built>,
+    built: Vec<Option<Built>>,
 }
 
-fn is_gate(kind: Kind) -> bool {
-    matches!(kind, Kind::CombAnd | Kind::CombOr | Kind::CombXor | Kind::CombMux)
+fn is_gate(operation: &Operation) -> bool {
+    matches!(operation, Operation::And | Operation::Or | Operation::Xor | Operation::Mux)
 }
 
-/// The most wires that a bitwise gate takes for each of its bits.
-fn wires_per_bit(gate: Op) -> usize {
-    3 * gate.operands().len()
+/// The most wires that a bitwise gate takes for each bit of each operand.
+const WIRES_PER_BIT: usize = 3;
+
+/// The wires that a cell is charged, if it is a bitwise gate that no sum can absorb.
+pub fn gate_wires(
+    operation: &Operation,
+    width: usize,
+    operands: usize,
+    has_constant: bool,
+) -> usize {
+    let may_be_linear = width <= MOST_BITS && (*operation == Operation::Mux || has_constant);
+    if is_gate(operation) && !may_be_linear { width * operands * WIRES_PER_BIT } else { 0 }
 }
 
-/// The wires that `op` is charged, if it is a bitwise gate that no sum can absorb.
-pub fn gate_wires(op: Op) -> usize {
-    let is_constant =
-        |value: Value| value.definition().is_some_and(|op| op.kind() == Kind::HwConstant);
-    let may_be_linear = || op.kind() == Kind::CombMux || op.operands().any(is_constant);
-    let width = is_gate(op.kind()).then(|| op.result().ty().width()).flatten();
-    width
-        .filter(|&width| width > MOST_BITS || !may_be_linear())
-        .map_or(0, |width| width * wires_per_bit(op))
-}
-
-/// The fewest wires that `op` takes, if it compares sums. Prefix sums make that quadratic.
-pub fn comparison_wires<'a>(sums: &Sums<'a>, op: Op<'a>) -> usize {
-    if op.kind() != Kind::CombICmp {
-        return 0;
-    }
-    let (_, signed) = predicate(op);
+/// The fewest wires that a cell takes, if it compares sums. Prefix sums make that quadratic.
+fn comparison_wires(sums: &Sums, cell: &Cell) -> usize {
+    let Operation::Compare { signed, .. } = cell.operation else { return 0 };
     let terms = |side| sums.exact(side, signed).map(|sum| sums.linear.least_terms(sum));
-    let [left, right] = [0, 1].map(|side| terms(op.operand(side)));
+    let [left, right] = [0, 1].map(|side| terms(cell.operands[side]));
     left.zip(right).map_or(0, |(left, right)| left.abs_diff(right))
 }
 
-impl<'a, 'b> Bits<'a, 'b> {
-    pub fn new(sums: Sums<'a>, budget: &'b Budget) -> Self {
-        Self {
-            sums,
-            budget,
-            network: Network::new(),
-            leaves: Vec::new(),
-            signals: Vec::new(),
-            built: HandleMap::default(),
+impl<'m> Bits<'m> {
+    /// Fails at once if the comparisons alone would pass the limit.
+    pub fn new(sums: Sums<'m>, limit: usize) -> Result<Self, TooLarge> {
+        let module = sums.graph.module;
+        module.cells.iter().enumerate().try_fold(0, |total, (index, cell)| {
+            Some(total + comparison_wires(&sums, cell))
+                .filter(|&total| total <= limit)
+                .ok_or(TooLarge(index))
+        })?;
+        let mut uses = vec![0; module.widths.len()];
+        let operands = module.cells.iter().flat_map(|cell| cell.operands.iter().copied());
+        for net in operands.chain(module.outputs().map(|port| port.net)) {
+            uses[net] = 2.min(uses[net] + 1);
         }
+        let built = module.widths.iter().map(|_| None).collect();
+        let (network, leaves, signals) = Default::default();
+        Ok(Self { sums, uses, limit, spent: 0, network, leaves, signals, built })
     }
 
-    pub fn knows(&self, value: Value<'a>) -> bool {
-        self.sums.knows(value)
+    pub fn graph(&self) -> &Graph<'m> {
+        &self.sums.graph
+    }
+
+    fn width(&self, value: Net) -> usize {
+        self.graph().width(value)
     }
 
     pub fn network(&self) -> &Network {
         &self.network
     }
 
-    pub fn leaves(&self) -> &[Leaf<'a>] {
+    pub fn leaves(&self) -> &[(Net, usize)] {
         &self.leaves
     }
 
+    pub fn spent(&self) -> usize {
+        self.spent
+    }
+
     /// The nodes made for a value, and its bits, if they were asked for.
-    pub fn built(&self, value: Value<'a>) -> Option<(Range<usize>, &[Signal])> {
-        self.built.get(&value).map(|built| (widen(&built.nodes), &self.signals[widen(&built.bits)]))
+    pub fn built(&self, value: Net) -> Option<(Range<usize>, &[Signal])> {
+        self.built[value]
+            .as_ref()
+            .map(|built| (widen(&built.nodes), &self.signals[widen(&built.bits)]))
     }
 
-    fn of(&self, value: Value<'a>) -> &[Signal] {
-        &self.signals[widen(&self.built[&value].bits)]
+    fn of(&self, value: Net) -> &[Signal] {
+        self.built(value).expect("sources are built first").1
     }
 
-    /// The bits that replace the result of `op`, unless the op stays.
-    pub fn replacement(&mut self, op: Op<'a>) -> Result<Option<Vec<Signal>>, Failed> {
-        let lifts = match (op.kind(), self.recipe(op.result())) {
+    /// The bits that replace the result of a cell, unless the cell stays.
+    pub fn replacement(&mut self, index: usize) -> Result<Option<Vec<Signal>>, TooLarge> {
+        let cell = &self.graph().module.cells[index];
+        let value = cell.results.start;
+        let lifts = match (&cell.operation, self.recipe(value)) {
             (_, Recipe::Opaque) => false,
             // Taking some bits of a lifted word spares the gates of the others.
-            (Kind::CombExtract, Recipe::Bitwise(_)) => match self.recipe(op.operand(0)) {
-                Recipe::Bitwise(source) => is_gate(source.kind()),
-                recipe => matches!(recipe, Recipe::Count(..)),
-            },
-            (kind, Recipe::Bitwise(_)) => is_gate(kind),
+            (Operation::Extract { .. }, Recipe::Bitwise(_)) => {
+                match self.recipe(cell.operands[0]) {
+                    Recipe::Bitwise(source) => is_gate(&source.operation),
+                    recipe => matches!(recipe, Recipe::Count(..)),
+                }
+            }
+            (operation, Recipe::Bitwise(_)) => is_gate(operation),
             _ => true,
         };
         if !lifts {
             return Ok(None);
         }
-        self.build(op.result(), op)?;
-        Ok((!self.built[&op.result()].is_opaque).then(|| self.of(op.result()).to_vec()))
+        self.build(value, index)?;
+        let is_opaque = self.built[value].as_ref().is_some_and(|built| built.is_opaque);
+        Ok((!is_opaque).then(|| self.of(value).to_vec()))
     }
 
-    fn recipe(&mut self, value: Value<'a>) -> Recipe<'a> {
-        let Some(op) = value.definition().filter(|_| self.knows(value)) else {
-            return Recipe::Opaque;
-        };
-        let special = match op.kind() {
-            Kind::CombICmp => self.comparison([op.operand(0), op.operand(1)], predicate(op)),
-            Kind::CombExtract => self.top_bit(op),
-            Kind::CombAdd | Kind::CombSub | Kind::CombMux if self.sums.is_arithmetic(value) => {
-                self.count(value)
+    fn recipe(&mut self, value: Net) -> Recipe<'m> {
+        use Operation::*;
+        let Some(cell) = self.graph().driver(value) else { return Recipe::Opaque };
+        let special = match cell.operation {
+            Compare { relation, signed } => {
+                self.comparison([cell.operands[0], cell.operands[1]], (relation, signed))
             }
+            Extract { low } => self.top_bit(cell, low),
+            Add | Sub | Mux if self.sums.is_arithmetic(value) => self.count(value),
             _ => None,
         };
-        special.unwrap_or(match op.kind() {
-            Kind::HwConstant
-            | Kind::HwWire
-            | Kind::CombExtract
-            | Kind::CombConcat
-            | Kind::CombReplicate
-            | Kind::CombReverse => Recipe::Bitwise(op),
-            kind if is_gate(kind) => Recipe::Bitwise(op),
+        special.unwrap_or(match cell.operation {
+            Constant(_) | Wire | Extract { .. } | Concat | Replicate | Reverse => {
+                Recipe::Bitwise(cell)
+            }
+            ref operation if is_gate(operation) => Recipe::Bitwise(cell),
             _ => Recipe::Opaque,
         })
     }
 
     /// The sum that `value` equals, if it is a popcount.
-    fn countable(&self, value: Value<'a>) -> Option<Sum> {
+    fn countable(&self, value: Net) -> Option<Sum> {
         self.sums.exact(value, false).filter(|&sum| {
             self.sums.linear.counts_bits(sum) && self.sums.linear.range(sum).0 <= MOST_ONES
         })
     }
 
-    fn count(&self, value: Value<'a>) -> Option<Recipe<'a>> {
+    fn count(&self, value: Net) -> Option<Recipe<'m>> {
         let sum = self.countable(value)?;
         Some(Recipe::Count(self.sums.linear.terms(sum)?, sum.offset))
     }
 
-    fn test(&self, sum: Sum, slack: i128, relation: Relation) -> Option<Recipe<'a>> {
+    fn test(&self, sum: Sum, slack: i128, relation: Relation) -> Option<Recipe<'m>> {
         Some(Recipe::Test {
             terms: self.sums.linear.terms(sum)?,
             offset: sum.offset,
@@ -186,9 +198,9 @@ impl<'a, 'b> Bits<'a, 'b> {
 
     fn comparison(
         &mut self,
-        sides: [Value<'a>; 2],
+        sides: [Net; 2],
         (relation, signed): (Relation, bool),
-    ) -> Option<Recipe<'a>> {
+    ) -> Option<Recipe<'m>> {
         if let Some(recipe) = self.quotient_comparison(sides, relation).filter(|_| !signed) {
             return Some(recipe);
         }
@@ -207,28 +219,30 @@ impl<'a, 'b> Bits<'a, 'b> {
 
     /// A value that is a sum without its low bits: the sum, and two to the number of those bits.
     /// CIRCT turns a comparison with a round number into one of these.
-    fn quotient(&self, value: Value<'a>) -> Option<(Sum, i128)> {
-        let op = value.definition().filter(|_| self.knows(value))?;
-        let dropped = match op.kind() {
-            Kind::CombExtract => op.integer("lowBit") as usize,
-            Kind::CombShrU => usize::try_from(self.sums.constant(op.operand(1), false)?).ok()?,
+    fn quotient(&self, value: Net) -> Option<(Sum, i128)> {
+        let cell = self.graph().driver(value)?;
+        let dropped = match cell.operation {
+            Operation::Extract { low } => low,
+            Operation::ShiftRight { signed: false } => {
+                usize::try_from(self.sums.constant(cell.operands[1], false)?).ok()?
+            }
             _ => return None,
         };
         let sum = self
             .sums
-            .exact(op.operand(0), false)
-            .filter(|_| self.sums.is_arithmetic(op.operand(0)))?;
+            .exact(cell.operands[0], false)
+            .filter(|_| self.sums.is_arithmetic(cell.operands[0]))?;
         let divisor = power(dropped)?;
-        power(width(value))
+        power(self.width(value))
             .is_none_or(|limit| self.sums.linear.range(sum).1 / divisor < limit)
             .then_some((sum, divisor))
     }
 
     fn quotient_comparison(
         &mut self,
-        [left, right]: [Value<'a>; 2],
+        [left, right]: [Net; 2],
         relation: Relation,
-    ) -> Option<Recipe<'a>> {
+    ) -> Option<Recipe<'m>> {
         let is_swapped = self.sums.constant(left, false).is_some();
         let (variable, constant) = if is_swapped { (right, left) } else { (left, right) };
         let ((sum, divisor), bound) = (self.quotient(variable)?, self.sums.exact(constant, false)?);
@@ -239,82 +253,77 @@ impl<'a, 'b> Bits<'a, 'b> {
 
     /// The top bit or the sign of a sum is a comparison. A popcount with other users becomes a
     /// counter instead, which has that bit anyway.
-    fn top_bit(&self, op: Op<'a>) -> Option<Recipe<'a>> {
-        let source = op.operand(0);
-        if width(op.result()) != 1
+    fn top_bit(&self, cell: &Cell, low: usize) -> Option<Recipe<'m>> {
+        let source = cell.operands[0];
+        if self.width(cell.results.start) != 1
             || !self.sums.is_arithmetic(source)
-            || source.has_several_uses() && self.countable(source).is_some()
+            || self.uses[source] > 1 && self.countable(source).is_some()
         {
             return None;
         }
-        if let Some((mut sum, divisor)) = self.quotient(op.result()) {
+        if let Some((mut sum, divisor)) = self.quotient(cell.results.start) {
             sum.offset -= divisor;
             return self.test(sum, 0, Relation::AtLeast);
         }
-        let sum = self
-            .sums
-            .exact(source, true)
-            .filter(|_| op.integer("lowBit") as usize + 1 == width(source))?;
+        let sum = self.sums.exact(source, true).filter(|_| low + 1 == self.width(source))?;
         self.test(sum, 0, Relation::Less)
     }
 
-    /// Builds the bits of `root` and of all that they need, on behalf of `op`.
-    fn build(&mut self, root: Value<'a>, op: Op<'a>) -> Result<(), Failed> {
+    /// Builds the bits of `root` and of all that they need, on behalf of `cell`.
+    fn build(&mut self, root: Net, cell: usize) -> Result<(), TooLarge> {
         // A value is on the stack once without its recipe, and again with it under its sources.
         let mut stack = vec![(root, None::<Box<Recipe>>)];
         while let Some((value, recipe)) = stack.pop() {
-            if self.built.contains_key(&value) {
+            if self.built[value].is_some() {
                 continue;
             }
             let Some(recipe) = recipe else {
                 let recipe = self.recipe(value);
                 let sources: Vec<_> = match &recipe {
                     Recipe::Opaque => Vec::new(),
-                    Recipe::Bitwise(op) => op.operands().collect(),
+                    Recipe::Bitwise(cell) => cell.operands.clone(),
                     Recipe::Count(terms, _) | Recipe::Test { terms, .. } => {
                         terms.iter().map(|term| term.1.value).collect()
                     }
                 };
-                let per_bit = if let Recipe::Bitwise(op) = recipe
-                    && is_gate(op.kind())
-                {
-                    wires_per_bit(op)
-                } else {
-                    1
+                let per_bit = match recipe {
+                    Recipe::Bitwise(cell) if is_gate(&cell.operation) => {
+                        WIRES_PER_BIT * cell.operands.len()
+                    }
+                    _ => 1,
                 };
-                self.budget.spend(width(value) * per_bit + sources.len(), op)?;
+                self.spent += self.width(value) * per_bit + sources.len();
+                if self.spent > self.limit {
+                    return Err(TooLarge(cell));
+                }
                 stack.push((value, Some(Box::new(recipe))));
                 stack.extend(sources.into_iter().rev().map(|source| (source, None)));
                 continue;
             };
             let first = self.network.node_count();
-            let made = self.follow(*recipe, width(value));
+            let made = self.follow(*recipe, self.width(value));
             let is_opaque = made.is_none();
-            let bits = made
-                .or_else(|| constant_bit(value).map(|bit| vec![Signal::constant(bit)]))
-                .unwrap_or_else(|| {
-                    self.leaves.extend((0..width(value)).map(|bit| (value, bit)));
-                    (0..width(value)).map(|_| self.network.input()).collect()
-                });
+            let bits = made.unwrap_or_else(|| {
+                let width = self.width(value);
+                self.leaves.extend((0..width).map(|bit| (value, bit)));
+                (0..width).map(|_| self.network.input()).collect()
+            });
             let start = self.signals.len();
             self.signals.extend(bits);
-            self.built.insert(
-                value,
-                Built {
-                    nodes: narrow(first..self.network.node_count()),
-                    bits: narrow(start..self.signals.len()),
-                    is_opaque,
-                },
-            );
+            self.built[value] = Some(Built {
+                nodes: narrow(first..self.network.node_count()),
+                bits: narrow(start..self.signals.len()),
+                is_opaque,
+            });
         }
         Ok(())
     }
 
     /// The bits that a recipe gives, unless its weights pass 64 bits.
-    fn follow(&mut self, recipe: Recipe<'a>, width: usize) -> Option<Vec<Signal>> {
+    fn follow(&mut self, recipe: Recipe<'m>, width: usize) -> Option<Vec<Signal>> {
         match recipe {
             Recipe::Opaque => None,
-            Recipe::Bitwise(op) => self.bitwise(op, width),
+            Recipe::Bitwise(cell) => self.bitwise(cell, width),
             Recipe::Count(terms, offset) => {
                 let (terms, offset) = self.weighted_bits(&terms, offset)?;
                 // A term's range may be tighter than its bits show, and then the weights are not small.
@@ -353,7 +362,7 @@ impl<'a, 'b> Bits<'a, 'b> {
     /// A sum as weighted bits, and its offset with the constant bits added in.
     fn weighted_bits(
         &self,
-        terms: &[(i128, Term<'a>)],
+        terms: &[(i128, Term)],
         mut offset: i128,
     ) -> Option<(Vec<(Signal, i64)>, i128)> {
         let mut weighted = Vec::new();
@@ -371,22 +380,22 @@ impl<'a, 'b> Bits<'a, 'b> {
         Some((weighted, offset))
     }
 
-    fn bitwise(&mut self, op: Op<'a>, width: usize) -> Option<Vec<Signal>> {
-        let words: Vec<_> =
-            op.operands().map(|operand| &self.signals[widen(&self.built[&operand].bits)]).collect();
+    fn bitwise(&mut self, cell: &Cell, width: usize) -> Option<Vec<Signal>> {
+        let bits = |&net: &Net| Some(&self.signals[widen(&self.built[net].as_ref()?.bits)]);
+        let words: Vec<_> = cell.operands.iter().map(bits).collect::<Option<_>>()?;
         let column = |bit: usize| words.iter().map(|word| word[bit]).collect::<Vec<_>>();
         let network = &mut self.network;
-        Some(match op.kind() {
-            Kind::HwConstant => {
-                bits_of(op.attribute("value"), width)?.into_iter().map(Signal::constant).collect()
+        Some(match cell.operation {
+            Operation::Constant(ref bits) => {
+                bits.iter().map(|&bit| Signal::constant(bit)).collect()
             }
-            Kind::CombExtract => words[0][op.integer("lowBit") as usize..][..width].to_vec(),
-            Kind::CombConcat => words.iter().rev().flat_map(|word| word.iter().copied()).collect(),
-            Kind::CombReverse => words[0].iter().rev().copied().collect(),
-            Kind::CombAnd => (0..width).map(|bit| network.all(&column(bit))).collect(),
-            Kind::CombOr => (0..width).map(|bit| network.any(&column(bit))).collect(),
-            Kind::CombXor => (0..width).map(|bit| parity(network, column(bit))).collect(),
-            Kind::CombMux => (0..width)
+            Operation::Extract { low } => words[0][low..][..width].to_vec(),
+            Operation::Concat => words.iter().rev().flat_map(|word| word.iter().copied()).collect(),
+            Operation::Reverse => words[0].iter().rev().copied().collect(),
+            Operation::And => (0..width).map(|bit| network.all(&column(bit))).collect(),
+            Operation::Or => (0..width).map(|bit| network.any(&column(bit))).collect(),
+            Operation::Xor => (0..width).map(|bit| parity(network, column(bit))).collect(),
+            Operation::Mux => (0..width)
                 .map(|bit| network.select(words[0][0], words[1][bit], words[2][bit]))
                 .collect(),
             _ => words[0].iter().copied().cycle().take(width).collect(),

@@ -1,7 +1,7 @@
 //! Weighted sums of words, each with its range. Sums refer to each other, so a chain of adds takes
 //! linear time and memory.
 
-use sls_dialect::Value;
+use sls_netlist::Net;
 use std::collections::BTreeMap;
 
 /// No bound of a range is larger, so two of them add without overflow. A wider word never wraps.
@@ -39,17 +39,17 @@ pub struct Kept {
 
 /// The number that a value's own bits spell.
 #[derive(Clone, Copy)]
-pub struct Term<'a> {
-    pub value: Value<'a>,
+pub struct Term {
+    pub value: Net,
     pub signed: bool,
 }
 
 /// Most nodes are of the first kind, which is small.
-enum Node<'a> {
+enum Node {
     /// A term that can be any number of its width.
-    Free { value: Value<'a>, signed: bool, width: u8 },
+    Free { value: Net, signed: bool, width: u8 },
     /// A term with a tighter range.
-    Bounded(Box<(Term<'a>, Facts)>),
+    Bounded(Box<(Term, Facts)>),
     /// Earlier nodes, each with a factor.
     Mix(Box<(Vec<(i128, usize)>, Facts)>),
 }
@@ -115,14 +115,14 @@ impl Spread {
     }
 }
 
-pub struct Linear<'a> {
+pub struct Linear {
     /// Node 0 is zero.
-    nodes: Vec<Node<'a>>,
+    nodes: Vec<Node>,
     /// Those of kept sums. The first is zero.
     offsets: Vec<i128>,
 }
 
-impl<'a> Linear<'a> {
+impl Linear {
     pub fn new() -> Self {
         Self { nodes: vec![Node::Mix(Box::new((Vec::new(), Facts::of_zero())))], offsets: vec![0] }
     }
@@ -183,10 +183,11 @@ impl<'a> Linear<'a> {
     /// A new term, unless it is too wide. Without a range, it has that of its width.
     pub fn term(
         &mut self,
-        term @ Term { value, signed }: Term<'a>,
+        term @ Term { value, signed }: Term,
+        width: usize,
         range: Option<(i128, i128)>,
     ) -> Option<Sum> {
-        let width = value.ty().width().filter(|&width| width <= MOST_BITS)? as u8;
+        let width = (width <= MOST_BITS).then_some(width as u8)?;
         let node = self.nodes.len();
         self.nodes.push(match range {
             None => Node::Free { value, signed, width },
@@ -228,7 +229,7 @@ impl<'a> Linear<'a> {
     }
 
     /// The terms of a sum with their factors, in the order in which they were met.
-    pub fn terms(&self, sum: Sum) -> Option<Vec<(i128, Term<'a>)>> {
+    pub fn terms(&self, sum: Sum) -> Option<Vec<(i128, Term)>> {
         let term = |(factor, node): (i128, usize)| match &self.nodes[node] {
             &Node::Free { value, signed, .. } => (factor, Term { value, signed }),
             Node::Bounded(term) => (factor, term.0),

@@ -1,5 +1,9 @@
 //! From IR to a netlist, for the equivalence checker and the exporters.
 
+mod logic;
+
+pub use logic::Logic;
+
 use crate::{budget::Budget, rewrite::weights_of};
 use rustc_hash::FxHashMap;
 use sls_dialect::{Attribute, Direction, Failed, HandleMap, Kind, Op, Type, Value};
@@ -167,7 +171,7 @@ fn read_module<'a>(op: Op<'a>, modules: &mut Modules<'a>) -> Result<(Module, Vec
 
     let mut origins = Vec::new();
     for op in body.ops() {
-        let Some(operation) = operation_of(op, modules)? else { continue };
+        let Some(operation) = cell_of(op, modules)? else { continue };
         let first = module.widths.len();
         for result in op.results() {
             nets.insert(result, module.widths.len());
@@ -202,7 +206,7 @@ fn read_module<'a>(op: Op<'a>, modules: &mut Modules<'a>) -> Result<(Module, Vec
 }
 
 /// The lowest `width` bits of an integer attribute.
-pub fn bits_of(attribute: Option<Attribute>, width: usize) -> Option<Vec<bool>> {
+fn bits_of(attribute: Option<Attribute>, width: usize) -> Option<Vec<bool>> {
     let words = attribute?.words()?;
     Some(
         (0..width)
@@ -213,7 +217,7 @@ pub fn bits_of(attribute: Option<Attribute>, width: usize) -> Option<Vec<bool>> 
 
 /// What a `comb.icmp` tests, and whether it reads its operands as signed. Case and wildcard equality
 /// differ from `eq` only on X and Z, which SLS does not model.
-pub fn predicate(op: Op) -> (Relation, bool) {
+fn predicate(op: Op) -> (Relation, bool) {
     use Relation::*;
     match op.integer("predicate") as usize {
         number @ 2..=9 => ([Less, AtMost, Greater, AtLeast][(number - 2) % 4], number <= 5),
@@ -250,12 +254,11 @@ fn register(op: Op, width: usize) -> Result<Register, Failed> {
     Ok(Register { name: text(op.text("name")), reset, initial })
 }
 
-/// What an op does, unless it is not a cell.
-fn operation_of<'a>(op: Op<'a>, modules: &mut Modules<'a>) -> Result<Option<Operation>, Failed> {
-    let width = || width_of(op.result().ty(), op);
-    Ok(Some(match op.kind() {
+/// What a gate or a piece of wiring does, given the width of its result.
+pub fn operation_of(op: Op, width: usize) -> Option<Operation> {
+    Some(match op.kind() {
         Kind::Constant | Kind::HwConstant => {
-            Operation::Constant(bits_of(op.attribute("value"), width()?).unwrap_or_default())
+            Operation::Constant(bits_of(op.attribute("value"), width).unwrap_or_default())
         }
         Kind::Not => Operation::Not,
         Kind::And | Kind::CombAnd => Operation::And,
@@ -295,6 +298,17 @@ fn operation_of<'a>(op: Op<'a>, modules: &mut Modules<'a>) -> Result<Option<Oper
             let (relation, signed) = predicate(op);
             Operation::Compare { relation, signed }
         }
+        _ => return None,
+    })
+}
+
+/// What an op does, unless it is not a cell.
+fn cell_of<'a>(op: Op<'a>, modules: &mut Modules<'a>) -> Result<Option<Operation>, Failed> {
+    let width = || width_of(op.result().ty(), op);
+    if op.kind().is_logic() || op.kind() == Kind::HwWire {
+        return Ok(operation_of(op, width()?));
+    }
+    Ok(Some(match op.kind() {
         Kind::SeqCompReg | Kind::SeqFirReg => {
             Operation::Register(Box::new(register(op, width()?)?))
         }
@@ -317,7 +331,7 @@ fn operation_of<'a>(op: Op<'a>, modules: &mut Modules<'a>) -> Result<Option<Oper
         Kind::HwOutput => return Ok(None),
         Kind::Other if op.name() == "seq.initial" => return Ok(None),
         Kind::Other if is_clock_cast(op) => Operation::Wire,
-        Kind::Other | Kind::HwModule | Kind::HwModuleExtern | Kind::BuiltinModule => {
+        _ => {
             return Err(blame(
                 op,
                 "is not supported; lower it to `comb` or `sls` ops with circt-opt first",
