@@ -38,6 +38,11 @@ pub fn configure_allocator(status: u8) {
     ffi::slsConfigureAllocator(status);
 }
 
+/// Whether these bytes are MLIR bytecode.
+pub fn is_bytecode(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"ML\xefR")
+}
+
 /// A place in a file. Lines and columns count from one, and columns count bytes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the names say it")]
@@ -265,6 +270,6 @@ impl Program<'_> {
 
     fn may_hold_resources(&self) -> bool {
         let text = &self.file.text[self.piece.clone()];
-        text.starts_with(b"ML\xefR") || text.windows(3).any(|bytes| bytes == b"{-#")
+        is_bytecode(text) || text.windows(3).any(|bytes| bytes == b"{-#")
     }
 }

@@ -7,6 +7,8 @@ pub mod cli;
 #[doc(hidden)]
 pub mod input;
 #[doc(hidden)]
+pub mod limits;
+#[doc(hidden)]
 pub mod output;
 #[doc(hidden)]
 pub mod report;

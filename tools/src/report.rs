@@ -120,7 +120,7 @@ fn print(
         return say(format_args!("{name}: {severity}: {message}"));
     };
     say(format_args!("{file}:{line}:{column}: {severity}: {message}"));
-    let is_source = file == name && !crate::input::is_bytecode(text);
+    let is_source = file == name && !sls_dialect::is_bytecode(text);
     let index = (line - 1).checked_sub(lines_before).filter(|_| is_source);
     if let Some(source) = index.and_then(|index| text.split(|&byte| byte == b'\n').nth(index)) {
         let source = source.strip_suffix(b"\r").unwrap_or(source);

@@ -3,7 +3,7 @@
 //! A literal is twice its variable, plus one if inverted. The network numbers its constant, inputs
 //! and latches as AIGER does, so only the gates need new literals.
 
-use crate::{names::BitNames, narrow};
+use crate::{cover, names::BitNames};
 use sls_netlist::{CellId, Design, Flat};
 use sls_network::{Gate, Signal};
 use std::io::{Result, Write};
@@ -91,7 +91,7 @@ pub fn write(design: &Design, flat: &Flat, out: &mut dyn Write) -> Result<()> {
             Gate::And => ands.all(&of(&literals, network.operands(node))),
             Gate::Or => ands.any(&of(&literals, network.operands(node))),
             _ => {
-                let (signals, products) = narrow::products(network, node);
+                let (signals, products) = cover::products(network, node);
                 ands.factor(&of(&literals, &signals), &products)
             }
         });

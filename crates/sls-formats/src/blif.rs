@@ -1,6 +1,6 @@
 //! BLIF: one `.names` table for each gate, and a `.latch` for each bit of a register.
 
-use crate::{names::BitNames, narrow};
+use crate::{cover, names::BitNames};
 use sls_netlist::{Design, Flat};
 use sls_network::{Gate, Signal, Threshold};
 use std::io::{Result, Write};
@@ -51,7 +51,7 @@ pub fn write(design: &Design, flat: &Flat, out: &mut dyn Write) -> Result<()> {
     for node in (0..network.node_count()).filter(|&node| network.is_gate(node)) {
         let name = writer.name(node);
         if network.gate(node) == Gate::Maj {
-            let (signals, products) = narrow::products(network, node);
+            let (signals, products) = cover::products(network, node);
             writer.table(&signals, &products, &name)?;
         } else {
             let function =

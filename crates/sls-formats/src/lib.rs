@@ -4,12 +4,13 @@
 
 mod aiger;
 mod blif;
+mod cover;
 mod dot;
 mod names;
-mod narrow;
 mod verilog;
 
 use sls_netlist::{CellId, Design, Operation, Reset};
+use sls_network::{Network, Signal};
 use std::io::{self, Write};
 
 /// A netlist format.
@@ -31,8 +32,8 @@ pub enum Error {
     Unsupported(CellId, String),
     #[error(transparent)]
     Flatten(#[from] sls_netlist::Error),
-    #[error("{0}; --max-wires raises the limit")]
-    TooLarge(#[from] sls_synth::Error),
+    #[error("the result would have more than {0} wires; --max-wires raises the limit")]
+    TooLarge(usize),
     #[error(transparent)]
     Write(#[from] io::Error),
 }
@@ -80,6 +81,11 @@ impl Format {
     }
 }
 
+/// Rebuilds a network from AND gates, OR gates and majority gates of at most so many distinct
+/// inputs, unless that takes more than so many wires.
+#[doc(hidden)]
+pub type Narrow = fn(&Network, &[Signal], usize, usize) -> Option<(Network, Vec<Signal>)>;
+
 /// Writes every module as Verilog, or module 0 flattened in any other format. Nothing is written
 /// if the format cannot hold the design.
 #[doc(hidden)]
@@ -87,6 +93,7 @@ pub fn export(
     design: &Design,
     format: Format,
     wire_limit: usize,
+    narrow: Narrow,
     out: &mut dyn Write,
 ) -> Result<(), Error> {
     for (id, cell) in design.cells() {
@@ -104,17 +111,24 @@ pub fn export(
         let flat = sls_netlist::flatten(design, 0, wire_limit)?;
         // A wire takes four bytes.
         if names::BitNames::bytes(design, &flat) / 4 > wire_limit {
-            return Err(Error::TooLarge(sls_synth::Error::TooManyWires(wire_limit)));
+            return Err(Error::TooLarge(wire_limit));
         }
         Ok(flat)
     };
+    let narrowed = |most| {
+        let mut flat = flat()?;
+        let shown: Vec<_> = flat.roots().map(|signal| *signal).collect();
+        let (network, shown) =
+            narrow(&flat.network, &shown, most, wire_limit).ok_or(Error::TooLarge(wire_limit))?;
+        flat.network = network;
+        flat.roots().zip(shown).for_each(|(root, signal)| *root = signal);
+        Ok::<_, Error>(flat)
+    };
     match format {
         Format::Verilog => verilog::write(design, out)?,
-        Format::Blif => {
-            blif::write(design, &narrow::narrow(flat()?, blif::MOST_INPUTS, wire_limit)?, out)?
-        }
+        Format::Blif => blif::write(design, &narrowed(blif::MOST_INPUTS)?, out)?,
         Format::Aiger => {
-            let flat = narrow::narrow(flat()?, aiger::MOST_INPUTS, wire_limit)?;
+            let flat = narrowed(aiger::MOST_INPUTS)?;
             if let Some((cell, fault)) = aiger::clock_fault(design, &flat) {
                 let remedy =
                     "AIGER has one clock, the rising edge of an input; use BLIF or Verilog";

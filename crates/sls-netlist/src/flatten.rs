@@ -31,6 +31,17 @@ pub struct Flat {
     pub arbitrary: usize,
 }
 
+impl Flat {
+    /// The signals that it shows: its outputs, then what each latch reads.
+    pub fn roots(&mut self) -> impl Iterator<Item = &mut Signal> {
+        let outputs = self.outputs.iter_mut().flat_map(|port| &mut port.bits);
+        let latches = self.latches.iter_mut();
+        outputs.chain(
+            latches.flat_map(|latch| [&mut latch.next, &mut latch.clock, &mut latch.asynchronous]),
+        )
+    }
+}
+
 /// A port of a flattened module.
 #[derive(Clone, Debug)]
 pub struct FlatPort {

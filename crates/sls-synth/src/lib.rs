@@ -21,6 +21,7 @@ mod builder;
 mod compact;
 mod counter_graph;
 mod homogeneous;
+mod narrow;
 mod optimize;
 mod options;
 mod partitions;
@@ -31,6 +32,8 @@ pub use builder::Builder;
 pub use compact::{decompose, decompose_counter};
 pub use counter_graph::{counter_graph, counter_stages};
 pub use homogeneous::{homogeneous, homogeneous_counter};
+#[doc(hidden)]
+pub use narrow::narrow;
 pub use optimize::{Search, optimize};
 pub use options::{CounterSize, Error, FanIn, Objective, Options};
 pub use partitions::partitions;

@@ -1,11 +1,7 @@
 //! `sls-gen`: a module that holds one wide gate, spelled as `sls-opt` would print it.
 
 use clap::{CommandFactory, Parser, Subcommand, error::ErrorKind};
-use sls_tools::{
-    cli::{self, Limits},
-    output::Output,
-    text::list,
-};
+use sls_tools::{cli, limits::Limits, output::Output, text::list};
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\

@@ -4,12 +4,7 @@ use anyhow::{Result, bail};
 use clap::{ArgGroup, Parser};
 use sls_dialect::Compiler;
 use sls_formats::{Error, Format};
-use sls_tools::{
-    cli::{self, Limits},
-    input::Input,
-    output::Output,
-    report::Reported,
-};
+use sls_tools::{cli, input::Input, limits::Limits, output::Output, report::Reported};
 use std::{mem::ManuallyDrop, path::PathBuf, process::ExitCode};
 
 const EXAMPLES: &str = "\
@@ -86,6 +81,7 @@ fn run(arguments: &Arguments, format: Format) -> Result<u8> {
         &reading.design,
         format,
         arguments.limits.max_wires,
+        |network, outputs, most, limit| sls_synth::narrow(network, outputs, most, limit).ok(),
         &mut netlist,
     ) {
         Ok(()) => return arguments.output.write(|out| out.write_all(&netlist)).map(|()| 0),

@@ -1,6 +1,6 @@
 //! Encodings, and files that are not MLIR at all.
 
-use super::is_bytecode;
+use sls_dialect::is_bytecode;
 
 /// The bytes that MLIR should see: without a byte-order mark, and as UTF-8 if they were UTF-16.
 /// Other bytes are kept, so a comment may be in any code page.

@@ -4,11 +4,11 @@ mod decode;
 mod scan;
 
 use crate::{
-    cli::Limits,
+    limits::Limits,
     report::{self, Reported},
 };
 use num_bigint::BigUint;
-use sls_dialect::{Compiler, Op, ParseOptions, Program};
+use sls_dialect::{Compiler, Op, ParseOptions, Program, is_bytecode};
 use std::{
     fs::File,
     io::{self, Read},
@@ -16,11 +16,6 @@ use std::{
     path::Path,
     rc::Rc,
 };
-
-/// Whether these bytes are MLIR bytecode.
-pub fn is_bytecode(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"ML\xefR")
-}
 
 /// MLIR text or bytecode that is safe to hand to the parser.
 pub struct Source<'c> {

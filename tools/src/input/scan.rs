@@ -4,7 +4,7 @@
 //! and makes room for whatever result number it meets. All of that is bounded here. The pass also
 //! names what copying from a PDF leaves behind, for which the parser says "unexpected character".
 
-use crate::cli::Limits;
+use crate::limits::Limits;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 

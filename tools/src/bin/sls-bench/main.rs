@@ -12,7 +12,7 @@ mod timing;
 use anyhow::{Context, Result};
 use bench::Bench;
 use clap::{Parser, ValueEnum};
-use sls_tools::cli::{self, Limits};
+use sls_tools::{cli, limits::Limits};
 use std::{fs, path::PathBuf, process::ExitCode};
 
 /// Regenerates the paper's figures and measures the tools. Tables go to standard output as

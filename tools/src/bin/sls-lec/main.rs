@@ -10,12 +10,7 @@ use sls_dialect::{Compiler, Format, Pipeline};
 use sls_netlist::{Flat, Operation};
 use sls_passes::PassInfo;
 use sls_proof::{Engine, Verdict};
-use sls_tools::{
-    cli::{self, Limits},
-    input::Input,
-    output::Output,
-    report::Reported,
-};
+use sls_tools::{cli, input::Input, limits::Limits, output::Output, report::Reported};
 use std::{
     path::{Path, PathBuf},
     process::ExitCode,

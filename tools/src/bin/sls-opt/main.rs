@@ -7,8 +7,9 @@ use clap::{Arg, ArgAction, ArgMatches, CommandFactory, FromArgMatches, Parser};
 use sls_dialect::{Compiler, Format, Pipeline, Program};
 use sls_passes::PASSES;
 use sls_tools::{
-    cli::{self, Limits},
-    input::{self, Piece, Source},
+    cli,
+    input::{Piece, Source},
+    limits::Limits,
     output::Output,
     report::Reported,
 };
@@ -125,7 +126,7 @@ fn run(arguments: &Arguments, flags: &[(&str, String)]) -> Result<u8> {
     let source = Source::open(compiler, &arguments.input, limits, arguments.verify_diagnostics)?;
     let text = source.text();
 
-    if !arguments.split_input_file || input::is_bytecode(text) {
+    if !arguments.split_input_file || sls_dialect::is_bytecode(text) {
         let program =
             mem::ManuallyDrop::new(compile(&pipeline, &source, source.whole(), arguments)?);
         source.verify()?;
