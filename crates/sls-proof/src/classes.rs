@@ -12,6 +12,7 @@ pub struct Classes {
     parent: Vec<Cell<Signal>>,
     /// For the node that stands for a class, one bit for each side that the class appears on.
     sides: Vec<u8>,
+    joins: usize,
 }
 
 const BOTH_SIDES: u8 = 0b11;
@@ -20,7 +21,7 @@ impl Classes {
     /// Each node in a class of its own.
     pub fn apart(network: &Network) -> Self {
         let parent = (0..network.node_count()).map(|node| Cell::new(Signal::of(node))).collect();
-        Self { parent, sides: vec![BOTH_SIDES; network.node_count()] }
+        Self { parent, sides: vec![BOTH_SIDES; network.node_count()], joins: 0 }
     }
 
     /// Joins the gates of the same kind whose operands are in the same classes.
@@ -72,8 +73,14 @@ impl Classes {
         let (a, b) = (self.find(a), self.find(b));
         let (low, high) = (a.min(b), a.max(b));
         assert!(low != !high, "a signal was proved equal to its complement");
+        self.joins += usize::from(low != high);
         self.parent[high.node()].set(low ^ high.is_inverted());
         self.sides[low.node()] |= self.sides[high.node()];
+    }
+
+    /// How often two classes have become one.
+    pub fn joins(&self) -> usize {
+        self.joins
     }
 
     /// Whether the class of `node` appears on both sides, as those of the inputs do.

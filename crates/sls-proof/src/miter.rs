@@ -1,6 +1,6 @@
 //! Both circuits in one network, on shared inputs.
 
-use crate::Circuit;
+use crate::{Circuit, Finding, classes::Classes};
 use sls_network::{Network, Signal, Simulation};
 use std::ops::Range;
 
@@ -27,6 +27,32 @@ impl Miter {
         });
         let outputs = ours.into_iter().zip(theirs).map(|(a, b)| [a, b]).collect();
         Self { network, sides: [small, large], outputs }
+    }
+
+    /// The outputs that are not yet known to be equal.
+    pub fn open_outputs(&self, classes: &Classes) -> impl Iterator<Item = [Signal; 2]> {
+        self.outputs.iter().copied().filter(|&pair| !classes.are_equal(pair))
+    }
+
+    /// For each node, whether such an output depends on it, or on its class.
+    pub fn open_cone(&self, classes: &Classes) -> Vec<bool> {
+        let mut needed = vec![false; self.network.node_count()];
+        self.open_outputs(classes).flatten().for_each(|output| needed[output.node()] = true);
+        for node in (0..needed.len()).rev() {
+            if needed[node] {
+                needed[classes.find(Signal::of(node)).node()] = true;
+                self.network
+                    .operands(node)
+                    .iter()
+                    .for_each(|operand| needed[operand.node()] = true);
+            }
+        }
+        needed
+    }
+
+    /// Equal, if no output is open.
+    pub fn finding(&self, classes: &Classes) -> Finding {
+        self.open_outputs(classes).next().map_or(Finding::Equal, |_| Finding::Nothing)
     }
 
     /// The vectors under which some output differs.

@@ -1,193 +1,201 @@
-//! The last resort: the miter as clauses for CaDiCaL, with each proved class encoded once.
+//! Questions for CaDiCaL. A gate becomes clauses when a question first depends on it, and each
+//! proved class is encoded once.
 
-use crate::{Deadline, Finding, classes::Classes, miter::Miter};
-use cadical::{Callbacks, Solver};
+use crate::{Finding, budget::Budget, classes::Classes, logic::Logic, miter::Miter};
+use cadical::Callbacks;
 use rustc_hash::FxHashMap;
-use sls_network::{Gate, Signal, Threshold};
-use std::collections::VecDeque;
+use sls_network::{Network, Signal};
+use std::time::Instant;
 
-type Literal = i32;
+/// Stops the solver. It asks at fixed points of its search, which makes those a measure of work.
+struct Ticks {
+    left: u64,
+    deadline: Option<Instant>,
+}
 
-const TRUE: Literal = 1;
-
-impl Callbacks for Deadline {
+impl Callbacks for Ticks {
     fn terminate(&mut self) -> bool {
-        self.has_passed()
+        self.left = self.left.saturating_sub(1);
+        self.left == 0 || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 }
 
-/// Clauses that define gates. Equal gates are defined once.
-struct Clauses {
-    solver: Solver<Deadline>,
-    variables: Literal,
-    majorities: FxHashMap<[Literal; 3], Literal>,
-    parities: FxHashMap<[Literal; 3], Literal>,
+pub struct Solver<'n> {
+    network: &'n Network,
+    solver: cadical::Solver<Ticks>,
+    variables: usize,
+    /// The variable of each class that has been encoded.
+    encoded: FxHashMap<usize, Signal>,
+    majorities: FxHashMap<[Signal; 3], Signal>,
+    parities: FxHashMap<[Signal; 3], Signal>,
 }
 
-pub fn solve(miter: &Miter, classes: &Classes, deadline: Deadline) -> Finding {
-    let network = &miter.network;
-    let open: Vec<_> = miter.outputs.iter().filter(|&&pair| !classes.are_equal(pair)).collect();
-    let mut needed = vec![false; network.node_count()];
-    for &signal in open.iter().copied().flatten() {
-        needed[classes.find(signal).node()] = true;
-    }
-    for node in (0..network.node_count()).rev() {
-        if needed[node] {
-            network
-                .operands(node)
-                .iter()
-                .for_each(|&operand| needed[classes.find(operand).node()] = true);
-        }
-    }
+fn literal(variable: Signal) -> i32 {
+    let number = variable.node() as i32 + 1;
+    if variable.is_inverted() { -number } else { number }
+}
 
-    let (majorities, parities) = Default::default();
-    let mut clauses = Clauses { solver: Solver::new(), variables: TRUE, majorities, parities };
-    clauses.solver.set_callbacks(Some(deadline));
-    clauses.solver.add_clause([TRUE]);
-    let mut literals = vec![-TRUE; network.node_count()];
-    let literal = |literals: &[Literal], signal| {
-        let class: Signal = classes.find(signal);
-        if class.is_inverted() { -literals[class.node()] } else { literals[class.node()] }
-    };
-    for node in (1..network.node_count()).filter(|&node| needed[node]) {
-        literals[node] = match (network.gate(node), Threshold::of_gate(network, node)) {
-            (_, Some(function)) => {
-                let function = function.merged();
-                let terms: Vec<_> = function
-                    .terms()
-                    .iter()
-                    .map(|term| (literal(&literals, term.0), term.1))
-                    .collect();
-                function.as_constant().map_or_else(
-                    || clauses.at_least(&terms, function.threshold()),
-                    |value| if value { TRUE } else { -TRUE },
-                )
-            }
-            (Gate::Count { bit }, _) => {
-                let terms: Vec<_> = network
-                    .operands(node)
-                    .iter()
-                    .map(|&operand| (literal(&literals, operand), 1))
-                    .collect();
-                clauses.sum(&terms, bit + 1)[bit]
-            }
-            _ => clauses.variable(),
-        };
-        if deadline.has_passed() {
-            return Finding::Nothing;
-        }
-    }
-
-    // One output at a time: each proof leaves the solver an equality for the next.
-    for pair in open {
-        let [a, b] = pair.map(|signal| literal(&literals, signal));
-        let differs = clauses.parity([a, b, -TRUE]);
-        match clauses.solver.solve_with([differs]) {
-            Some(false) => clauses.solver.add_clause([-differs]),
-            Some(true) => {
-                let known = clauses.solver.max_variable();
-                let value = |&input: &Literal| {
-                    input.abs() <= known && clauses.solver.value(input) == Some(true)
-                };
-                return Finding::Differs(
-                    literals[1..=network.input_count()].iter().map(value).collect(),
-                );
-            }
+/// Asks for a difference at one output after the other.
+pub fn solve(miter: &Miter, classes: &mut Classes, budget: Budget) -> Finding {
+    let mut solver = Solver::new(&miter.network, cadical::Solver::new());
+    for &pair in &miter.outputs {
+        match solver.can_differ(classes, pair, budget) {
+            Some(false) => classes.join(pair[0], pair[1]),
+            Some(true) => return Finding::Differs(solver.inputs(|| false)),
             None => return Finding::Nothing,
         }
     }
     Finding::Equal
 }
 
-impl Clauses {
-    fn variable(&mut self) -> Literal {
-        self.variables += 1;
+impl<'n> Solver<'n> {
+    /// A solver for many easy questions, which simplifying the clauses would only slow down.
+    pub fn plain(network: &'n Network) -> Self {
+        Self::new(network, cadical::Solver::with_config("plain").expect("CaDiCaL has this mode"))
+    }
+
+    fn new(network: &'n Network, solver: cadical::Solver<Ticks>) -> Self {
+        let (majorities, parities) = Default::default();
+        let encoded = FxHashMap::from_iter([(0, Signal::FALSE)]);
+        let mut this = Self { network, solver, variables: 1, encoded, majorities, parities };
+        this.clause([Signal::TRUE]);
+        this
+    }
+
+    pub fn variables(&self) -> usize {
         self.variables
     }
 
-    fn majority(&mut self, mut inputs: [Literal; 3]) -> Literal {
-        inputs.sort_unstable();
-        let [a, b, c] = inputs;
-        for (x, y, z) in [(a, b, c), (a, c, b), (b, c, a)] {
-            if x.abs() == y.abs() {
-                return if x == y { x } else { z };
+    /// Encodes what a question needs, which is no part of how hard it is.
+    pub fn prepare(&mut self, classes: &Classes, pair: [Signal; 2], budget: Budget) -> Option<()> {
+        pair.into_iter().try_for_each(|signal| self.encode(classes, signal, budget).map(drop))
+    }
+
+    /// Whether some input vector tells two signals apart, if the budget is enough to find out.
+    pub fn can_differ(
+        &mut self,
+        classes: &Classes,
+        pair: [Signal; 2],
+        budget: Budget,
+    ) -> Option<bool> {
+        if classes.are_equal(pair) {
+            return Some(false);
+        }
+        let (a, b) =
+            (self.encode(classes, pair[0], budget)?, self.encode(classes, pair[1], budget)?);
+        for [a, b] in [[a, !b], [!a, b]] {
+            if self.solve(&[a, b], budget)? {
+                return Some(true);
+            }
+            self.clause([!a, !b]);
+        }
+        Some(false)
+    }
+
+    /// Some of `signals` that are never true together, if there are any and they are found in time.
+    pub fn contradiction(
+        &mut self,
+        classes: &Classes,
+        signals: &[Signal],
+        budget: Budget,
+    ) -> Option<Vec<Signal>> {
+        let assumed = signals.iter().map(|&signal| self.encode(classes, signal, budget));
+        let assumed: Vec<_> = assumed.collect::<Option<_>>()?;
+        (!self.solve(&assumed, budget)?).then(|| {
+            let all = signals.iter().zip(assumed);
+            all.filter(|both| self.solver.failed(literal(both.1))).map(|both| *both.0).collect()
+        })
+    }
+
+    /// The input vector of the last answer, with `free` for the inputs that play no part in it.
+    pub fn inputs(&self, mut free: impl FnMut() -> bool) -> Vec<bool> {
+        let known = |node| {
+            let variable = literal(*self.encoded.get(&node)?);
+            (variable <= self.solver.max_variable()).then(|| self.solver.value(variable))?
+        };
+        (1..=self.network.input_count()).map(|node| known(node).unwrap_or_else(&mut free)).collect()
+    }
+
+    fn solve(&mut self, assumed: &[Signal], budget: Budget) -> Option<bool> {
+        let steps_a_tick = 100 + 10 * self.variables.isqrt() as u64;
+        let ticks = budget.left() / steps_a_tick + 1;
+        self.solver.set_callbacks(Some(Ticks { left: ticks, deadline: budget.deadline() }));
+        let answer = self.solver.solve_with(assumed.iter().copied().map(literal));
+        let left = self.solver.get_callbacks().map_or(0, |ticks| ticks.left);
+        let model = if answer == Some(true) { 10 * self.variables } else { 0 };
+        budget.charge(((ticks - left) * steps_a_tick) as usize + model + 200);
+        answer
+    }
+
+    fn encode(&mut self, classes: &Classes, signal: Signal, budget: Budget) -> Option<Signal> {
+        let network = self.network;
+        let mut stack = vec![classes.find(signal).node()];
+        while let Some(&node) = stack.last() {
+            if self.encoded.contains_key(&node) {
+                stack.pop();
+                continue;
+            }
+            let height = stack.len();
+            let operands = network.operands(node).iter().map(|&operand| classes.find(operand));
+            stack.extend(
+                operands.clone().map(Signal::node).filter(|node| !self.encoded.contains_key(node)),
+            );
+            if stack.len() == height {
+                let (encoded, before) = (std::mem::take(&mut self.encoded), self.variables);
+                let operand = |signal| {
+                    let class: Signal = classes.find(signal);
+                    encoded[&class.node()] ^ class.is_inverted()
+                };
+                let variable = match network.is_gate(node) {
+                    true => self.gate(network, node, operand),
+                    false => self.variable(),
+                };
+                self.encoded = encoded;
+                self.encoded.insert(node, variable);
+                budget.spend(150 * (self.variables - before) + 5 * operands.len())?;
             }
         }
+        let class = classes.find(signal);
+        Some(self.encoded[&class.node()] ^ class.is_inverted())
+    }
+
+    fn variable(&mut self) -> Signal {
+        self.variables += 1;
+        Signal::of(self.variables - 1)
+    }
+
+    fn clause<const N: usize>(&mut self, variables: [Signal; N]) {
+        self.solver.add_clause(variables.map(literal));
+    }
+}
+
+impl Logic for Solver<'_> {
+    /// Counting in unary propagates better.
+    const UNARY: i128 = 32;
+
+    fn new_majority(&mut self, inputs @ [a, b, c]: [Signal; 3]) -> Signal {
         if let Some(&known) = self.majorities.get(&inputs) {
             return known;
         }
         let out = self.variable();
         for (x, y) in [(a, b), (a, c), (b, c)] {
-            self.solver.add_clause([-x, -y, out]);
-            self.solver.add_clause([x, y, -out]);
+            self.clause([!x, !y, out]);
+            self.clause([x, y, !out]);
         }
         self.majorities.insert(inputs, out);
         out
     }
 
-    fn parity(&mut self, mut inputs: [Literal; 3]) -> Literal {
-        inputs.sort_unstable();
+    fn new_parity(&mut self, inputs: [Signal; 3]) -> Signal {
         if let Some(&known) = self.parities.get(&inputs) {
             return known;
         }
         let out = self.variable();
         for row in 0..8u32 {
-            let [a, b, c] =
-                [0, 1, 2].map(|bit| if row >> bit & 1 == 1 { -inputs[bit] } else { inputs[bit] });
-            self.solver.add_clause([a, b, c, if row.count_ones() % 2 == 1 { out } else { -out }]);
+            let [a, b, c] = [0, 1, 2].map(|bit| inputs[bit] ^ (row >> bit & 1 == 1));
+            self.clause([a, b, c, out ^ (row.count_ones() % 2 == 0)]);
         }
         self.parities.insert(inputs, out);
         out
-    }
-
-    /// The lowest `width` bits of a weighted sum.
-    fn sum(&mut self, terms: &[(Literal, i128)], width: usize) -> Vec<Literal> {
-        let mut carries = VecDeque::new();
-        let mut bits = Vec::new();
-        for bit in 0..width {
-            let mut column: VecDeque<_> =
-                terms.iter().filter(|term| term.1 >> bit & 1 == 1).map(|term| term.0).collect();
-            column.append(&mut carries);
-            while column.len() > 1 {
-                let inputs = [(); 3].map(|()| column.pop_front().unwrap_or(-TRUE));
-                column.push_back(self.parity(inputs));
-                carries.push_back(self.majority(inputs));
-            }
-            bits.push(column.pop_front().unwrap_or(-TRUE));
-        }
-        bits
-    }
-
-    /// [weighted sum ≥ `threshold`], for a threshold from one to the total.
-    fn at_least(&mut self, terms: &[(Literal, i128)], threshold: i128) -> Literal {
-        let total: i128 = terms.iter().map(|term| term.1).sum();
-        if total - threshold + 1 < threshold {
-            let dual: Vec<_> = terms.iter().map(|&(literal, weight)| (-literal, weight)).collect();
-            return -self.at_least(&dual, total - threshold + 1);
-        }
-        if threshold > 32 {
-            let bits = self.sum(terms, total.ilog2() as usize + 1);
-            let compare = |below, (bit, literal): (usize, Literal)| {
-                self.majority([
-                    literal,
-                    below,
-                    if threshold >> bit & 1 == 1 { -TRUE } else { TRUE },
-                ])
-            };
-            return bits.into_iter().enumerate().fold(TRUE, compare);
-        }
-        // Counting in unary propagates better. `reached[j]` is [the sum so far ≥ j], and since it
-        // falls with j, a majority picks between two of them.
-        let mut reached = vec![-TRUE; threshold as usize + 1];
-        reached[0] = TRUE;
-        let mut rest = total;
-        for &(literal, weight) in terms {
-            rest -= weight;
-            for j in ((threshold - rest).max(1)..=threshold).rev() {
-                let lower = reached[(j - weight).max(0) as usize];
-                reached[j as usize] = self.majority([literal, reached[j as usize], lower]);
-            }
-        }
-        reached[threshold as usize]
     }
 }

@@ -4,7 +4,7 @@
 //! vectors rarely hit. So each lane holds two vectors on which a watched signal differs, and moves
 //! them together until they are one bit apart.
 
-use crate::{Deadline, Finding, miter::Miter, window};
+use crate::{Finding, budget::Budget, miter::Miter, window};
 use fastrand::Rng;
 use sls_network::{Signal, Simulation, Threshold};
 
@@ -16,6 +16,30 @@ pub struct Signatures {
 }
 
 impl Signatures {
+    /// Simulates 64 more vectors. Fails with one on which an output differs.
+    pub fn add(
+        &mut self,
+        miter: &Miter,
+        inputs: &[u64],
+        budget: Budget,
+    ) -> Result<Simulation, Vec<bool>> {
+        budget.charge(miter.network.wire_count() / 2 + inputs.len());
+        let simulation = miter.network.simulate(inputs);
+        if let Some(vector) = difference(miter, &simulation, inputs) {
+            return Err(vector);
+        }
+        let Self { hashes, phases } = self;
+        if phases.is_empty() {
+            phases
+                .extend((0..hashes.len()).map(|node| simulation.value(Signal::of(node)) & 1 == 1));
+        }
+        for (node, hash) in hashes.iter_mut().enumerate() {
+            let word = simulation.value(Signal::of(node) ^ phases[node]);
+            *hash = (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        }
+        Ok(simulation)
+    }
+
     /// Zero for a node that never changed.
     pub fn hash(&self, node: usize) -> u64 {
         self.hashes[node]
@@ -31,6 +55,7 @@ struct Search<'m> {
     miter: &'m Miter,
     signatures: Signatures,
     random: Rng,
+    budget: Budget<'m>,
 }
 
 /// A word whose lane `i` is set with a probability near `i`/63.
@@ -38,11 +63,20 @@ pub fn ramp(random: &mut Rng) -> u64 {
     u64::MAX << random.u32(1..64)
 }
 
+/// Words for a vector and for 63 others, each one bit away from it.
+pub fn around(vector: &[bool], random: &mut Rng) -> Vec<u64> {
+    let mut words: Vec<_> = vector.iter().map(|&bit| u64::MAX * u64::from(bit)).collect();
+    for lane in (1..64).take_while(|_| !vector.is_empty()) {
+        words[random.u32(..vector.len() as u32) as usize] ^= 1 << lane;
+    }
+    words
+}
+
 /// Simulates random and aimed vectors. Fails with a vector on which an output differs.
-pub fn simulate(miter: &Miter, deadline: Deadline) -> Result<Signatures, Vec<bool>> {
+pub fn simulate(miter: &Miter, budget: Budget) -> Result<Signatures, Vec<bool>> {
     let network = &miter.network;
     let signatures = Signatures { hashes: vec![0; network.node_count()], phases: Vec::new() };
-    let mut search = Search { miter, signatures, random: Rng::with_seed(1) };
+    let mut search = Search { miter, signatures, random: Rng::with_seed(1), budget };
     let count = network.input_count();
     for pattern in [|random: &mut Rng| random.u64(..), ramp] {
         let inputs: Vec<_> = (0..count).map(|_| pattern(&mut search.random)).collect();
@@ -52,7 +86,7 @@ pub fn simulate(miter: &Miter, deadline: Deadline) -> Result<Signatures, Vec<boo
     let rounds = (2_000_000 / (network.wire_count() + count + 1)).clamp(1, 8);
     let wide: Vec<_> =
         miter.sides[0].clone().filter(|&node| network.operands(node).len() > 6).collect();
-    for round in (0..rounds).take_while(|_| !deadline.has_passed()) {
+    for round in (0..rounds).take_while(|_| !budget.is_spent()) {
         search.close_in(&wide, round)?;
     }
     Ok(search.signatures)
@@ -60,20 +94,7 @@ pub fn simulate(miter: &Miter, deadline: Deadline) -> Result<Signatures, Vec<boo
 
 impl Search<'_> {
     fn run(&mut self, inputs: &[u64]) -> Result<Simulation, Vec<bool>> {
-        let simulation = self.miter.network.simulate(inputs);
-        if let Some(vector) = difference(self.miter, &simulation, inputs) {
-            return Err(vector);
-        }
-        let Signatures { hashes, phases } = &mut self.signatures;
-        if phases.is_empty() {
-            phases
-                .extend((0..hashes.len()).map(|node| simulation.value(Signal::of(node)) & 1 == 1));
-        }
-        for (node, hash) in hashes.iter_mut().enumerate() {
-            let word = simulation.value(Signal::of(node) ^ phases[node]);
-            *hash = (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        }
-        Ok(simulation)
+        self.signatures.add(self.miter, inputs, self.budget)
     }
 
     /// Bisects each lane between two vectors, watching an output or a wide gate.
@@ -139,10 +160,10 @@ fn difference(miter: &Miter, simulation: &Simulation, inputs: &[u64]) -> Option<
 }
 
 /// Simulates every vector, if there are few enough.
-pub fn enumerate(miter: &Miter, deadline: Deadline) -> Finding {
+pub fn enumerate(miter: &Miter, budget: Budget) -> Finding {
     let network = &miter.network;
     let count = network.input_count();
-    if count > 20 || network.wire_count() << count.saturating_sub(6) > 1 << 28 {
+    if count > 30 || (network.wire_count() as u64 / 2) << count.saturating_sub(6) > budget.left() {
         return Finding::Nothing;
     }
     for word in 0..window::words(count) {
@@ -150,7 +171,7 @@ pub fn enumerate(miter: &Miter, deadline: Deadline) -> Finding {
         if let Some(vector) = difference(miter, &network.simulate(&inputs), &inputs) {
             return Finding::Differs(vector);
         }
-        if deadline.has_passed() {
+        if budget.spend(network.wire_count() / 2).is_none() {
             return Finding::Nothing;
         }
     }

@@ -1,226 +1,103 @@
-//! Matching the nodes of one side to those of the other, from the inputs up.
+//! Sweeping: joining equal nodes from the inputs up, so that each question stays small.
 //!
-//! Simulation only suggests pairs. A pair is joined after a truth table or the counting proof has
-//! shown it equal, and then serves as a shared leaf for the logic above it.
+//! Simulation suggests a partner for each node. Structure, a truth table or a short SAT call proves
+//! the pair, or SAT gives a vector that tells it apart, and that vector refines all suggestions.
 
 use crate::{
-    Deadline,
+    Finding,
+    budget::Budget,
     classes::Classes,
-    counting::{Counter, Reach, Tactic},
     miter::Miter,
+    sat::Solver,
     search::{self, Signatures},
-    window::{self, polarised},
+    window,
 };
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
-use sls_network::{Signal, Threshold};
-use std::{cell::OnceCell, cmp::Reverse, collections::BinaryHeap};
+use sls_network::{Network, Signal, Threshold};
 
-/// The most partners tried for one node from each source of suggestions.
-const MOST_CANDIDATES: usize = 4;
+/// A solver is replaced after so many questions, as the clauses of old ones slow it down.
+const QUESTIONS_A_SOLVER: usize = 300;
 
-struct Sweep<'m> {
-    miter: &'m Miter,
-    signatures: &'m Signatures,
-    classes: &'m mut Classes,
-    counter: Counter<'m>,
-    /// The side on which partners are sought.
-    other: usize,
-    /// For each node of that side, the gates that read it.
-    readers: OnceCell<Vec<Vec<u32>>>,
-    /// For each class, the nodes of that side that were found to be in it.
-    partners: FxHashMap<usize, Vec<usize>>,
-}
-
-/// Joins what can be proved equal, and says whether that includes all outputs.
-pub fn match_sides(
+/// Sweeps the logic under the open outputs. One question may take a hundredth of the budget.
+pub fn sweep(
     miter: &Miter,
-    signatures: &Signatures,
+    signatures: &mut Signatures,
     classes: &mut Classes,
-    tactics: &'static [Tactic],
-    deadline: Deadline,
-) -> bool {
-    let done = |classes: &Classes| miter.outputs.iter().all(|&pair| classes.are_equal(pair));
-    [1, 0].into_iter().any(|other| {
-        if !done(classes) {
-            let counter = Counter::new(&miter.network, tactics, deadline);
-            let (readers, partners) = Default::default();
-            Sweep { miter, signatures, classes, counter, other, readers, partners }.run(deadline);
+    budget: Budget,
+) -> Finding {
+    let network = &miter.network;
+    let patience = budget.left() / 100;
+    let needed = miter.open_cone(classes);
+    // Nodes with one signature stay in one list when later vectors tell them apart.
+    let lists: Vec<_> = (0..network.node_count()).map(|node| signatures.hash(node)).collect();
+    let mut alike: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
+    let mut shapes = FxHashMap::default();
+    let (mut solver, mut questions) = (None, 0);
+    let mut random = Rng::with_seed(1);
+
+    for node in (0..network.node_count()).filter(|&node| node == 0 || needed[node]) {
+        let signal = Signal::of(node);
+        if let Some((shape, is_dual)) = shape(network, classes, node) {
+            let twin = match shape {
+                (ref terms, threshold) if terms.is_empty() => Signal::constant(threshold <= 0),
+                _ => *shapes.entry(shape).or_insert(signal ^ is_dual),
+            };
+            classes.join(twin ^ is_dual, signal);
         }
-        done(classes)
-    })
+        let list = alike.entry(lists[node]).or_default();
+        // What both sides have built alike needs no second look.
+        let mut is_open = network.is_gate(node) && !classes.is_shared(node);
+        while is_open && classes.find(signal) == signal {
+            budget.charge(list.len());
+            let is_alike = |&&other: &&usize| signatures.hash(other) == signatures.hash(node);
+            let Some(&other) = list.iter().find(is_alike) else { break };
+            let pair = [signatures.aligned(other, node), signal];
+            if window::are_equal_nearby(network, classes, pair, budget) {
+                classes.join(pair[0], signal);
+                break;
+            }
+            questions += 1;
+            solver.take_if(|old: &mut Solver| {
+                questions % QUESTIONS_A_SOLVER == 0 && old.variables() > 2000
+            });
+            let solver = solver.get_or_insert_with(|| Solver::plain(network));
+            if solver.prepare(classes, pair, budget).is_none() {
+                break;
+            }
+            match solver.can_differ(classes, pair, budget.at_most(patience)) {
+                Some(false) => classes.join(pair[0], signal),
+                Some(true) => {
+                    let inputs = search::around(&solver.inputs(|| random.bool()), &mut random);
+                    if let Err(vector) = signatures.add(miter, &inputs, budget) {
+                        return Finding::Differs(vector);
+                    }
+                    is_open = !budget.is_spent();
+                }
+                None => is_open = false,
+            }
+        }
+        list.extend((classes.find(signal) == signal).then_some(node));
+        if budget.spend(30 + 5 * network.operands(node).len()).is_none() {
+            break;
+        }
+    }
+    miter.finding(classes)
 }
 
-impl Sweep<'_> {
-    fn run(&mut self, deadline: Deadline) {
-        let miter = self.miter;
-        let theirs = (1..miter.sides[0].start).chain(miter.sides[self.other].clone());
-        let mut by_hash = Vec::new();
-        for node in theirs {
-            let class = self.classes.find(Signal::of(node)).node();
-            if class != node {
-                self.partners.entry(class).or_default().push(node);
-            }
-            // Of nodes with the same structure, one is enough.
-            if class == node || !miter.sides[self.other].contains(&class) {
-                by_hash.push((self.signatures.hash(node), Reverse(node)));
-            }
-        }
-        by_hash.sort_unstable();
-        let mut outputs: FxHashMap<usize, Vec<Signal>> = FxHashMap::default();
-        for pair in &miter.outputs {
-            let ours = pair[1 - self.other];
-            outputs.entry(ours.node()).or_default().push(pair[self.other] ^ ours.is_inverted());
-        }
+type Shape = (Vec<(Signal, i128)>, i128);
 
-        let mut is_read = vec![false; miter.network.node_count()];
-        let operands =
-            miter.sides[1 - self.other].clone().flat_map(|gate| miter.network.operands(gate));
-        operands.for_each(|operand| is_read[operand.node()] = true);
-
-        for node in miter.sides[1 - self.other].clone().take_while(|_| !deadline.has_passed()) {
-            for &partner in outputs.get(&node).into_iter().flatten() {
-                self.try_pair(node, partner, Reach::Inputs);
-            }
-            // Any other partner is of use only to the gates that read this one.
-            if self.classes.is_shared(node) || !is_read[node] {
-                continue;
-            }
-            let hash = self.signatures.hash(node);
-            let alike = &by_hash[by_hash.partition_point(|entry| entry.0 < hash)..];
-            let alike: Vec<_> = alike
-                .iter()
-                .take_while(|entry| entry.0 == hash)
-                .take(MOST_CANDIDATES + 1)
-                .collect();
-            let aligned = |entry: &&(u64, Reverse<usize>)| self.signatures.aligned(entry.1.0, node);
-            let alike: Vec<_> = alike.iter().filter(|_| hash != 0).map(aligned).collect();
-            // A signature says little of a signal that hardly ever changes.
-            let nearby = if hash != 0 && alike.len() <= 1 { Vec::new() } else { self.nearby(node) };
-            // A wrong partner can cost a walk down to the inputs, so the likeliest go first.
-            for (partners, reach) in [
-                (&nearby, Reach::Operands),
-                (&alike, Reach::Operands),
-                (&alike, Reach::Inputs),
-                (&nearby, Reach::Inputs),
-            ] {
-                if !self.classes.is_shared(node) {
-                    partners.iter().for_each(|&partner| self.try_pair(node, partner, reach));
-                }
-            }
-        }
+/// The terms and threshold of a gate over classes, or those of its complement, with a flag that says
+/// which. A gate and its dual get the same shape, and a constant has no terms.
+fn shape(network: &Network, classes: &Classes, node: usize) -> Option<(Shape, bool)> {
+    let operands: Vec<_> =
+        network.operands(node).iter().map(|&operand| classes.find(operand)).collect();
+    let function = Threshold::of(network.gate(node), &operands)?.merged();
+    if let Some(value) = function.as_constant() {
+        return Some(((Vec::new(), (!value).into()), false));
     }
-
-    fn try_pair(&mut self, node: usize, partner: Signal, reach: Reach) {
-        let pair = [Signal::of(node), partner];
-        if self.classes.are_equal(pair) {
-            return;
-        }
-        if window::are_equal(&self.miter.network, self.classes, pair)
-            || self.counter.proves(self.classes, pair, reach)
-        {
-            let [ours, theirs] = pair.map(|signal| self.classes.find(signal).node());
-            self.classes.join(pair[0], partner);
-            let mut moved = self.partners.remove(&ours.max(theirs)).unwrap_or_default();
-            moved.extend([partner.node(), theirs]);
-            self.partners.entry(ours.min(theirs)).or_default().extend(moved);
-        }
-    }
-
-    /// The signals of the other side that depend only on the operands of `node`, and that agree
-    /// with it when those are set at will.
-    fn nearby(&self, node: usize) -> Vec<Signal> {
-        let network = &self.miter.network;
-        let operands = network.operands(node);
-        let unshared =
-            operands.iter().filter(|operand| !self.classes.is_shared(operand.node())).count();
-        if unshared * 4 > operands.len() {
-            return Vec::new();
-        }
-        let leaves = self.local_vectors(node);
-        let leaf = |signal| {
-            let class = self.classes.find(signal);
-            leaves.get(&class.node()).map(|&word| polarised(word, class))
-        };
-        let wanted =
-            network.simulate_gate(node, |operand| leaf(operand).expect("every operand is a leaf"));
-
-        let readers = self.readers.get_or_init(|| {
-            let mut readers = vec![Vec::new(); network.node_count()];
-            for gate in self.miter.sides[self.other].clone() {
-                for operand in network.operands(gate).iter().filter(|operand| operand.node() != 0) {
-                    let list: &mut Vec<u32> = &mut readers[operand.node()];
-                    list.extend((list.last() != Some(&(gate as u32))).then_some(gate as u32));
-                }
-            }
-            readers
-        });
-        let starts = leaves
-            .keys()
-            .flat_map(|class| self.partners.get(class).into_iter().flatten().chain([class]));
-        let mut pending: BinaryHeap<_> =
-            starts.flat_map(|&start| &readers[start]).map(|&gate| Reverse(gate)).collect();
-        let mut values = FxHashMap::default();
-        let mut last = None;
-        while let Some(Reverse(gate)) = pending.pop() {
-            let gate = gate as usize;
-            let value = |signal: Signal| {
-                leaf(signal)
-                    .or_else(|| values.get(&signal.node()).map(|&word| polarised(word, signal)))
-            };
-            if last.replace(gate) != Some(gate)
-                && network.operands(gate).iter().all(|&operand| value(operand).is_some())
-            {
-                values.insert(
-                    gate,
-                    network.simulate_gate(gate, |operand| value(operand).unwrap_or(0)),
-                );
-                pending.extend(readers[gate].iter().map(|&reader| Reverse(reader)));
-            }
-        }
-
-        let agrees = |(&other, &word): (&usize, &u64)| {
-            (word == wanted || word == !wanted).then(|| Signal::of(other) ^ (word != wanted))
-        };
-        let mut found: Vec<_> = values.iter().filter_map(agrees).collect();
-        found.sort_unstable_by_key(|&signal| Reverse(signal));
-        found.truncate(MOST_CANDIDATES);
-        found.extend(leaves.iter().filter_map(agrees).min());
-        found
-    }
-
-    /// 64 values for the class of each operand of `node`: all that there are if they are few, and
-    /// otherwise values on both sides of the gate's threshold.
-    fn local_vectors(&self, node: usize) -> FxHashMap<usize, u64> {
-        let network = &self.miter.network;
-        let mut random = Rng::with_seed(node as u64);
-        let mut leaves = FxHashMap::from_iter([(0, 0)]);
-        let few = network.operands(node).len() <= 6;
-        for &operand in network.operands(node) {
-            let word =
-                if few { window::variable(leaves.len() - 1, 0) } else { search::ramp(&mut random) };
-            leaves.entry(self.classes.find(operand).node()).or_insert(word);
-        }
-        let Some(function) = Threshold::of_gate(network, node).filter(|_| !few) else {
-            return leaves;
-        };
-        let terms =
-            function.terms().iter().map(|&(signal, weight)| (self.classes.find(signal), weight));
-        let function = Threshold::wide(terms, function.threshold()).merged();
-        let mut terms: Vec<_> = function.terms().iter().map(|&term| (term, 0u64)).collect();
-        for lane in (0..64).step_by(2) {
-            random.shuffle(&mut terms);
-            let mut missing = function.threshold();
-            for ((_, weight), word) in &mut terms {
-                // The even lane stops just short of the threshold, and the odd one just past it.
-                *word |=
-                    u64::from(missing > *weight) << lane | u64::from(missing > 0) << (lane + 1);
-                missing -= *weight;
-            }
-        }
-        leaves.extend(
-            terms.into_iter().map(|((signal, _), word)| (signal.node(), polarised(word, signal))),
-        );
-        leaves
-    }
+    let is_dual = function.terms()[0].0.is_inverted();
+    let terms = function.terms().iter().map(|&(signal, weight)| (signal ^ is_dual, weight));
+    let dual = function.total() - function.threshold() + 1;
+    Some(((terms.collect(), if is_dual { dual } else { function.threshold() }), is_dual))
 }

@@ -4,14 +4,14 @@ mod common;
 
 use common::*;
 use fastrand::Rng;
-use sls_proof::{Engine, Method, Verdict};
+use sls_proof::{Engine, Verdict};
 
 const FAN_INS: [usize; 10] = [3, 5, 7, 9, 11, 13, 17, 21, 51, 101];
 
 fn is_counted(first: &Design, second: &Design) -> bool {
     let verdict = verdict(first, second, Engine::Count);
     assert!(!matches!(verdict, Verdict::Different { .. }));
-    verdict == Verdict::Equal { method: Method::Counting }
+    matches!(verdict, Verdict::Equal { .. })
 }
 
 /// Runs a random flow on each design, and expects all results to be proved.

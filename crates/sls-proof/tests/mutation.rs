@@ -5,7 +5,11 @@ mod common;
 use common::*;
 use fastrand::Rng;
 use sls_network::{Gate, Network, Signal};
-use sls_proof::{Engine, Verdict};
+use sls_proof::{Circuit, Engine, Verdict, check_in_steps};
+
+fn brief_verdict(first: &Design, second: &Design) -> Verdict {
+    check_in_steps(Circuit::new(&first.0, &first.1), Circuit::new(&second.0, &second.1), 30_000_000)
+}
 
 /// A copy in which one gate has an operand flipped, swapped with another gate's, dropped for a
 /// constant or rewired, or has another threshold or weight.
@@ -114,7 +118,7 @@ fn the_proof_refuses_what_simulation_cannot_see() {
     let mut proved = 0;
     for seed in 0..cases(200) {
         let (first, second) = small_case(seed);
-        if let Verdict::Equal { .. } = verdict(&hidden(&first), &hidden(&second), Engine::Count) {
+        if let Verdict::Equal { .. } = brief_verdict(&hidden(&first), &hidden(&second)) {
             assert!(agree_everywhere(&first, &second), "seed {seed}");
             proved += 1;
         }
@@ -132,8 +136,7 @@ fn large_mutants_are_never_equal_unless_they_agree_at_the_threshold() {
         let (original, k) = (majority(201), 2 * random.usize(1..12) + 1);
         let built = run(&original, &flow(&mut random, k));
         let (network, outputs) = &mutant(&mut random, &built);
-        if let Verdict::Equal { .. } =
-            verdict(&original, &(network.clone(), outputs.clone()), Engine::Count)
+        if let Verdict::Equal { .. } = brief_verdict(&original, &(network.clone(), outputs.clone()))
         {
             for ones in (0..300).map(|round| 100 + round % 2) {
                 let mut vector: Vec<_> = (0..201).map(|input| input < ones).collect();
@@ -157,7 +160,7 @@ fn maj1001_that_is_wrong_on_one_vector_is_not_equal() {
         );
         let wrong = network.select(is_that_vector, !outputs[0], outputs[0]);
         assert!(!matches!(
-            verdict(&original, &(network, vec![wrong]), Engine::Count),
+            brief_verdict(&original, &(network, vec![wrong])),
             Verdict::Equal { .. }
         ));
     }

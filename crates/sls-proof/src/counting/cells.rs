@@ -171,6 +171,12 @@ impl<'n> Cells<'n> {
         cells
     }
 
+    /// About the steps that finding these cells took.
+    pub fn steps(&self) -> usize {
+        let steps = |cell: &Cell| cell.members.len() * (20 + 6 * cell.leaves.len());
+        self.list.iter().map(steps).sum()
+    }
+
     /// Whether any path ended above the inputs.
     pub fn stopped_at_gate(&self) -> bool {
         self.stopped_at_gate

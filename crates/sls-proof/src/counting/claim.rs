@@ -3,55 +3,7 @@
 //! Every claim made here is true by interval arithmetic alone, whatever substitution is chosen. A
 //! bad choice makes the two intervals overlap, and then the claim says nothing.
 
-/// The integers from `low` to `high`; none if `low` is greater.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Interval {
-    pub low: i128,
-    pub high: i128,
-}
-
-/// No number in a derivation passes this, which leaves room to add a few of them.
-pub const LARGEST: i128 = 1 << 122;
-
-impl Interval {
-    pub const EMPTY: Self = Self { low: LARGEST, high: -LARGEST };
-
-    pub fn point(value: i128) -> Self {
-        Self { low: value, high: value }
-    }
-
-    pub fn between(a: i128, b: i128) -> Self {
-        Self { low: a.min(b), high: a.max(b) }
-    }
-
-    pub fn is_empty(self) -> bool {
-        self.low > self.high
-    }
-
-    pub fn plus(self, other: Self) -> Self {
-        if self.is_empty() {
-            self
-        } else {
-            Self { low: self.low + other.low, high: self.high + other.high }
-        }
-    }
-
-    fn hull(self, other: Self) -> Self {
-        if other.is_empty() {
-            self
-        } else {
-            Self { low: self.low.min(other.low), high: self.high.max(other.high) }
-        }
-    }
-
-    fn meet(self, other: Self) -> Self {
-        Self { low: self.low.max(other.low), high: self.high.min(other.high) }
-    }
-
-    pub fn is_small(self) -> bool {
-        self.is_empty() || -LARGEST < self.low && self.high < LARGEST
-    }
-}
+use crate::interval::{Interval, LARGEST, reduce};
 
 /// "When the output is false, F is in `when[0]`; when it is true, in `when[1]`". With a modulus,
 /// F is congruent to a number in the interval.
@@ -67,11 +19,6 @@ pub struct Claim {
 pub struct Case {
     pub old: i128,
     pub new: Interval,
-}
-
-/// The number nearest to zero that is congruent to `value`.
-pub fn reduce(value: i128, modulus: Option<i128>) -> i128 {
-    modulus.map_or(value, |modulus| ((value + modulus / 2 - 1) & (modulus - 1)) - (modulus / 2 - 1))
 }
 
 impl Claim {

@@ -6,11 +6,14 @@
 
 use super::{
     cells::Cells,
-    claim::{Claim, Interval, reduce},
+    claim::Claim,
     moves::{Move, Position, Tactic},
     sum::Sum,
 };
-use crate::Deadline;
+use crate::{
+    budget::Budget,
+    interval::{Interval, reduce},
+};
 use sls_network::Signal;
 
 /// The output's weight. Dropping a column halves the weights below it, and this leaves room for
@@ -34,7 +37,7 @@ pub struct Derivation<'c> {
     /// The nodes that stay in the sum unless their cell adds exactly.
     keep: &'c dyn Fn(usize) -> bool,
     tactics: &'static [Tactic],
-    deadline: Deadline,
+    budget: Budget<'c>,
     sum: Sum,
     claim: Claim,
     /// The cells from here on have been replaced.
@@ -51,7 +54,7 @@ impl<'c> Derivation<'c> {
         root: Signal,
         keep: &'c dyn Fn(usize) -> bool,
         tactics: &'static [Tactic],
-        deadline: Deadline,
+        budget: Budget<'c>,
     ) -> Self {
         let mut sum = Sum::default();
         let mut claim = Claim::start(UNIT);
@@ -65,7 +68,7 @@ impl<'c> Derivation<'c> {
             root,
             keep,
             tactics,
-            deadline,
+            budget,
             sum,
             claim,
             end,
@@ -81,7 +84,13 @@ impl<'c> Derivation<'c> {
     }
 
     fn here(&self) -> Position<'_> {
-        Position { cells: self.cells, end: self.end, sum: &self.sum, claim: self.claim }
+        Position {
+            cells: self.cells,
+            end: self.end,
+            sum: &self.sum,
+            claim: self.claim,
+            budget: self.budget,
+        }
     }
 
     /// Makes a move. Fails if the numbers grow too large.
@@ -104,6 +113,7 @@ impl<'c> Derivation<'c> {
     fn advance(&mut self) -> Option<()> {
         while let Some(cell) = self.cells.list[..self.end].last() {
             self.effort = self.effort.checked_sub(1)?;
+            self.budget.charge(30 + cell.row_count() * cell.members.len() / 4);
             let mut weighted = cell
                 .members
                 .iter()
@@ -132,7 +142,7 @@ impl<'c> Derivation<'c> {
 
     /// Takes the next untried move of the latest choice that has one. Fails if there is none.
     fn choose(&mut self) -> Option<()> {
-        while self.effort > 0 && !self.deadline.has_passed() {
+        while self.effort > 0 && !self.budget.is_spent() {
             let mut choice = self.choices.pop()?;
             self.sum.rewind(choice.changes);
             (self.end, self.claim) = (choice.end, choice.claim);

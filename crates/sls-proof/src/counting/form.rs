@@ -1,10 +1,7 @@
 //! The result of a derivation in a normal form, and the comparison of two of them.
 
-use super::{
-    cells::gcd,
-    claim::{Claim, reduce},
-};
-use crate::classes::Classes;
+use super::{cells::gcd, claim::Claim};
+use crate::{classes::Classes, interval::reduce};
 use rustc_hash::{FxHashMap, FxHashSet};
 use sls_network::Signal;
 

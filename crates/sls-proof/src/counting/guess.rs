@@ -4,9 +4,9 @@
 
 use super::{
     cells::gcd,
-    claim::{Case, Claim, Interval, LARGEST, reduce},
+    claim::{Case, Claim},
 };
-
+use crate::interval::{Interval, LARGEST, reduce};
 use rustc_hash::FxHashMap;
 
 /// Where the leaves' sum is in `sums`, the members contribute `value`.

@@ -10,17 +10,19 @@ mod claim;
 mod derive;
 mod form;
 mod guess;
+mod matching;
 mod moves;
 mod regroup;
 mod sum;
 
-use crate::{Deadline, classes::Classes};
+use crate::{budget::Budget, classes::Classes, tables::Sum};
 use cells::{Cells, Scratch};
 use derive::Derivation;
 use form::Form;
+pub use matching::match_sides;
 pub use moves::Tactic;
 pub use regroup::regroup;
-use sls_network::{Network, Signal};
+use sls_network::{Network, Signal, Threshold};
 
 /// How far down a derivation goes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
@@ -45,12 +47,41 @@ pub struct Counter<'n> {
     network: &'n Network,
     tactics: &'static [Tactic],
     scratch: Scratch,
-    deadline: Deadline,
+    budget: Budget<'n>,
 }
 
 impl<'n> Counter<'n> {
-    pub fn new(network: &'n Network, tactics: &'static [Tactic], deadline: Deadline) -> Self {
-        Self { network, tactics, scratch: Scratch::new(network), deadline }
+    pub fn new(network: &'n Network, tactics: &'static [Tactic], budget: Budget<'n>) -> Self {
+        Self { network, tactics, scratch: Scratch::new(network), budget }
+    }
+
+    /// The sum that a gate seems to test: of shared or shallow signals if counting gets that far, and
+    /// else of those that no exact block makes.
+    pub fn sum_of(&mut self, classes: &Classes, root: usize) -> Option<Sum> {
+        let network = self.network;
+        let cells = Cells::below(network, root, |_| false, &mut self.scratch);
+        self.budget.charge(cells.steps());
+        let is_shallow = |node| {
+            let operands = network.operands(node);
+            classes.is_shared(node)
+                || operands.len() == 2
+                    && operands.iter().all(|operand| classes.is_shared(operand.node()))
+        };
+        let is_wide =
+            network.operands(root).len() > 9 && Threshold::of_gate(network, root).is_some();
+        let keeps: [&dyn Fn(usize) -> bool; 2] = [&is_shallow, &|_| true];
+        keeps.into_iter().take(1 + usize::from(is_wide)).find_map(|keep| {
+            let derivation =
+                Derivation::new(&cells, Signal::of(root), keep, self.tactics, self.budget);
+            let (terms, claim) = derivation.with_spare_effort(1000).next()?;
+            match Form::new(terms, claim, classes)? {
+                Form::AtLeast { terms, .. } => Some(Sum { terms, modulus: None }),
+                Form::Periodic { terms, modulus, .. } => {
+                    Some(Sum { terms, modulus: Some(modulus) })
+                }
+                Form::Constant(_) => None,
+            }
+        })
     }
 
     /// Whether counting shows the two signals to be equal, going no further down than `farthest`.
@@ -75,12 +106,12 @@ impl<'n> Counter<'n> {
                 };
                 Cells::below(self.network, root.node(), stop, &mut self.scratch)
             });
+            self.budget.charge(cells.iter().map(Cells::steps).sum());
             met_shared |= reach == Reach::Shared && cells.iter().any(Cells::stopped_at_gate);
             let keep = |node| reach == Reach::Exact && classes.is_shared(node);
             let derive = |side: usize, root, count| {
-                let claims =
-                    Derivation::new(&cells[side], root, &keep, self.tactics, self.deadline)
-                        .take(count);
+                let claims = Derivation::new(&cells[side], root, &keep, self.tactics, self.budget)
+                    .take(count);
                 claims.filter_map(|(terms, claim)| Form::new(terms, claim, classes))
             };
             // `a` may have simplified to one of its own operands.

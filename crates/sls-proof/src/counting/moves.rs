@@ -2,11 +2,15 @@
 
 use super::{
     cells::{Cell, Cells, Rows},
-    claim::{Claim, Interval, reduce},
+    claim::Claim,
     guess::{self, Run, Step},
     sum::Sum,
 };
-use crate::window::{self, MOST_LEAVES, polarised};
+use crate::{
+    budget::Budget,
+    interval::{Interval, reduce},
+    window::{self, MOST_LEAVES, polarised},
+};
 use std::collections::BTreeSet;
 
 /// A kind of move through a cell that does not add exactly.
@@ -44,6 +48,7 @@ pub struct Position<'p> {
     pub end: usize,
     pub sum: &'p Sum,
     pub claim: Claim,
+    pub budget: Budget<'p>,
 }
 
 fn gates_of(cells: &[Cell]) -> Vec<usize> {
@@ -106,6 +111,7 @@ impl Position<'_> {
 
     /// The moves of one kind, the likeliest first.
     pub fn moves(&self, tactic: Tactic) -> Vec<Move> {
+        self.budget.charge(100 * tactic.effort());
         match tactic {
             Tactic::Whole => self.whole(),
             Tactic::Join => self.join(),
@@ -203,6 +209,7 @@ impl Position<'_> {
         weights: Option<Vec<i128>>,
         end: usize,
     ) -> Result<Move, Vec<Move>> {
+        self.budget.charge(300 + ((200 + gates.len()) << leaves.len()) / 16);
         let values = self.tabulate(&gates, &leaves);
         if let Some(step) = guess::linear(&values, self.claim) {
             return Ok(Move { gates, leaves, step, end });

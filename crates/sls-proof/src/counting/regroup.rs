@@ -5,7 +5,7 @@
 //! those gates back in place the blocks are as easy to see as they were before.
 
 use super::{Counter, TACTICS, cells::Cells, derive::Derivation, form::Form};
-use crate::{Circuit, Deadline, classes::Classes};
+use crate::{Circuit, budget::Budget, classes::Classes};
 use rustc_hash::{FxHashMap, FxHashSet};
 use sls_network::{Gate, Network, Signal, Threshold};
 
@@ -16,7 +16,7 @@ const MOST_GATES: usize = 500;
 type Replacement = (Vec<Signal>, Vec<i64>, i64);
 
 /// An equal circuit in which pieces have become single gates, if any did.
-pub fn regroup(circuit: Circuit, deadline: Deadline) -> Option<(Network, Vec<Signal>)> {
+pub fn regroup(circuit: Circuit, budget: Budget) -> Option<(Network, Vec<Signal>)> {
     let old = circuit.network;
     let mut needed = vec![false; old.node_count()];
     let mut uses = vec![0; old.node_count()];
@@ -26,9 +26,9 @@ pub fn regroup(circuit: Circuit, deadline: Deadline) -> Option<(Network, Vec<Sig
     operands.chain(circuit.outputs).for_each(|operand| uses[operand.node()] += 1);
     circuit.outputs.iter().for_each(|output| needed[output.node()] = true);
 
-    let (mut counter, classes) = (Counter::new(old, TACTICS[0], deadline), Classes::apart(old));
+    let (mut counter, classes) = (Counter::new(old, TACTICS[0], budget), Classes::apart(old));
     let mut replacements = FxHashMap::default();
-    for node in (0..old.node_count()).rev().take_while(|_| !deadline.has_passed()) {
+    for node in (0..old.node_count()).rev().take_while(|_| !budget.is_spent()) {
         if !needed[node] {
             continue;
         }
@@ -113,7 +113,7 @@ impl Counter<'_> {
             Cells::below(self.network, root, |node| !piece.contains(&node), &mut self.scratch);
         let derive = |tactics| {
             let derivation =
-                Derivation::new(&cells, Signal::of(root), &|_| false, tactics, self.deadline);
+                Derivation::new(&cells, Signal::of(root), &|_| false, tactics, self.budget);
             derivation.with_spare_effort(200).next()
         };
         let (terms, claim) = TACTICS.into_iter().find_map(derive)?;
@@ -152,7 +152,10 @@ mod tests {
                 });
             }
             let outputs = &signals[signals.len() - 2..];
-            let Some((new, copies)) = regroup(Circuit::new(&old, outputs), Deadline(None)) else {
+            let Some((new, copies)) = regroup(
+                Circuit::new(&old, outputs),
+                crate::budget::Clock::new(None).budget(u64::MAX),
+            ) else {
                 continue;
             };
             let rows: Vec<_> = (0..6).map(|input| variable(input, 0)).collect();

@@ -1,6 +1,6 @@
 //! The weighted sum F of a derivation.
 
-use super::claim::Interval;
+use crate::interval::Interval;
 use rustc_hash::FxHashMap;
 
 /// A weight for each node, with its range and a way back to earlier weights.

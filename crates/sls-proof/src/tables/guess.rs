@@ -1,0 +1,198 @@
+//! Guessing which signals to compare, and by which sum. Nothing here needs to be right.
+
+use super::{Sum, piece::cone};
+use crate::{
+    budget::Budget,
+    classes::Classes,
+    counting::{Counter, TACTICS},
+    miter::Miter,
+    search::Signatures,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+use sls_network::{Gate, Signal};
+use std::{cmp::Reverse, collections::VecDeque};
+
+/// A sum of fewer terms is left to the other methods.
+const FEWEST_TERMS: usize = 8;
+/// The most signals beside the sum that outputs may depend on.
+const MOST_GIVEN: usize = 10;
+/// How many gates under a signal are asked for their sum.
+const MOST_GATES: usize = 48;
+
+/// Pairs of signals that may be equal functions of a sum and of a few `given` signals.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Task {
+    pub pairs: Vec<[Signal; 2]>,
+    pub sum: Sum,
+    pub given: Vec<Signal>,
+    /// The classes whose logic does not matter.
+    pub free: Vec<usize>,
+}
+
+pub struct Guesser<'m> {
+    miter: &'m Miter,
+    counter: Counter<'m>,
+    budget: Budget<'m>,
+    pairs: VecDeque<[Signal; 2]>,
+    tasks: Vec<Task>,
+    /// What the counting proof made of each node that was asked.
+    sums: FxHashMap<usize, Option<Sum>>,
+}
+
+impl<'m> Guesser<'m> {
+    /// The pairs to try are wide gates with a likely partner, from the inputs up, and the outputs.
+    pub fn new(
+        miter: &'m Miter,
+        signatures: &Signatures,
+        classes: &Classes,
+        budget: Budget<'m>,
+    ) -> Self {
+        let network = &miter.network;
+        let open = miter.open_cone(classes);
+        let mut pairs: Vec<_> = miter.open_outputs(classes).collect();
+        let outputs: FxHashSet<_> = pairs.iter().flatten().map(|output| output.node()).collect();
+        for side in 0..2 {
+            let theirs = miter.sides[1 - side].clone().filter(|&node| open[node]);
+            let by_hash: FxHashMap<_, _> =
+                theirs.map(|node| (signatures.hash(node), node)).collect();
+            let is_wide = |node| network.operands(node).len() >= FEWEST_TERMS;
+            for node in miter.sides[side].clone().filter(|&node| open[node] && is_wide(node)) {
+                let hash = signatures.hash(node);
+                if let Some(&other) =
+                    by_hash.get(&hash).filter(|_| hash != 0 && !outputs.contains(&node))
+                {
+                    let pair = [Signal::of(node), signatures.aligned(other, node)];
+                    pairs.push([pair[side], pair[1 - side]]);
+                }
+            }
+        }
+        pairs.sort_unstable();
+        budget.charge(5 * network.node_count());
+        let counter = Counter::new(network, TACTICS[0], budget);
+        Self {
+            miter,
+            counter,
+            budget,
+            pairs: pairs.into(),
+            tasks: Vec::new(),
+            sums: FxHashMap::default(),
+        }
+    }
+
+    pub fn next(&mut self, classes: &Classes) -> Option<Task> {
+        while !self.budget.is_spent() {
+            if let Some(mut task) = self.tasks.pop() {
+                task.pairs.retain(|&pair| !classes.are_equal(pair));
+                if !task.pairs.is_empty() {
+                    return Some(task);
+                }
+                continue;
+            }
+            let pair = self.pairs.pop_front()?;
+            if !classes.are_equal(pair) {
+                self.plan(classes, pair);
+            }
+        }
+        None
+    }
+
+    /// Makes the tasks for a pair, and for those after it that have the same terms.
+    fn plan(&mut self, classes: &Classes, pair: [Signal; 2]) {
+        let Some((side, mut sum)) =
+            (0..2).find_map(|side| Some((side, self.sum_under(classes, pair[side].node())?)))
+        else {
+            return;
+        };
+        let nodes = |sum: &Sum| Vec::from_iter(sum.terms.iter().map(|term| term.0));
+        let mut pairs = vec![pair];
+        while let Some(&next) = self.pairs.front()
+            && let Some(other) = self.sum_under(classes, next[side].node())
+            && nodes(&other) == nodes(&sum)
+            && let Some(finer) = finer(&sum, &other)
+        {
+            sum = finer.clone();
+            pairs.extend(self.pairs.pop_front());
+        }
+        self.tasks.extend(self.task(classes, pairs, sum));
+    }
+
+    /// The largest sum among the first gates under `root` that have one.
+    fn sum_under(&mut self, classes: &Classes, root: usize) -> Option<Sum> {
+        let network = &self.miter.network;
+        let (mut gates, mut next) = (vec![root], 0);
+        let mut best: Option<Sum> = None;
+        let size = |sum: &Sum| (sum.terms.len(), sum.modulus.unwrap_or(i128::MAX));
+        while let Some(&gate) =
+            gates.get(next).filter(|_| next < MOST_GATES && !self.budget.is_spent())
+        {
+            next += 1;
+            let found = self.sums.entry(gate).or_insert_with(|| self.counter.sum_of(classes, gate));
+            let found = found.as_ref().filter(|sum| sum.terms.len() >= FEWEST_TERMS);
+            // An AND or an OR is a threshold gate too, but likely only combines tests of a sum.
+            if let Some(sum) = found.filter(|_| !matches!(network.gate(gate), Gate::And | Gate::Or))
+            {
+                best = best.filter(|best| size(best) >= size(sum)).or_else(|| Some(sum.clone()));
+                continue;
+            }
+            let mut operands: Vec<_> =
+                network.operands(gate).iter().map(|operand| operand.node()).collect();
+            operands.sort_unstable_by_key(|&node| Reverse(node));
+            for node in operands.into_iter().take(MOST_GATES) {
+                if !classes.is_shared(node) && !gates.contains(&node) {
+                    gates.push(node);
+                }
+            }
+        }
+        best
+    }
+
+    /// Finds the highest signals that can be free: the terms, or where a side has dissolved those,
+    /// what they are made of.
+    fn task(&self, classes: &Classes, pairs: Vec<[Signal; 2]>, sum: Sum) -> Option<Task> {
+        let network = &self.miter.network;
+        let class = |node| classes.find(Signal::of(node)).node();
+        let terms = || sum.terms.iter().map(|term| term.0);
+        let roots = || pairs.iter().flatten().map(|signal| signal.node());
+        let (gates, inputs) = cone(network, classes, terms(), |_| false);
+        let under: FxHashSet<_> = gates.into_iter().map(class).chain(inputs).collect();
+        let (gates, leaves) = cone(network, classes, roots(), |node| under.contains(&node));
+        self.budget.charge(20 * (under.len() + gates.len()));
+
+        let mut free: FxHashSet<_> = leaves.iter().copied().collect();
+        for &leaf in &leaves {
+            let mut level = vec![leaf];
+            for _ in 0..3 {
+                let operands = level.iter().flat_map(|&node| network.operands(node));
+                level = operands.map(|operand| class(operand.node())).take(MOST_GATES).collect();
+                let is_reached =
+                    |node: &usize| leaves.binary_search(node).is_ok() && !sum_has(&sum, *node);
+                if level.iter().any(is_reached) {
+                    free.remove(&leaf);
+                }
+            }
+        }
+        let is_free = |node| free.contains(&node);
+        let (_, used) = cone(network, classes, terms(), is_free);
+        let (_, mut given) = cone(network, classes, roots(), is_free);
+        given.retain(|leaf| used.binary_search(leaf).is_err());
+        let mut free = Vec::from_iter(free);
+        free.sort_unstable();
+        let given: Vec<_> = given.into_iter().map(Signal::of).collect();
+        (given.len() <= MOST_GIVEN).then_some(Task { pairs, sum, given, free })
+    }
+}
+
+fn sum_has(sum: &Sum, node: usize) -> bool {
+    sum.terms.binary_search_by_key(&node, |term| term.0).is_ok()
+}
+
+/// Of two sums of the same nodes, the one that tells the other, if there is one.
+fn finer<'s>(a: &'s Sum, b: &'s Sum) -> Option<&'s Sum> {
+    let modulus = |sum: &Sum| sum.modulus.unwrap_or(1 << 126);
+    let (coarse, fine) = if modulus(a) <= modulus(b) { (a, b) } else { (b, a) };
+    let fits = |sign: i128| {
+        let mut both = coarse.terms.iter().zip(&fine.terms);
+        both.all(|(a, b)| (a.1 - sign * b.1) & (modulus(coarse) - 1) == 0)
+    };
+    (fits(1) || fits(-1)).then_some(fine)
+}

@@ -1,0 +1,110 @@
+//! The logic of one side between some free signals and its outputs, with a weighted sum to carry.
+
+use super::Sum;
+use crate::{classes::Classes, logic::Logic};
+use rustc_hash::{FxHashMap, FxHashSet};
+use sls_network::{Network, Signal};
+
+/// A gate on more nodes than this becomes adders.
+const WIDEST: usize = 10;
+
+pub struct Piece {
+    /// Its inputs come first.
+    pub network: Network,
+    /// The sum is `offset` plus the weights of the true nodes.
+    pub weights: Vec<i128>,
+    pub offset: i128,
+    pub modulus: Option<i128>,
+    pub outputs: Vec<Signal>,
+}
+
+/// A network that has each three-input gate once.
+#[derive(Default)]
+struct Narrow {
+    network: Network,
+    known: FxHashMap<(bool, [Signal; 3]), Signal>,
+}
+
+impl Logic for Narrow {
+    const UNARY: i128 = 1;
+
+    fn new_majority(&mut self, inputs: [Signal; 3]) -> Signal {
+        *self.known.entry((false, inputs)).or_insert_with(|| self.network.maj(&inputs))
+    }
+
+    fn new_parity(&mut self, inputs: [Signal; 3]) -> Signal {
+        *self.known.entry((true, inputs)).or_insert_with(|| self.network.counter(&inputs)[0])
+    }
+}
+
+/// The gates from `roots` down to the inputs and the classes where `stop` holds, and those classes.
+/// Both lists rise.
+pub fn cone(
+    network: &Network,
+    classes: &Classes,
+    roots: impl IntoIterator<Item = usize>,
+    stop: impl Fn(usize) -> bool,
+) -> (Vec<usize>, Vec<usize>) {
+    let (mut gates, mut leaves, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+    let mut pending = Vec::from_iter(roots);
+    while let Some(node) = pending.pop() {
+        let class = classes.find(Signal::of(node)).node();
+        if !network.is_gate(class) || stop(class) {
+            leaves.extend((class != 0).then_some(class));
+        } else if seen.insert(node) {
+            gates.push(node);
+            pending.extend(network.operands(node).iter().map(|operand| operand.node()));
+        }
+    }
+    gates.sort_unstable();
+    leaves.sort_unstable();
+    leaves.dedup();
+    (gates, leaves)
+}
+
+impl Piece {
+    /// The logic of `outputs` and of the terms of `sum`, down to the classes in `free`.
+    pub fn new(
+        network: &Network,
+        classes: &Classes,
+        free: &FxHashSet<usize>,
+        sum: &Sum,
+        outputs: &[Signal],
+    ) -> Self {
+        let roots = outputs.iter().map(|output| output.node());
+        let roots = roots.chain(sum.terms.iter().map(|term| term.0));
+        let (gates, leaves) = cone(network, classes, roots, |class| free.contains(&class));
+        let mut narrow = Narrow::default();
+        let mut copies = FxHashMap::from_iter([(0, Signal::FALSE)]);
+        copies.extend(leaves.into_iter().map(|leaf| (leaf, narrow.network.input())));
+        let copy_of = |copies: &FxHashMap<usize, Signal>, signal| {
+            let class: Signal = classes.find(signal);
+            let source = if copies.contains_key(&signal.node()) { signal } else { class };
+            copies[&source.node()] ^ source.is_inverted()
+        };
+        for gate in gates {
+            let operand = |signal| copy_of(&copies, signal);
+            let operands: Vec<_> = network.operands(gate).iter().copied().map(operand).collect();
+            let nodes: FxHashSet<_> = operands.iter().map(|operand| operand.node()).collect();
+            let copy = match network.gate(gate) {
+                _ if nodes.len() > WIDEST || operands.len() <= 3 => {
+                    narrow.gate(network, gate, operand)
+                }
+                sls_network::Gate::Count { .. } => narrow.gate(network, gate, operand),
+                _ => narrow.network.copy_gate(network, gate, &operands),
+            };
+            copies.insert(gate, copy);
+        }
+
+        let mut weights = vec![0; narrow.network.node_count()];
+        let mut offset = 0;
+        for &(node, weight) in &sum.terms {
+            let term = copy_of(&copies, Signal::of(node));
+            offset += if term.is_inverted() { weight } else { 0 };
+            weights[term.node()] += if term.is_inverted() { -weight } else { weight };
+        }
+        weights[0] = 0;
+        let outputs = outputs.iter().map(|&output| copy_of(&copies, output)).collect();
+        Self { network: narrow.network, weights, offset, modulus: sum.modulus, outputs }
+    }
+}

@@ -1,0 +1,89 @@
+//! Winning back what a lossy split forgot.
+//!
+//! A row that cannot occur does harm only when it falls together with one that has another sum. If
+//! simulation never shows such a row, SAT is asked about it, and only a refuted row is struck out.
+
+use super::{
+    piece::Piece,
+    table::{Table, bit},
+};
+use crate::{budget::Budget, classes::Classes, sat::Solver, search};
+use fastrand::Rng;
+use rustc_hash::{FxHashMap, FxHashSet};
+use sls_network::{Signal, Simulation};
+
+const WORDS: usize = 32;
+/// Asking about a table ends after so many rows that were not refuted.
+const MOST_MISSES: usize = 3;
+const STEPS_A_QUESTION: u64 = 1_000_000;
+
+pub struct Striker<'p> {
+    modulus: Option<i128>,
+    solver: Solver<'p>,
+    classes: Classes,
+    simulations: Vec<Simulation>,
+}
+
+impl<'p> Striker<'p> {
+    pub fn new(piece: &'p Piece, budget: Budget) -> Self {
+        let (network, mut random) = (&piece.network, Rng::with_seed(1));
+        // Words of even vectors alternate with words whose sums go from the least to the greatest.
+        let simulate = |word: usize| {
+            let input = |&weight: &i128| match word % 2 {
+                0 => random.u64(..),
+                _ => search::ramp(&mut random) ^ if weight < 0 { u64::MAX } else { 0 },
+            };
+            network.simulate(&Vec::from_iter(
+                piece.weights[1..=network.input_count()].iter().map(input),
+            ))
+        };
+        budget.charge(WORDS * network.wire_count());
+        Self {
+            modulus: piece.modulus,
+            solver: Solver::plain(network),
+            classes: Classes::apart(network),
+            simulations: (0..WORDS).map(simulate).collect(),
+        }
+    }
+
+    /// Strikes rows out of a table whose nodes all follow from `entries`, and of which only those in
+    /// `live` will stay.
+    pub fn strike(&mut self, table: &mut Table, entries: &[usize], live: &[usize], budget: Budget) {
+        budget.charge(table.len() * (16 + live.len()) / 4);
+        let keys = table.keys(live);
+        let (mut firsts, mut clashes) = (FxHashMap::default(), FxHashSet::<&u64>::default());
+        for (key, sums) in keys.iter().zip(&table.sums).filter(|row| !row.1.is_empty()) {
+            let low = self.modulus.map_or(sums.low, |modulus| sums.low & (modulus - 1));
+            clashes.extend((*firsts.entry(key).or_insert(low) != low).then_some(key));
+        }
+        if clashes.is_empty() {
+            return;
+        }
+        budget.charge(WORDS * 16 * (4 + entries.len()));
+        let hash = |value: &dyn Fn(usize) -> bool| {
+            entries.iter().fold(0u64, |hash, &node| hash.rotate_left(1) ^ u64::from(value(node)))
+        };
+        let mut seen = FxHashSet::default();
+        for simulation in &self.simulations {
+            let value = |node, lane: usize| simulation.value(Signal::of(node)) >> lane & 1 == 1;
+            seen.extend((0..64).map(|lane| hash(&|node| value(node, lane))));
+        }
+        let mut misses = 0;
+        for row in (0..table.len()).filter(|&row| clashes.contains(&keys[row])) {
+            let value = |node| bit(&table.columns[&node], row);
+            if table.sums[row].is_empty() || !seen.insert(hash(&value)) {
+                continue;
+            }
+            let signals: Vec<_> =
+                entries.iter().map(|&node| Signal::of(node) ^ !value(node)).collect();
+            let patience = budget.at_most(STEPS_A_QUESTION);
+            match self.solver.contradiction(&self.classes, &signals, patience) {
+                Some(never) => table.strike(&never),
+                None => misses += 1,
+            }
+            if misses == MOST_MISSES || budget.spend(table.len()).is_none() {
+                break;
+            }
+        }
+    }
+}
