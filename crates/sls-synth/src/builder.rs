@@ -1,19 +1,28 @@
 //! A network under construction, and the single gates that all constructions share.
 
-use crate::{Error, FanIn, plan::Plans};
+use crate::{
+    Error, FanIn,
+    plan::{Plans, Problem},
+};
+use rustc_hash::FxHashMap;
 use sls_network::{Gate, Network, Signal, Threshold};
-use std::{cmp::Reverse, collections::BinaryHeap, iter};
+use std::{cmp::Reverse, collections::BinaryHeap, iter, sync::Arc};
 
 /// A network that constructions add to. It remembers plans, so equal problems are planned once.
 #[derive(Debug)]
 pub struct Builder {
     network: Network,
     levels: Vec<u32>,
-    wire_limit: usize,
+    pub(crate) wire_limit: usize,
     /// The fan-in that [`Self::gate`] pads to with constants; zero for none.
     pub(crate) padding: usize,
     pub(crate) plans: Plans,
+    /// What the objectives for hardware chose for a problem and the constant in its sum.
+    pub(crate) templates: FxHashMap<(Problem, i128), Arc<Template>>,
 }
+
+/// A network with an input for each signal of a problem, and its outputs.
+pub(crate) type Template = (Network, Vec<Signal>);
 
 /// Signals, which come out in the order in which they settle.
 pub(crate) type Arrivals = BinaryHeap<Reverse<(u32, Signal)>>;
@@ -39,6 +48,7 @@ impl Builder {
             wire_limit: limit.min(1 << 30),
             padding: 0,
             plans: Plans::default(),
+            templates: FxHashMap::default(),
         }
     }
 

@@ -27,6 +27,7 @@ mod options;
 mod partitions;
 mod plan;
 mod share;
+mod target;
 
 pub use builder::Builder;
 pub use compact::{decompose, decompose_counter};

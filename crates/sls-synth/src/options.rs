@@ -88,6 +88,18 @@ pub enum Objective {
     Gates,
     /// The depth, and then the number of gates.
     Depth,
+    /// The Josephson junctions in AQFP, with its buffers. No gate has more than five inputs.
+    Junctions,
+    /// The levels in AQFP, and then the junctions.
+    Levels,
+    /// The gates in dual rail, where a gate that is read in both polarities is built twice.
+    Rails,
+}
+
+impl Objective {
+    pub(crate) fn is_aqfp(self) -> bool {
+        matches!(self, Self::Junctions | Self::Levels)
+    }
 }
 
 /// The target and the aim of [`decompose`](crate::decompose).
@@ -104,10 +116,11 @@ impl Options {
         Self { k, objective: Objective::Gates, repeat_inputs: true }
     }
 
-    /// Sets what to make small.
+    /// Sets what to make small. An objective for AQFP also lowers a larger k to 5.
     #[must_use]
     pub fn objective(self, objective: Objective) -> Self {
-        Self { objective, ..self }
+        let k = if objective.is_aqfp() { self.k.min(FanIn(5)) } else { self.k };
+        Self { k, objective, ..self }
     }
 
     /// Sets whether a gate may take one signal on several inputs. Constants may always repeat.

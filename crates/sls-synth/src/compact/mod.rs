@@ -8,7 +8,7 @@ mod block;
 mod build;
 
 use crate::{
-    Builder, Error, Objective, Options,
+    Builder, Error, FanIn, Objective, Options,
     plan::{Goal, Plan, Problem},
 };
 use sls_network::{Signal, Threshold};
@@ -25,10 +25,11 @@ pub fn decompose(
         return Ok(Signal::constant(value) ^ inverted);
     }
     let distinct = function.total() == function.terms().len() as i128;
-    if options.k.fits(function.total(), function.threshold()) && (options.repeat_inputs || distinct)
-    {
+    // In AQFP two M3 can cost less than an M5 whose inputs repeat.
+    let k = if options.objective.is_aqfp() { FanIn::default() } else { options.k };
+    if k.fits(function.total(), function.threshold()) && (options.repeat_inputs || distinct) {
         builder.reserve(builder.padding.max(function.total() as usize))?;
-        let function = half_adder(builder, &function, options).unwrap_or(function);
+        let function = half_adder(builder, &function, Options { k, ..options }).unwrap_or(function);
         return Ok(builder.gate(function) ^ inverted);
     }
     let outputs = solve(builder, function.terms(), Goal::AtLeast(function.threshold()), options)?;
@@ -114,6 +115,9 @@ fn solve(
     goal: Goal,
     options: Options,
 ) -> Result<Vec<Signal>, Error> {
+    if !matches!(options.objective, Objective::Gates | Objective::Depth) {
+        return crate::target::solve(builder, terms, goal, options, solve);
+    }
     let mut attempt = |objective| {
         let before = builder.network().node_count();
         let plan = plan_for(builder, terms, goal, options.objective(objective));
@@ -126,8 +130,8 @@ fn solve(
     };
     let smallest = attempt(Objective::Gates)?;
     match options.objective {
-        Objective::Gates => Ok(smallest.1),
         Objective::Depth => Ok(smallest.min(attempt(Objective::Depth)?).1),
+        _ => Ok(smallest.1),
     }
 }
 

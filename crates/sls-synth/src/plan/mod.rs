@@ -6,6 +6,8 @@ mod fewest_gates;
 mod least_depth;
 pub mod small;
 
+pub use classes::low_half;
+
 use crate::{Objective, Options};
 use block::{Block, Shape};
 use rustc_hash::FxHashMap;
@@ -134,8 +136,8 @@ impl Plans {
     pub fn get(&mut self, problem: Problem) -> Arc<Plan> {
         Arc::clone(self.0.entry(problem).or_insert_with_key(|problem| {
             Arc::new(match problem.options.objective {
-                Objective::Gates => fewest_gates::plan(problem),
                 Objective::Depth => least_depth::plan(problem),
+                _ => fewest_gates::plan(problem),
             })
         }))
     }

@@ -1,0 +1,173 @@
+//! Builds a sum in several ways on a scratch network, and keeps the one that the hardware likes
+//! best. The winner is remembered, so equal problems are solved once.
+
+use super::{
+    adders::{self, Sum},
+    price::{Price, price},
+    recipe::Recipe,
+};
+use crate::{
+    Builder, Error, FanIn, Objective, Options,
+    plan::{DECISIVE, Goal, Problem},
+};
+use rustc_hash::FxHashMap;
+use sls_network::{Network, Signal};
+use std::{collections::BTreeMap, sync::Arc};
+
+/// The construction for the objectives that know no hardware.
+pub type Solver = fn(&mut Builder, &[(Signal, i128)], Goal, Options) -> Result<Vec<Signal>, Error>;
+
+/// The gates to build and price in the search for a recipe, past the first few tries.
+const STEPS: usize = 100_000;
+
+/// Terms that settle more gates than this before the last count as equally early.
+const SKEW: u32 = 12;
+
+/// The outputs that `goal` wants of the sum of `terms`.
+pub fn solve(
+    builder: &mut Builder,
+    terms: &[(Signal, i128)],
+    goal: Goal,
+    options: Options,
+    plain: Solver,
+) -> Result<Vec<Signal>, Error> {
+    let constant = terms.iter().filter(|term| term.0 == Signal::TRUE).map(|term| term.1).sum();
+    let mut terms: Vec<_> = (terms.iter().filter(|term| term.0.node() != 0))
+        .filter_map(|&(signal, weight)| {
+            Some((goal.class_of(weight)?, builder.level(signal), signal))
+        })
+        .collect();
+    let levels = || terms.iter().map(|term| term.1);
+    let latest = levels().max().unwrap_or(0);
+    let skew = if options.objective.is_aqfp() { SKEW } else { 0 };
+    let start = levels().min().unwrap_or(0).max(latest.saturating_sub(skew));
+    terms.iter_mut().for_each(|term| term.1 = term.1.saturating_sub(start));
+    terms.sort_unstable();
+
+    let mut signals = BTreeMap::new();
+    terms.iter().for_each(|term| *signals.entry((term.0, term.1)).or_insert(0) += 1);
+    let key = (Problem { signals, goal, options }, constant);
+    if !builder.templates.contains_key(&key) {
+        let template = Contest::new(builder, &key.0, constant).run(plain)?;
+        builder.templates.insert(key.clone(), Arc::new(template));
+    }
+    let (network, outputs) = &*Arc::clone(&builder.templates[&key]);
+    builder.reserve(network.wire_count())?;
+    let inputs: Vec<_> = terms.iter().map(|term| term.2).collect();
+    Ok(builder.network_mut().append(network, &inputs, outputs))
+}
+
+struct Contest<'c> {
+    parent: &'c Builder,
+    sum: Sum,
+    options: Options,
+    /// The best network so far, with an input for each term.
+    best: Option<(Price, Network, Vec<Signal>)>,
+    tried: FxHashMap<(Recipe, FanIn), Price>,
+    steps: usize,
+}
+
+impl<'c> Contest<'c> {
+    fn new(parent: &'c Builder, problem: &Problem, constant: i128) -> Self {
+        let Problem { goal, options, .. } = *problem;
+        let each = |(&(class, level), &count): (&(i128, u32), &usize)| {
+            let weight = if class == DECISIVE { goal.threshold_at(0) } else { class };
+            // Most gates are followed by a splitter.
+            std::iter::repeat_n((weight, 2 * level), count)
+        };
+        let terms = (problem.signals.iter().flat_map(each).zip(1..))
+            .map(|((weight, level), node)| (Signal::of(node), weight, level))
+            .collect();
+        let sum = Sum { terms, constant, goal };
+        Self { parent, sum, options, best: None, tried: FxHashMap::default(), steps: 0 }
+    }
+
+    fn run(mut self, plain: Solver) -> Result<(Network, Vec<Signal>), Error> {
+        let mut terms: Vec<_> = self.sum.terms.iter().map(|term| (term.0, term.1)).collect();
+        terms.extend((self.sum.constant > 0).then_some((Signal::TRUE, self.sum.constant)));
+        // M3 alone comes first, so wider gates are used only where they save.
+        let mut fan_ins = vec![FanIn::default(), self.options.k];
+        fan_ins.dedup();
+        for k in fan_ins {
+            let options = Options { k, ..self.options };
+            for objective in [Objective::Gates, Objective::Depth] {
+                let mut builder = self.scratch();
+                match plain(&mut builder, &terms, self.sum.goal, options.objective(objective)) {
+                    Ok(outputs) => _ = self.offer(builder, &outputs),
+                    Err(error) if self.best.is_none() => return Err(error),
+                    Err(_) => {}
+                }
+            }
+            if options.objective.is_aqfp() {
+                self.search(options);
+            }
+        }
+        let (_, network, outputs) = self.best.expect("the first construction did not fail");
+        Ok((network, outputs))
+    }
+
+    fn scratch(&self) -> Builder {
+        let mut builder = Builder::with_wire_limit(self.parent.wire_limit);
+        self.sum.terms.iter().for_each(|_| _ = builder.input());
+        builder
+    }
+
+    fn offer(&mut self, builder: Builder, outputs: &[Signal]) -> Price {
+        let (network, outputs) = builder.finish(outputs);
+        // Gates that change nothing hold back the terms that come late.
+        let mut timed = Network::new();
+        let delayed = |term: &(Signal, i128, u32)| {
+            (0..term.2).fold(timed.input(), |signal, _| timed.and(&[signal, Signal::TRUE]))
+        };
+        let inputs: Vec<_> = self.sum.terms.iter().map(delayed).collect();
+        let timed_outputs = timed.append(&network, &inputs, &outputs);
+        self.steps += timed.node_count();
+        let price = price(&timed, &timed_outputs, self.options.objective, false);
+        if self.best.as_ref().is_none_or(|best| price < best.0) {
+            self.best = Some((price, network, outputs));
+        }
+        price
+    }
+
+    /// Changes one choice of a recipe at a time, for as long as that helps.
+    fn search(&mut self, options: Options) {
+        let (terms, top) = (&self.sum.terms, self.sum.goal.top());
+        let gates = self.best.as_ref().map_or(0, |best| best.1.node_count());
+        let places: usize = terms.iter().map(|term| term.1.count_ones() as usize).sum();
+        // Without groups each bit of each weight takes an adder, which can be far too many.
+        let may_split = places > terms.len() && places <= 4 * gates;
+        let limit = self.steps + STEPS.max(6 * gates);
+
+        let is_hurried = options.objective == Objective::Levels;
+        for quick in [is_hurried, !is_hurried] {
+            let mut recipe = Recipe::plain(top, quick);
+            let (mut least, mut before) = (self.attempt(&recipe, options), None);
+            while before.replace(least) != Some(least) {
+                for choice in usize::from(!may_split)..recipe.choices() {
+                    for next in recipe.variations(choice, places) {
+                        if self.steps > limit {
+                            return;
+                        }
+                        let price = self.attempt(&next, options);
+                        if price < least {
+                            (least, recipe) = (price, next);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    fn attempt(&mut self, recipe: &Recipe, options: Options) -> Price {
+        let key = (recipe.clone(), options.k);
+        if let Some(&price) = self.tried.get(&key) {
+            return price;
+        }
+        let mut builder = self.scratch();
+        let outputs = adders::build(&mut builder, &self.sum, recipe, options);
+        self.steps += builder.network().node_count() / 4;
+        let price = outputs.map_or((usize::MAX, 0), |outputs| self.offer(builder, &outputs));
+        self.tried.insert(key, price);
+        price
+    }
+}

@@ -1,0 +1,10 @@
+//! Synthesis for the objectives that stand for hardware, explained in `docs/targets.md`.
+
+mod adders;
+mod choose;
+mod lookahead;
+mod price;
+mod recipe;
+mod small;
+
+pub use choose::solve;

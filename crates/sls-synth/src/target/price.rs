@@ -1,0 +1,34 @@
+//! What a whole network costs on the hardware that an objective stands for.
+
+use crate::Objective;
+use sls_device::{Aim, Rules, Schedule, to_dual_rail};
+use sls_network::{Network, Signal};
+
+/// The objective, and then what breaks its ties.
+pub type Price = (usize, usize);
+
+/// How a schedule serves `objective`, if that is one for AQFP.
+pub fn aim(objective: Objective) -> Option<Aim> {
+    match objective {
+        Objective::Junctions => Some(Aim::Junctions),
+        Objective::Levels => Some(Aim::Levels),
+        _ => None,
+    }
+}
+
+/// The price of a network of majority gates that the hardware has. Unless `thorough`, it may be a
+/// little too high.
+pub fn price(network: &Network, outputs: &[Signal], objective: Objective, thorough: bool) -> Price {
+    let Some(aim) = aim(objective) else {
+        let rails = to_dual_rail(network, outputs).expect("all gates are majorities");
+        let measures = rails.network.measure(&rails.outputs);
+        return (measures.gates, measures.depth);
+    };
+    let schedule = if thorough { Schedule::new } else { Schedule::rough };
+    let schedule = schedule(network, outputs, Rules::default(), aim);
+    let cost = schedule.expect("all gates have a cell in AQFP").cost();
+    match aim {
+        Aim::Junctions => (cost.junctions, cost.levels),
+        Aim::Levels => (cost.levels, cost.junctions),
+    }
+}
