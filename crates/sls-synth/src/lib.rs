@@ -28,6 +28,8 @@ mod partitions;
 mod plan;
 mod share;
 mod target;
+#[doc(hidden)]
+pub mod walk;
 
 pub use builder::Builder;
 pub use compact::{decompose, decompose_counter};

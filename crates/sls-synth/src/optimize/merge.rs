@@ -1,24 +1,17 @@
 //! Merging equal majority gates.
 //!
 //! A gate's normal form has sorted operands, no signal beside its complement, and a plain last
-//! operand: ¬M(a, b, c) = M(¬a, ¬b, ¬c). Each old gate becomes at most one new one, at no higher level.
+//! operand: ¬M(a, b, c) = M(¬a, ¬b, ¬c). No gate is added, and no level rises.
 
+use super::window::Derived;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use sls_network::{Network, Signal};
 use std::hash::BuildHasher;
 
-/// A network of majority gates with its inputs first and no dead gate.
-pub struct Merged {
-    pub network: Network,
-    pub outputs: Vec<Signal>,
-    /// For each node, the first of the given network that became it.
-    pub origins: Vec<u32>,
-}
-
-/// `network`, which has only majority gates, with each gate once. If operands must stay `distinct`,
-/// then a gate that reads two equal gates keeps them both.
-pub fn merge(network: &Network, outputs: &[Signal], distinct: bool) -> Merged {
+/// `network`, which has only majority gates, with its inputs first and each live gate once. If
+/// operands must stay `distinct`, then a gate that reads two equal gates keeps them both.
+pub fn merge(network: &Network, outputs: &[Signal], distinct: bool) -> Derived {
     let mut merged = Merger::run(network, outputs, distinct);
     // Operands that cancel may have had no other reader.
     while merged.network.live_nodes(&merged.outputs)[1 + network.input_count()..].contains(&false) {
@@ -58,12 +51,12 @@ struct Merger {
     network: Network,
     origins: Vec<u32>,
     gates: HashTable<Signal>,
-    /// The second gates that stand for old nodes which could not be merged everywhere.
-    twins: FxHashMap<usize, Signal>,
+    /// The gates that stand for a node where it would be read a second time, a third, and so on.
+    twins: FxHashMap<(usize, usize), Signal>,
 }
 
 impl Merger {
-    fn run(old: &Network, outputs: &[Signal], distinct: bool) -> Merged {
+    fn run(old: &Network, outputs: &[Signal], distinct: bool) -> Derived {
         let mut merger = Self {
             network: Network::new(),
             origins: vec![0],
@@ -83,24 +76,12 @@ impl Merger {
             operands.extend(old.operands(node).iter().map(|&operand| copy(&copies, operand)));
             cancel(&mut operands);
             if distinct && has_repeats(&operands) && dictator(&operands).is_none() {
-                let apart = |&operand: &Signal| {
-                    let signal = copy(&copies, operand);
-                    let others = old.operands(node).iter().filter(|&&other| other != operand);
-                    match others
-                        .map(|other| copies[other.node()].node())
-                        .any(|n| n == signal.node())
-                    {
-                        true => merger.twin(operand.node(), signal),
-                        false => signal,
-                    }
-                };
-                operands = old.operands(node).iter().map(apart).collect();
-                cancel(&mut operands);
+                merger.separate(node, &mut operands);
             }
             copies[node] = dictator(&operands).unwrap_or_else(|| merger.gate(node, &mut operands));
         }
         let outputs = outputs.iter().map(|&output| copy(&copies, output)).collect();
-        Merged { network: merger.network, outputs, origins: merger.origins }
+        Derived { network: merger.network, outputs, origins: merger.origins }
     }
 
     fn gate(&mut self, origin: usize, operands: &mut [Signal]) -> Signal {
@@ -119,20 +100,22 @@ impl Merger {
         gate ^ inverted
     }
 
-    /// A signal equal to `signal` that no other old node than `origin` stands for.
-    fn twin(&mut self, origin: usize, signal: Signal) -> Signal {
-        let node = signal.node();
-        if node == 0 || self.origins[node] as usize == origin {
-            return signal;
+    /// Puts a twin in place of each repeat among sorted operands.
+    fn separate(&mut self, origin: usize, operands: &mut [Signal]) {
+        for run in operands.chunk_by_mut(|a, b| a == b && a.node() != 0) {
+            let node = run[0].node();
+            for (place, operand) in run.iter_mut().enumerate().skip(1) {
+                let twin = self.twins.entry((node, place)).or_insert_with(|| {
+                    let operands = match self.network.operands(node) {
+                        [] => vec![Signal::FALSE, Signal::TRUE, Signal::of(node)],
+                        operands => operands.to_vec(),
+                    };
+                    self.origins.push(origin as u32);
+                    self.network.maj(&operands)
+                });
+                *operand = *twin ^ operand.is_inverted();
+            }
         }
-        let twin = self.twins.entry(origin).or_insert_with(|| {
-            let operands = match self.network.operands(node) {
-                [] => vec![Signal::FALSE, Signal::TRUE, Signal::of(node)],
-                operands => operands.to_vec(),
-            };
-            self.origins.push(origin as u32);
-            self.network.maj(&operands)
-        });
-        *twin ^ signal.is_inverted()
+        operands.sort_unstable();
     }
 }

@@ -1,10 +1,16 @@
 //! The optimiser for majority networks of any fan-in.
 
 mod merge;
+mod promise;
+pub(crate) mod rounds;
+mod timing;
+pub(crate) mod window;
 
 use crate::{Builder, Options, decompose, decompose_counter};
-use merge::{Merged, has_repeats, merge};
+use merge::{has_repeats, merge};
 use sls_network::{Gate, Network, Signal, Threshold};
+use std::thread;
+use window::Derived;
 
 /// How [`optimize`] searches. Its result depends on the effort and the seed, not on the threads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,14 +56,20 @@ pub fn optimize(
     network: &Network,
     outputs: &[Signal],
     options: Options,
-    _search: Search,
+    mut search: Search,
 ) -> (Network, Vec<Signal>) {
-    let Merged { network, outputs, .. } = legalize(network, outputs, options);
-    (network, outputs)
+    let Derived { network, outputs, .. } = legalize(network, outputs, options);
+    if search.effort == 0 {
+        return (network, outputs);
+    }
+    if search.threads == 0 {
+        search.threads = thread::available_parallelism().map_or(1, usize::from);
+    }
+    rounds::improve((network, outputs), options, search)
 }
 
 /// `network` in gates that `options` allow, each once.
-fn legalize(network: &Network, outputs: &[Signal], options: Options) -> Merged {
+fn legalize(network: &Network, outputs: &[Signal], options: Options) -> Derived {
     let distinct = !options.repeat_inputs;
     let is_allowed = |gate: Gate, operands: &[Signal]| {
         let repeats = || {

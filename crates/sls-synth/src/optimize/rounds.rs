@@ -1,0 +1,187 @@
+//! Rounds of walks on windows, until the work is spent or no place looks promising.
+
+use super::{
+    Search,
+    merge::merge,
+    promise::Promise,
+    timing::Timing,
+    window::{Cutter, Derived, Extent, Readers, Window, splice},
+};
+use crate::{
+    Objective, Options,
+    walk::{Cost, Gates, Graph, Rules, Walk},
+};
+use fastrand::Rng;
+use sls_network::{Network, Signal};
+use std::{
+    sync::{
+        OnceLock,
+        atomic::{AtomicUsize, Ordering},
+    },
+    thread,
+};
+
+type Design = (Network, Vec<Signal>);
+
+/// Tables of twelve leaves have eight pages, and most offers are refuted on the first.
+const EXTENT: Extent = Extent { leaves: 12, gates: 40 };
+
+/// The steps of a walk for each gate of its window. Many short walks beat a few long ones.
+const STEPS: u64 = 4;
+
+/// What a round asks of its windows.
+#[derive(Clone, Copy, PartialEq)]
+enum Aim {
+    Smaller,
+    Shallower,
+    SmallerAtThisDepth,
+}
+
+pub fn improve(design: Design, options: Options, search: Search) -> Design {
+    let mut rounds = Rounds { options, search, random: Rng::with_seed(search.seed) };
+    let gates = design.0.measure(&design.1).gates as u64;
+    let steps = u64::from(search.effort) * (256 * gates.min(10_000) + 4 * gates);
+    match options.objective {
+        Objective::Depth => {
+            let design = rounds.run(design, Aim::SmallerAtThisDepth, steps / 4);
+            let design = rounds.run(design, Aim::Shallower, steps);
+            rounds.run(design, Aim::SmallerAtThisDepth, steps / 2)
+        }
+        _ => rounds.run(design, Aim::Smaller, steps),
+    }
+}
+
+struct Rounds {
+    options: Options,
+    search: Search,
+    random: Rng,
+}
+
+impl Rounds {
+    /// The first of the best networks that about so many steps lead through.
+    fn run(&mut self, mut design: Design, aim: Aim, mut steps: u64) -> Design {
+        let rank = |(network, outputs): &Design| {
+            let measures = network.measure(outputs);
+            (if aim == Aim::Smaller { 0 } else { measures.depth }, measures.gates)
+        };
+        let mut best = (rank(&design), design.clone());
+        let mut promise = Promise::new(&design.0, self.search.effort);
+        while let Some(next) = self.round(&design, aim, &mut promise, &mut steps) {
+            design = next;
+            let rank = rank(&design);
+            if rank < best.0 {
+                best = (rank, design.clone());
+            }
+        }
+        best.1
+    }
+
+    fn round(
+        &mut self,
+        (network, outputs): &Design,
+        aim: Aim,
+        promise: &mut Promise,
+        steps: &mut u64,
+    ) -> Option<Design> {
+        if *steps == 0 {
+            return None;
+        }
+        let readers = Readers::new(network, outputs);
+        let timing = match aim {
+            Aim::Smaller => None,
+            Aim::Shallower => Some(Timing::urgent(network, outputs)),
+            Aim::SmallerAtThisDepth => {
+                Some(Timing::relaxed(network, outputs, self.random.u32(..=8)))
+            }
+        };
+        let is_urgent = |node| timing.as_ref().is_some_and(|timing| timing.is_urgent(node));
+        promise.survey(network, &readers);
+
+        let mut seeds: Vec<_> = (1 + network.input_count()..network.node_count()).collect();
+        seeds.retain(|&gate| promise.is_worth(gate) && (aim != Aim::Shallower || is_urgent(gate)));
+        self.random.shuffle(&mut seeds);
+        let (mut cutter, mut jobs) = (Cutter::new(network, &readers), Vec::new());
+        for seed in seeds {
+            let pull = |gate| 8 * i32::from(is_urgent(gate));
+            if *steps > 0
+                && promise.is_worth(seed)
+                && let Some(window) = cutter.cut(seed, EXTENT, &mut self.random, pull)
+                && window.gates.len() >= 2
+            {
+                promise.charge(&window);
+                let length = STEPS * window.gates.len() as u64;
+                *steps = steps.saturating_sub(length);
+                jobs.push((window, length, self.random.u64(..)));
+            }
+        }
+        if jobs.is_empty() {
+            return None;
+        }
+        // Rebuilding the network is work too.
+        *steps = steps.saturating_sub(network.node_count() as u64 / 4);
+
+        let results = in_parallel(&jobs, self.search, |(window, length, seed)| match &timing {
+            None => self.walk(network, window, &Gates, *length, *seed),
+            Some(timing) => {
+                self.walk(network, window, &timing.cost(window, &readers), *length, *seed)
+            }
+        });
+        // Near a gain, an equal window is taken too: it gives the next round something new.
+        let changes: Vec<_> = (jobs.into_iter().zip(results))
+            .filter_map(|((window, ..), result)| {
+                let is_warm = promise.note(&window, matches!(result, Some((_, true))));
+                Some((window, result.filter(|_| is_warm)?.0))
+            })
+            .collect();
+        let spliced = splice(network, outputs, &changes);
+        let Derived { network, outputs, origins } =
+            merge(&spliced.network, &spliced.outputs, !self.options.repeat_inputs);
+        promise.follow(&spliced.origins);
+        promise.follow(&origins);
+        Some((network, outputs))
+    }
+
+    /// The best graph for a window, and whether it is better than the window.
+    fn walk(
+        &self,
+        network: &Network,
+        window: &Window,
+        cost: &dyn Cost,
+        steps: u64,
+        seed: u64,
+    ) -> Option<(Graph, bool)> {
+        let (graph, reach) = (window.graph(network), window.reach());
+        let rules = Rules { reach: &reach, ..Rules::new(self.options) };
+        let mut walk = Walk::new(&graph, rules, cost, seed)?;
+        let before = walk.cost();
+        walk.run(steps / 2, 0.4);
+        walk.run(steps / 2, 0.1);
+        let (after, graph) = walk.best();
+        Some((graph, after < before))
+    }
+}
+
+/// `work` on each job, in the order of the jobs.
+pub fn in_parallel<J: Sync, R: Send + Sync>(
+    jobs: &[J],
+    search: Search,
+    work: impl Fn(&J) -> R + Sync,
+) -> Vec<R> {
+    let results: Vec<_> = jobs.iter().map(|_| OnceLock::new()).collect();
+    let next = AtomicUsize::new(0);
+    let worker = || {
+        while let index = next.fetch_add(1, Ordering::Relaxed)
+            && let Some(job) = jobs.get(index)
+        {
+            results[index].get_or_init(|| work(job));
+        }
+    };
+    thread::scope(|scope| {
+        for _ in 1..search.threads.min(jobs.len() / 2) {
+            // If the system has no more threads to give, the others do the work.
+            _ = thread::Builder::new().spawn_scoped(scope, worker);
+        }
+        worker();
+    });
+    results.into_iter().filter_map(OnceLock::into_inner).collect()
+}
