@@ -7,8 +7,8 @@ use common::*;
 use fastrand::Rng;
 use sls_device::{Aim, Rules, Schedule, check_aqfp, to_dual_rail};
 use sls_synth::{
-    Builder, Error, FanIn, Gate, Objective, Options, Signal, Threshold, decompose,
-    decompose_counter,
+    Builder, Error, FanIn, Gate, Network, Objective, Options, Search, Signal, Threshold, decompose,
+    decompose_counter, optimize,
 };
 use std::fmt::Write;
 
@@ -122,6 +122,73 @@ fn no_other_objective_and_no_smaller_k_does_better() {
         let (narrow, wide) = (cost(3, objective), cost(5, objective));
         assert!(narrow <= cost(3, Objective::Gates) && wide <= cost(5, Objective::Gates));
         assert!(wide <= narrow, "{weights:?} >= {least}");
+    }
+}
+
+/// Majorities of up to `k` inputs, among them buffers and equal gates.
+fn random_logic(rng: &mut Rng, k: usize) -> Design {
+    let mut network = Network::new();
+    (0..rng.usize(1..=8)).for_each(|_| _ = network.input());
+    let mut operands = vec![Signal::TRUE];
+    for _ in 0..rng.usize(..24) {
+        let nodes = network.node_count();
+        if rng.u8(..8) > 0 {
+            let count = [1, 3, 3, 3, k][rng.usize(..5)];
+            operands = (0..count).map(|_| Signal::of(rng.usize(..nodes)) ^ rng.bool()).collect();
+        }
+        network.maj(&operands);
+    }
+    let nodes = network.node_count();
+    let late = |_| Signal::of(rng.usize(..nodes).max(rng.usize(..nodes))) ^ rng.bool();
+    let outputs = (0..6).map(late).collect();
+    (network, outputs)
+}
+
+#[test]
+fn optimising_keeps_the_function_and_never_costs_more() {
+    for mut rng in seeds(45) {
+        let (widest, objective) = ([3, 3, 5][rng.usize(..3)], OBJECTIVES[rng.usize(..3)]);
+        let given @ (network, outputs) = &random_logic(&mut rng, widest);
+        let search = Search::default().effort(rng.u32(..2)).seed(rng.u64(..));
+        let vectors = vectors(&vec![1; network.input_count()], 0);
+        let mut most = price(given, objective).0;
+        for k in (widest..=5).step_by(2) {
+            let found = optimize(network, outputs, options(k, objective), search);
+            check_gates(&found, k, true);
+            check(&found, &vectors, |vector| {
+                let bits = network.evaluate(vector, outputs).into_iter();
+                bits.rev().fold(0, |number, bit| number << 1 | u64::from(bit))
+            });
+            let cost = price(&found, objective).0;
+            assert!(cost <= most, "{objective:?} at k = {k}: {cost} > {most}");
+            if objective != Objective::Rails {
+                most = cost;
+            }
+        }
+    }
+}
+
+#[test]
+fn an_adder_of_ands_and_ors_shrinks() {
+    let mut network = Network::new();
+    let (mut carry, mut outputs) = (network.input(), Vec::new());
+    for _ in 0..4 {
+        let (a, b) = (network.input(), network.input());
+        let mut half = |a, b| {
+            let (both, any) = (network.and(&[a, b]), network.or(&[a, b]));
+            (both, network.and(&[!both, any]))
+        };
+        let (first, odd) = half(a, b);
+        let (second, sum) = half(odd, carry);
+        carry = network.or(&[first, second]);
+        outputs.push(sum);
+    }
+    outputs.push(carry);
+    let given = (network, outputs);
+    assert_eq!(OBJECTIVES.map(|objective| price(&given, objective).0), [416, 20, 47]);
+    for (objective, most) in OBJECTIVES.into_iter().zip([240, 10, 20]) {
+        let found = optimize(&given.0, &given.1, options(3, objective), Search::default());
+        assert!(price(&found, objective).0 <= most, "{objective:?}");
     }
 }
 

@@ -1,12 +1,15 @@
 //! The optimiser for majority networks of any fan-in.
 
+mod junctions;
 mod merge;
 mod promise;
+mod rails;
 pub(crate) mod rounds;
+mod target;
 mod timing;
 pub(crate) mod window;
 
-use crate::{Builder, Options, decompose, decompose_counter};
+use crate::{Builder, Objective, Options, decompose, decompose_counter};
 use merge::{has_repeats, merge};
 use sls_network::{Gate, Network, Signal, Threshold};
 use std::thread;
@@ -51,25 +54,29 @@ impl Search {
 /// the outputs in it. It has the same inputs, and no dead gate.
 ///
 /// Gates that `options` do not allow are decomposed first; this panics if that takes more than 2^30
-/// wires. No two gates are equal, unless inputs may not repeat and a gate reads both.
+/// wires. No two gates are equal, unless inputs may not repeat and a gate reads both, or
+/// the given network had them and costs less in AQFP that way.
 pub fn optimize(
     network: &Network,
     outputs: &[Signal],
     options: Options,
     mut search: Search,
 ) -> (Network, Vec<Signal>) {
-    let Derived { network, outputs, .. } = legalize(network, outputs, options);
-    if search.effort == 0 {
-        return (network, outputs);
-    }
+    let lowered = lower(network, outputs, options);
+    let given = lowered.as_ref().map_or((network, outputs), |own| (&own.0, &own.1));
+    let Derived { network, outputs, .. } = merge(given.0, given.1, !options.repeat_inputs);
     if search.threads == 0 {
         search.threads = thread::available_parallelism().map_or(1, usize::from);
     }
-    rounds::improve((network, outputs), options, search)
+    match options.objective {
+        Objective::Gates | Objective::Depth if search.effort == 0 => (network, outputs),
+        Objective::Gates | Objective::Depth => rounds::improve((network, outputs), options, search),
+        _ => target::improve(given, (network, outputs), options, search),
+    }
 }
 
-/// `network` in gates that `options` allow, each once.
-fn legalize(network: &Network, outputs: &[Signal], options: Options) -> Derived {
+/// `network` in gates that `options` allow, unless it has no others.
+fn lower(network: &Network, outputs: &[Signal], options: Options) -> Option<rounds::Design> {
     let distinct = !options.repeat_inputs;
     let is_allowed = |gate: Gate, operands: &[Signal]| {
         let repeats = || {
@@ -81,7 +88,7 @@ fn legalize(network: &Network, outputs: &[Signal], options: Options) -> Derived 
     };
     let mut gates = (0..network.node_count()).filter(|&node| network.is_gate(node));
     if gates.all(|node| is_allowed(network.gate(node), network.operands(node))) {
-        return merge(network, outputs, distinct);
+        return None;
     }
     let lowered = Builder::new().rebuild(network, outputs, |builder, gate, operands| {
         if is_allowed(gate, operands) {
@@ -98,6 +105,5 @@ fn legalize(network: &Network, outputs: &[Signal], options: Options) -> Derived 
             }
         }))
     });
-    let (network, outputs) = lowered.expect("a network has at most 2^30 wires");
-    merge(&network, &outputs, distinct)
+    Some(lowered.expect("a network has at most 2^30 wires"))
 }

@@ -4,11 +4,13 @@ use super::{
     Search,
     merge::merge,
     promise::Promise,
+    target::Survey,
     timing::Timing,
     window::{Cutter, Derived, Extent, Readers, Window, splice},
 };
 use crate::{
     Objective, Options,
+    target::price,
     walk::{Cost, Gates, Graph, Rules, Walk},
 };
 use fastrand::Rng;
@@ -21,7 +23,7 @@ use std::{
     thread,
 };
 
-type Design = (Network, Vec<Signal>);
+pub type Design = (Network, Vec<Signal>);
 
 /// Tables of twelve leaves have eight pages, and most offers are refuted on the first.
 const EXTENT: Extent = Extent { leaves: 12, gates: 40 };
@@ -35,6 +37,8 @@ enum Aim {
     Smaller,
     Shallower,
     SmallerAtThisDepth,
+    /// On the hardware that the objective stands for.
+    Cheaper,
 }
 
 pub fn improve(design: Design, options: Options, search: Search) -> Design {
@@ -47,7 +51,8 @@ pub fn improve(design: Design, options: Options, search: Search) -> Design {
             let design = rounds.run(design, Aim::Shallower, steps);
             rounds.run(design, Aim::SmallerAtThisDepth, steps / 2)
         }
-        _ => rounds.run(design, Aim::Smaller, steps),
+        Objective::Gates => rounds.run(design, Aim::Smaller, steps),
+        _ => rounds.run(design, Aim::Cheaper, steps),
     }
 }
 
@@ -60,7 +65,11 @@ struct Rounds {
 impl Rounds {
     /// The first of the best networks that about so many steps lead through.
     fn run(&mut self, mut design: Design, aim: Aim, mut steps: u64) -> Design {
+        let objective = self.options.objective;
         let rank = |(network, outputs): &Design| {
+            if aim == Aim::Cheaper {
+                return price(network, outputs, objective, false);
+            }
             let measures = network.measure(outputs);
             (if aim == Aim::Smaller { 0 } else { measures.depth }, measures.gates)
         };
@@ -88,7 +97,7 @@ impl Rounds {
         }
         let readers = Readers::new(network, outputs);
         let timing = match aim {
-            Aim::Smaller => None,
+            Aim::Smaller | Aim::Cheaper => None,
             Aim::Shallower => Some(Timing::urgent(network, outputs)),
             Aim::SmallerAtThisDepth => {
                 Some(Timing::relaxed(network, outputs, self.random.u32(..=8)))
@@ -100,6 +109,8 @@ impl Rounds {
         let mut seeds: Vec<_> = (1 + network.input_count()..network.node_count()).collect();
         seeds.retain(|&gate| promise.is_worth(gate) && (aim != Aim::Shallower || is_urgent(gate)));
         self.random.shuffle(&mut seeds);
+        // A round for hardware has to price the whole network, so there are fewer and longer ones.
+        let steps_per_gate = if aim == Aim::Cheaper { 4 * STEPS } else { STEPS };
         let (mut cutter, mut jobs) = (Cutter::new(network, &readers), Vec::new());
         for seed in seeds {
             let pull = |gate| 8 * i32::from(is_urgent(gate));
@@ -109,7 +120,7 @@ impl Rounds {
                 && window.gates.len() >= 2
             {
                 promise.charge(&window);
-                let length = STEPS * window.gates.len() as u64;
+                let length = steps_per_gate * window.gates.len() as u64;
                 *steps = steps.saturating_sub(length);
                 jobs.push((window, length, self.random.u64(..)));
             }
@@ -120,7 +131,12 @@ impl Rounds {
         // Rebuilding the network is work too.
         *steps = steps.saturating_sub(network.node_count() as u64 / 4);
 
+        let survey =
+            (aim == Aim::Cheaper).then(|| Survey::new(network, outputs, self.options.objective));
         let results = in_parallel(&jobs, self.search, |(window, length, seed)| match &timing {
+            None if let Some(survey) = &survey => {
+                self.walk(network, window, &*survey.cost(network, &readers, window), *length, *seed)
+            }
             None => self.walk(network, window, &Gates, *length, *seed),
             Some(timing) => {
                 self.walk(network, window, &timing.cost(window, &readers), *length, *seed)

@@ -8,3 +8,4 @@ mod recipe;
 mod small;
 
 pub use choose::solve;
+pub use price::{aim, price};

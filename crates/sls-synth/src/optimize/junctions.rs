@@ -1,0 +1,234 @@
+//! What a window costs in AQFP.
+//!
+//! A round schedules the whole network once. A window is then scheduled by itself, between the
+//! levels of its leaves and of the gates that read its roots. That is quick and only an estimate:
+//! its gates start as early as they can, and each moves on while that saves buffers.
+
+use super::window::{Readers, Window};
+use crate::walk::{Cost, Graph, SLOTS, slots};
+use sls_device::{Aim, Rules, Schedule};
+use sls_network::{Network, Signal};
+
+/// The readers that one splitter drives.
+const SPLITTER: u32 = 4;
+
+/// The unit of cost is a third of a buffer, which is what each reader adds to a large tree.
+const BUFFER: u64 = 3;
+
+/// What a level costs when levels are the aim.
+const LEVEL: u64 = 20 * BUFFER;
+
+/// The readers of a signal that are looked at. A select line may have millions.
+const MOST_READERS: usize = 64;
+
+/// A schedule of the whole network.
+pub struct Clock {
+    aim: Aim,
+    levels: Vec<i32>,
+    /// The level after the last, where the outputs are read.
+    end: i32,
+    /// How many outputs each node is.
+    outputs: Vec<u32>,
+    gates: usize,
+    /// What a root pays for each level that it is late.
+    fine: u64,
+}
+
+/// What a signal of a window has to do with the gates outside it.
+#[derive(Clone, Copy)]
+struct Port {
+    /// The level of a leaf, or the highest that a root may have.
+    level: i32,
+    /// The readers outside, and the levels of the first and of the last.
+    outside: u32,
+    first: i32,
+    last: i32,
+    /// If one splitter was too few: the readers inside, and the levels to the first of them.
+    inside: u32,
+    gap: i32,
+}
+
+impl Port {
+    const NONE: Self = Self { level: FAR, outside: 0, first: FAR, last: 0, inside: 0, gap: 2 };
+
+    /// The levels from the signal to its readers in the window, if there are so many.
+    fn gap(&self, inside: u32) -> i32 {
+        match inside + self.outside {
+            ..=1 => 1,
+            2..=SPLITTER => 2,
+            _ => self.gap + i32::from(inside > self.inside),
+        }
+    }
+}
+
+/// Later than any level.
+const FAR: i32 = i32::MAX / 2;
+
+impl Clock {
+    pub fn new(network: &Network, outputs: &[Signal], aim: Aim) -> Self {
+        let schedule = Schedule::rough(network, outputs, Rules::default(), aim);
+        let schedule = schedule.expect("all gates have a cell in AQFP");
+        let (cost, nodes) = (schedule.cost(), network.node_count());
+        let mut counts = vec![0; nodes];
+        outputs.iter().for_each(|output| counts[output.node()] += 1);
+        let per_level = (cost.buffers / cost.levels.max(1)) as u64;
+        Self {
+            aim,
+            levels: (0..nodes).map(|node| schedule.level(node).unwrap_or(0) as i32).collect(),
+            end: cost.levels as i32 + 1,
+            outputs: counts,
+            gates: cost.gates,
+            fine: BUFFER * per_level.clamp(2, 6),
+        }
+    }
+
+    fn port(&self, node: usize, window: &Window, readers: &Readers) -> Port {
+        let mut port = Port { level: self.levels[node], gap: FAR, ..Port::NONE };
+        let is_inside = |gate: &usize| window.gates.binary_search(gate).is_ok();
+        for gate in readers.of(node).take(MOST_READERS) {
+            let level = self.levels[gate];
+            if is_inside(&gate) {
+                (port.inside, port.gap) = (port.inside + 1, port.gap.min(level - port.level));
+            } else {
+                (port.first, port.last) = (port.first.min(level), port.last.max(level));
+            }
+        }
+        if self.outputs[node] > 0 || readers.of(node).len() > MOST_READERS {
+            (port.first, port.last) = (port.first.min(self.end), self.end);
+        }
+        let all = readers.of(node).len() as u32 + self.outputs[node];
+        port.outside = all - port.inside;
+        // In a full tree every reader is at least this far from the root.
+        port.gap =
+            if all <= SPLITTER { 2 } else { port.gap.min(2 + (all - 1).ilog(SPLITTER) as i32) };
+        port
+    }
+
+    pub fn cost(&self, network: &Network, readers: &Readers, window: &Window) -> Junctions {
+        let ports =
+            |nodes: &[usize]| nodes.iter().map(|&n| self.port(n, window, readers)).collect();
+        let mut cost = Junctions {
+            leaves: ports(&window.leaves),
+            roots: ports(&window.roots),
+            fine: self.fine,
+            whole: (window.gates.len() == self.gates).then_some(self.aim),
+        };
+        // The estimate of a large tree can make a root seem late that is not.
+        let graph = window.graph(network);
+        let levels = cost.earliest(&graph).levels;
+        for (root, output) in cost.roots.iter_mut().zip(graph.outputs()) {
+            let excuse = (levels[output.slot()] - root.level).max(0);
+            (root.level, root.first) = (root.level + excuse, root.first + excuse);
+            root.last = root.last.max(root.first);
+        }
+        cost
+    }
+}
+
+/// The junctions of a window's gates, and of the buffers on its signals.
+pub struct Junctions {
+    leaves: Vec<Port>,
+    roots: Vec<Port>,
+    fine: u64,
+    /// The aim, if the window is the whole network and so sets the level of the outputs.
+    whole: Option<Aim>,
+}
+
+/// A schedule of a window, by slot.
+struct Times {
+    ports: [Port; SLOTS],
+    inside: [u32; SLOTS],
+    gaps: [i32; SLOTS],
+    levels: [i32; SLOTS],
+    /// The level of the last reader inside.
+    lasts: [i32; SLOTS],
+}
+
+impl Junctions {
+    fn earliest(&self, graph: &Graph) -> Times {
+        let mut times = Times {
+            ports: [Port::NONE; SLOTS],
+            inside: [0; SLOTS],
+            gaps: [0; SLOTS],
+            levels: [0; SLOTS],
+            lasts: [0; SLOTS],
+        };
+        let Times { ports, inside, gaps, levels, lasts } = &mut times;
+        for (slot, leaf) in (1..).zip(&self.leaves) {
+            (ports[slot], levels[slot]) = (*leaf, leaf.level);
+        }
+        for (output, root) in graph.outputs().iter().zip(&self.roots) {
+            let other = ports[output.slot()];
+            ports[output.slot()] = Port {
+                level: root.level.min(other.level),
+                outside: root.outside + other.outside,
+                first: root.first.min(other.first),
+                last: root.last.max(other.last),
+                inside: root.inside.max(other.inside),
+                gap: root.gap.max(other.gap),
+            };
+        }
+        let operands = |gate| graph.operands(gate).iter().map(|operand| operand.slot());
+        graph.gates().flat_map(operands).for_each(|slot| inside[slot] += 1);
+        slots(graph.signals() & !1).for_each(|slot| gaps[slot] = ports[slot].gap(inside[slot]));
+        for gate in graph.gates() {
+            let level = operands(gate).map(|slot| levels[slot] + gaps[slot]).max().unwrap_or(0);
+            levels[gate] = level;
+            operands(gate).for_each(|slot| lasts[slot] = lasts[slot].max(level));
+        }
+        times
+    }
+}
+
+impl Cost for Junctions {
+    fn of(&self, graph: &Graph) -> Option<u64> {
+        let Times { mut ports, inside, gaps, mut levels, mut lasts } = self.earliest(graph);
+        let signals = || slots(graph.signals() & !1);
+        let mut cost = 0;
+        if let Some(aim) = self.whole {
+            let outputs = || signals().filter(|&slot| ports[slot].outside > 0);
+            let end = outputs().map(|slot| levels[slot] + gaps[slot]).max().unwrap_or(1);
+            for port in ports.iter_mut().filter(|port| port.outside > 0) {
+                (port.level, port.first, port.last) = (FAR, end, end);
+            }
+            cost += end as u64 * if aim == Aim::Levels { LEVEL } else { 0 };
+        }
+
+        let mut bounds = [FAR; SLOTS];
+        for slot in signals() {
+            let port = &ports[slot];
+            bounds[slot] = port.level.min(port.first - gaps[slot].min(2));
+            cost += self.fine * (levels[slot] - bounds[slot]).max(0) as u64;
+            lasts[slot] = lasts[slot].max(port.last).max(levels[slot] + gaps[slot]);
+        }
+        lasts[0] = FAR;
+        for gate in graph.gates().rev() {
+            // A level later saves a buffer after the gate, and adds one for each operand that has
+            // no later reader. An even trade lets the gates before it follow.
+            let (mut least, mut second) = (FAR, FAR);
+            for slot in slots(graph.reads(gate)) {
+                (least, second) = (least.min(lasts[slot]), second.min(least.max(lasts[slot])));
+            }
+            let level = levels[gate].max(bounds[gate].min(second));
+            levels[gate] = level;
+            for slot in slots(graph.reads(gate)) {
+                lasts[slot] = lasts[slot].max(level);
+                bounds[slot] = bounds[slot].min(level - gaps[slot]);
+            }
+            cost += BUFFER * graph.operands(gate).len() as u64;
+        }
+        for slot in signals() {
+            let readers = inside[slot] + ports[slot].outside;
+            if readers > 0 {
+                cost += BUFFER * (lasts[slot] - levels[slot] - 1) as u64;
+                cost += u64::from(readers.saturating_sub(SPLITTER));
+            }
+        }
+        Some(cost)
+    }
+
+    fn gate(&self) -> u64 {
+        // A gate comes with about three buffers.
+        6 * BUFFER
+    }
+}
