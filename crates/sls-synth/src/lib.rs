@@ -43,3 +43,5 @@ pub use partitions::partitions;
 #[doc(hidden)]
 pub use share::share_counts;
 pub use sls_network::{Gate, Network, Signal, Threshold};
+#[doc(hidden)]
+pub use {optimize::target::estimate, target::price};

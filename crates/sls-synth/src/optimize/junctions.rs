@@ -145,6 +145,13 @@ struct Times {
 }
 
 impl Junctions {
+    /// The cost of a graph that is a whole network.
+    pub fn whole(graph: &Graph, aim: Aim) -> Self {
+        let (input, output) = (Port { level: 0, ..Port::NONE }, Port { outside: 1, ..Port::NONE });
+        let (leaves, roots) = (vec![input; graph.inputs()], vec![output; graph.outputs().len()]);
+        Self { leaves, roots, fine: 0, whole: Some(aim) }
+    }
+
     fn earliest(&self, graph: &Graph) -> Times {
         let mut times = Times {
             ports: [Port::NONE; SLOTS],

@@ -5,7 +5,7 @@ mod merge;
 mod promise;
 mod rails;
 pub(crate) mod rounds;
-mod target;
+pub(crate) mod target;
 mod timing;
 pub(crate) mod window;
 

@@ -86,6 +86,16 @@ pub struct Rails {
     roots: Vec<[bool; 2]>,
 }
 
+impl Rails {
+    /// The cost of a graph that is a whole network.
+    pub fn whole(graph: &Graph) -> Self {
+        Self {
+            leaves: vec![[0; 2]; graph.inputs()],
+            roots: vec![[true, false]; graph.outputs().len()],
+        }
+    }
+}
+
 impl Cost for Rails {
     fn of(&self, graph: &Graph) -> Option<u64> {
         let mut read = [[false; 2]; SLOTS];

@@ -2,16 +2,16 @@
 
 use super::{
     Search,
-    junctions::Clock,
+    junctions::{Clock, Junctions},
     merge::merge,
-    rails::Demand,
+    rails::{Demand, Rails},
     rounds::{self, Design},
     window::{Readers, Window},
 };
 use crate::{
     Builder, FanIn, Objective, Options,
     target::{aim, price},
-    walk::Cost,
+    walk::{Cost, Graph},
 };
 use sls_network::{Gate, Network, Signal};
 
@@ -34,6 +34,14 @@ impl Survey {
             Self::Aqfp(clock) => Box::new(clock.cost(network, readers, window)),
             Self::DualRail(demand) => Box::new(demand.cost(network, window)),
         }
+    }
+}
+
+/// What steers a walk from `graph`, as a whole network, to an objective for hardware.
+pub fn estimate(graph: &Graph, objective: Objective) -> Box<dyn Cost> {
+    match aim(objective) {
+        Some(aim) => Box::new(Junctions::whole(graph, aim)),
+        None => Box::new(Rails::whole(graph)),
     }
 }
 
