@@ -15,6 +15,7 @@ use crate::{
     builder::{Arrivals, earliest},
     plan::{DECISIVE, Goal, low_half},
 };
+use rustc_hash::FxHashMap;
 use sls_network::{Signal, Threshold};
 use std::{
     cmp::{Ordering, Reverse},
@@ -37,6 +38,9 @@ struct Adders<'b> {
     /// By the span of the weight's bits, longest first, and then by weight.
     classes: BTreeMap<(Reverse<u32>, i128), Arrivals>,
     decisive: Arrivals,
+    has_m5: bool,
+    /// If so, the parts of each sum, and the level from which they can be read.
+    sums: FxHashMap<Signal, (u32, [Signal; 3])>,
     goal: Goal,
 }
 
@@ -48,7 +52,14 @@ pub fn build(
     options: Options,
 ) -> Option<Vec<Signal>> {
     let (goal, top) = (sum.goal, sum.goal.top());
-    let mut adders = Adders { builder, classes: BTreeMap::new(), decisive: Arrivals::new(), goal };
+    let mut adders = Adders {
+        builder,
+        classes: BTreeMap::new(),
+        decisive: Arrivals::new(),
+        has_m5: options.k.get() >= 5,
+        sums: FxHashMap::default(),
+        goal,
+    };
     sum.terms.iter().for_each(|&(signal, weight, level)| adders.put(signal, weight, level));
     adders.split_weights(recipe);
 
@@ -74,20 +85,22 @@ pub fn build(
         };
         let left = adders.reduce(signals, column, one, keep, recipe.quick[column]);
         if column >= recipe.last {
-            pairs.push(left.iter().map(|entry| entry.0).collect());
-        } else if let [(a, _), (b, _), (c, level)] = left[..] {
-            let carry = adders.majority([a, b, c]);
+            pairs.push(left.iter().map(|entry| entry.1).collect());
+        } else if let [a, b, c] = left[..] {
+            let (level, addends) = adders.addends([a, b, c]);
+            let carry = addends.carry(adders.builder);
             adders.put(carry, 2 << column, level + 2);
         } else {
-            outputs.push(left[0].0);
+            outputs.push(left[0].1);
         }
     }
     if let (Ending::Lookahead { sparse }, false) = (recipe.ending, pairs.is_empty()) {
         let mut carries = lookahead::Carries::new(adders.builder, pairs, sparse);
         let wanted = (recipe.last..top).filter(|&column| goal.wants(column));
         for column in wanted {
-            let addends = carries.addends(column - recipe.last);
-            outputs.push(quick_sum(carries.builder, addends));
+            let addends = Addends::of(carries.addends(column - recipe.last));
+            let parts = addends.parts_of_sum(carries.builder, None);
+            outputs.push(majority(carries.builder, &parts));
         }
         if let Goal::AtLeast(_) = goal {
             let carry = carries.out_of(top - 1 - recipe.last);
@@ -100,11 +113,45 @@ pub fn build(
     Some(outputs)
 }
 
-/// The sum bit of a full adder, in two levels of gates that do not read its carry.
-fn quick_sum(builder: &mut Builder, [a, b, c]: [Signal; 3]) -> Signal {
-    let mut majority = |operands: [Signal; 3]| builder.gate(Threshold::majority(&operands));
-    let halves = [majority([!a, b, c]), majority([a, !b, c])];
-    majority([halves[0], halves[1], !c])
+fn majority(builder: &mut Builder, operands: &[Signal]) -> Signal {
+    builder.gate(Threshold::majority(operands))
+}
+
+/// The inputs of a full adder.
+struct Addends {
+    /// One signal, or the three parts of another adder's sum. One or two of those are true, so an
+    /// M5 can read them in place of their majority, and need not wait for it.
+    first: Vec<Signal>,
+    rest: [Signal; 2],
+}
+
+impl Addends {
+    fn of([a, b, c]: [Signal; 3]) -> Self {
+        Self { first: vec![a], rest: [b, c] }
+    }
+
+    /// The majority of the inputs, after inverting those whose flag is set.
+    fn vote(&self, builder: &mut Builder, [a, b, c]: [bool; 3]) -> Signal {
+        let first = self.first.iter().map(|&part| part ^ a);
+        majority(builder, &first.chain([self.rest[0] ^ b, self.rest[1] ^ c]).collect::<Vec<_>>())
+    }
+
+    fn carry(&self, builder: &mut Builder) -> Signal {
+        self.vote(builder, [false; 3])
+    }
+
+    /// Three signals whose majority is the sum. Without the `carry` they take a gate more.
+    fn parts_of_sum(&self, builder: &mut Builder, carry: Option<Signal>) -> [Signal; 3] {
+        let c = self.rest[1];
+        match carry {
+            Some(carry) => [!carry, self.vote(builder, [false, false, true]), c],
+            None => [
+                self.vote(builder, [true, false, false]),
+                self.vote(builder, [false, true, false]),
+                !c,
+            ],
+        }
+    }
 }
 
 impl Adders<'_> {
@@ -123,10 +170,6 @@ impl Adders<'_> {
 
     fn take(&mut self, weight: i128) -> Arrivals {
         self.classes.remove(&Self::key(weight)).unwrap_or_default()
-    }
-
-    fn majority(&mut self, operands: [Signal; 3]) -> Signal {
-        self.builder.gate(Threshold::majority(&operands))
     }
 
     /// Leaves only weights that are powers of two.
@@ -152,7 +195,7 @@ impl Adders<'_> {
         mut one: bool,
         keep: usize,
         quick: usize,
-    ) -> Vec<(Signal, u32)> {
+    ) -> Vec<(u32, Signal)> {
         // An adder removes two signals. If that fits without a place for the constant, x + 1 =
         // ¬x + 2x takes it for no gate.
         if one && signals.len() >= keep && (signals.len() - keep).is_multiple_of(2) {
@@ -172,29 +215,41 @@ impl Adders<'_> {
         while let excess @ 1.. = signals.len() + constants.len() - keep {
             self.add(&mut signals, 1 << column, excess / 2 <= quick);
         }
-        let signals = iter::from_fn(|| signals.pop()).map(|Reverse((at, signal))| (signal, at));
-        constants.into_iter().map(|constant| (constant, 0)).chain(signals).collect()
+        let signals = iter::from_fn(|| signals.pop()).map(|entry| entry.0);
+        constants.into_iter().map(|constant| (0, constant)).chain(signals).collect()
     }
 
     /// Replaces the three earliest `signals` by their sum and their carry.
     fn add(&mut self, signals: &mut Arrivals, weight: i128, quick: bool) {
         let taken = [(); 3].map(|()| signals.pop().expect("an adder has three inputs").0);
-        let (level, mut inputs) = (taken[2].0, taken.map(|entry| entry.1));
-        // The last input is read most often. A constant needs no buffers, and a sum is the signal
-        // that no other adder reads.
-        inputs.sort_by_key(|input| (input.node() == 0, !self.is_carry(*input)));
-        let [a, b, c] = inputs;
-        let (carry, sum);
-        if quick {
-            sum = quick_sum(self.builder, inputs);
-            carry = self.majority(inputs);
-        } else {
-            carry = self.majority(inputs);
-            let other = self.majority([a, b, !c]);
-            sum = self.majority([!carry, other, c]);
+        let (level, inputs) = self.addends(taken);
+        let carry = inputs.carry(self.builder);
+        let parts = inputs.parts_of_sum(self.builder, (!quick).then_some(carry));
+        let sum = majority(self.builder, &parts);
+        if self.has_m5 {
+            self.sums.insert(sum, (level + 2, parts));
         }
         signals.push(Reverse((level + if quick { 3 } else { 4 }, sum)));
         self.put(carry, 2 * weight, level + 2);
+    }
+
+    /// Three signals by rising level as the inputs of an adder, and the level of its first gates.
+    fn addends(&self, [a, b, c]: [(u32, Signal); 3]) -> (u32, Addends) {
+        // The last input is read most often. A constant needs no buffers, and a carry has a reader
+        // in its own adder already.
+        let rank = |signal: &Signal| (signal.node() == 0, !self.is_carry(*signal));
+        if let Some(&(level, parts)) = self.sums.get(&c.1).filter(|_| b.0 < c.0) {
+            let mut nodes = [parts[0], parts[1], parts[2], a.1, b.1].map(Signal::node);
+            nodes.sort_unstable();
+            if nodes.windows(2).all(|pair| pair[0] != pair[1] || pair[0] == 0) {
+                let mut rest = [a.1, b.1];
+                rest.sort_by_key(rank);
+                return (level.max(b.0), Addends { first: parts.to_vec(), rest });
+            }
+        }
+        let mut signals = [a.1, b.1, c.1];
+        signals.sort_by_key(rank);
+        (c.0, Addends::of(signals))
     }
 
     /// Whether `signal` is the carry of an adder that is not quick, whose sum is two gates on.
