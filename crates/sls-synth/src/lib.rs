@@ -41,7 +41,7 @@ pub use optimize::{Search, optimize};
 pub use options::{CounterSize, Error, FanIn, Objective, Options};
 pub use partitions::partitions;
 #[doc(hidden)]
-pub use share::share_counts;
+pub use share::{Decoder, Prices, Reading, decoder, pruned, read_nodes, rewired, share_counts};
 pub use sls_network::{Gate, Network, Signal, Threshold};
 #[doc(hidden)]
 pub use {optimize::target::estimate, target::price};
