@@ -1,12 +1,50 @@
-//! Finds thresholds, counters and other symmetric functions by what gates compute.
+//! Finds thresholds, counters and other symmetric functions by what gates compute, as
+//! `docs/recovery.md` explains.
+//!
+//! [`wide`] guesses functions of a weighted sum by simulation, and [`small`] matches adders by truth
+//! table. A gate is replaced only by a signal that is proved equal to it, and only to save gates.
 
+mod edit;
+mod fit;
+mod guess;
+mod probes;
+mod region;
+mod small;
+mod solve;
+mod tables;
+mod weigh;
+mod wide;
+
+use edit::Edit;
 use sls_network::{Network, Signal};
-use sls_synth::Options;
+use sls_synth::{Options, Prices, pruned};
+use solve::Solver;
+use wide::Floor;
 
-/// An equal network, with the same inputs and no dead gates.
-pub fn recover(network: &Network, outputs: &[Signal], _: Options) -> (Network, Vec<Signal>) {
-    let mut copy = Network::new();
-    let inputs: Vec<_> = (0..network.input_count()).map(|_| copy.input()).collect();
-    let outputs = copy.append(network, &inputs, outputs);
-    (copy, outputs)
+/// Each pass of [`wide`] finds one more layer of neurons.
+const MOST_LAYERS: usize = 16;
+
+/// An equal network, with the same inputs and no dead gates, that is no worse under `options` once
+/// it is decomposed.
+pub fn recover(network: &Network, outputs: &[Signal], options: Options) -> (Network, Vec<Signal>) {
+    let (mut prices, mut solver) = (Prices::new(options), Solver::new());
+    let (mut best, mut score) = (pruned(network, outputs), None);
+    let mut repeat = |passes: usize, improve: &mut dyn FnMut(&mut Edit)| {
+        for _ in 0..passes {
+            let mut edit = Edit::new(&best.0, &best.1, &mut prices);
+            improve(&mut edit);
+            let Some(new) = edit.finish() else { break };
+            // Prices leave out what gates gain from their neighbours, and when operands settle.
+            let old_score = *score.get_or_insert_with(|| prices.score(&best.0, &best.1));
+            let new_score = prices.score(&new.0, &new.1);
+            if !prices.is_no_worse(new_score, old_score) {
+                break;
+            }
+            (best, score) = (new, Some(new_score));
+        }
+    };
+    repeat(MOST_LAYERS, &mut |edit| wide::improve(edit, Floor::Inputs, &mut solver));
+    repeat(2, &mut small::improve);
+    repeat(MOST_LAYERS, &mut |edit| wide::improve(edit, Floor::Adders, &mut solver));
+    best
 }

@@ -1,0 +1,137 @@
+//! What happens to one region: guess a sum, price its functions, prove them, and replace them.
+
+use super::{
+    edit::Edit,
+    guess::{Binary, Boundary, Parities},
+    region::Region,
+    tables::{Tables, View},
+    weigh,
+};
+use fastrand::Rng;
+use rustc_hash::FxHashSet;
+use sls_network::{Network, Signal};
+use sls_proof::{Circuit, Verdict, check_in_steps};
+use sls_synth::{Decoder, Prices, decoder};
+
+/// The steps that a proof may take, for each wire of its region.
+const STEPS_PER_WIRE: u64 = 50_000;
+/// How often a guess may be mended with a counterexample.
+const REPAIRS: usize = 8;
+
+pub struct Solver {
+    random: Rng,
+    /// The leaves, the saving and the price of each proof that gave no verdict. Another with the same
+    /// three is most likely the same problem.
+    undecided: FxHashSet<[usize; 3]>,
+}
+
+/// The cheapest gates for the roots, on one input for each weight.
+fn patch(
+    tables: &Tables,
+    roots: &[usize],
+    weights: &[i64],
+    prices: &mut Prices,
+) -> Option<Decoder> {
+    let sizes = weights.iter().filter(|&&weight| weight != 0).map(|weight| weight.abs().into());
+    let sizes: Vec<_> = sizes.collect();
+    let build = |view: View| {
+        let decoder = decoder(&sizes, view.offset as i128, &view.readings, prices);
+        let score = (!prices.add_up()).then(|| prices.score(&decoder.network, &decoder.outputs));
+        ((score, decoder.price), (decoder, view))
+    };
+    let (best, view) = tables.views(roots).into_iter().map(build).min_by_key(|entry| entry.0)?.1;
+    let mut network = Network::new();
+    let mut literals = Vec::new();
+    for &weight in weights {
+        let input = network.input();
+        literals.extend((weight != 0).then_some(input ^ ((weight < 0) != view.complemented)));
+    }
+    let outputs = network.append(&best.network, &literals, &best.outputs);
+    let outputs = outputs.into_iter().zip(view.inverted).map(|(output, by)| output ^ by).collect();
+    Some(Decoder { network, outputs, price: best.price })
+}
+
+impl Solver {
+    pub fn new() -> Self {
+        Self { random: Rng::with_seed(0), undecided: FxHashSet::default() }
+    }
+
+    /// Tries guesses on the regions of one probe, and says whether one was adopted. Only a neck is
+    /// worth a search for a rare value.
+    pub fn solve(&mut self, edit: &mut Edit, regions: &[Region], is_neck: bool) -> bool {
+        let mut partial = Vec::new();
+        for region in regions {
+            let parities = Parities::new(region, &mut self.random);
+            if let Some(guess) = parities.binary(region) {
+                if self.replace(edit, region, &guess.weights, region.probe).is_some() {
+                    return true;
+                }
+                partial.push((region, guess));
+            }
+            let parities = is_neck.then_some(&parities);
+            let Some(boundary) = Boundary::find(region, parities, &mut self.random) else {
+                continue;
+            };
+            if self.adopt(edit, region, boundary.unit(region)) {
+                return true;
+            }
+            let weighted = weigh::weights(region, boundary, &mut self.random);
+            if self.adopt(edit, region, weighted) {
+                return true;
+            }
+        }
+        // The probe may mix a few other signals into its test of a sum whose bits are still there.
+        partial.into_iter().any(|(region, Binary { weights, top })| {
+            2 * weights.iter().filter(|&&weight| weight != 0).count() > weights.len()
+                && self.replace(edit, region, &weights, top).is_some()
+        })
+    }
+
+    fn adopt(&mut self, edit: &mut Edit, region: &Region, weights: Option<Vec<i64>>) -> bool {
+        weights.and_then(|weights| self.replace(edit, region, &weights, region.probe)).is_some()
+    }
+
+    /// Replaces the functions of the guessed sum, if `witness` is one, and if that saves gates and
+    /// is proved.
+    fn replace(
+        &mut self,
+        edit: &mut Edit,
+        region: &Region,
+        weights: &[i64],
+        witness: usize,
+    ) -> Option<()> {
+        let mut tables = Tables::new(region, weights, witness, &mut self.random)?;
+        let leaf = |(&origin, &weight): (&usize, &i64)| if weight == 0 { 0 } else { origin };
+        let leaves: Vec<_> = region.origins[1..].iter().zip(weights).map(leaf).collect();
+        for _ in 0..REPAIRS {
+            let roots = tables.roots();
+            let origins: Vec<_> = roots.iter().map(|&root| region.origins[root]).collect();
+            let saving = edit.saving(&origins, &leaves);
+            let patch = patch(&tables, &roots, weights, edit.prices)?;
+            let roots: Vec<_> = roots.into_iter().map(Signal::of).collect();
+            let (old, new) = ((&region.network, &roots[..]), (&patch.network, &patch.outputs[..]));
+            let prices = &*edit.prices;
+            let problem = [leaves.len(), saving, patch.price];
+            if patch.price >= saving
+                || self.undecided.contains(&problem)
+                || !prices.add_up()
+                    && !prices.is_no_worse(prices.score(new.0, new.1), prices.score(old.0, old.1))
+            {
+                return None;
+            }
+            let steps = STEPS_PER_WIRE * region.network.wire_count() as u64;
+            match check_in_steps(Circuit::new(old.0, old.1), Circuit::new(new.0, new.1), steps) {
+                Verdict::Equal { .. } => {
+                    edit.replace(&origins, &leaves, new);
+                    return Some(());
+                }
+                Verdict::Different { inputs, .. } => tables.observe(&inputs)?,
+                Verdict::Unknown { .. } => {
+                    self.undecided.insert(problem);
+                    return None;
+                }
+            }
+        }
+        None
+    }
+}
