@@ -91,13 +91,14 @@ fn loose_gaps(net: &Net, levels: &[Level], splitter: u32, rng: &mut Rng) -> Vec<
     let readers = Readers::of(own());
     let mut limit = driver + 2;
     while readers.tree_until(limit, splitter).root < driver {
-        limit += 1;
+        limit += 1 + (limit - driver) / 16;
     }
     // Longer gaps for some leave room for shorter ones for others.
     limit += rng.i32(0..3);
     let mut wanted: Vec<_> = own().map(|level| level.min(limit)).collect();
     let mut readers = Readers::of(wanted.iter().copied());
-    for _ in 0..2 * wanted.len() {
+    // Each try walks all levels of the tree, which a full trunk can have thousands of.
+    for _ in 0..2 * wanted.len() / readers.levels().div_ceil(16) {
         let level = &mut wanted[rng.u32(..net.readers.len() as u32) as usize];
         readers.shift(*level, *level - 1);
         if readers.tree(splitter).root < driver {
