@@ -3,7 +3,7 @@
 //! The network itself is never rewritten: the counting proof needs each side's own structure.
 
 use crate::miter::Miter;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use sls_network::{Gate, Network, Signal};
 use std::{cell::Cell, hash::BuildHasher};
 
@@ -76,6 +76,31 @@ impl Classes {
         self.joins += usize::from(low != high);
         self.parent[high.node()].set(low ^ high.is_inverted());
         self.sides[low.node()] |= self.sides[high.node()];
+    }
+
+    /// The gates from `roots` down to the inputs and the classes where `stop` holds, and those classes.
+    /// Both lists rise.
+    pub fn cone(
+        &self,
+        network: &Network,
+        roots: impl IntoIterator<Item = usize>,
+        stop: impl Fn(usize) -> bool,
+    ) -> (Vec<usize>, Vec<usize>) {
+        let (mut gates, mut leaves, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+        let mut pending = Vec::from_iter(roots);
+        while let Some(node) = pending.pop() {
+            let class = self.find(Signal::of(node)).node();
+            if !network.is_gate(class) || stop(class) {
+                leaves.extend((class != 0).then_some(class));
+            } else if seen.insert(node) {
+                gates.push(node);
+                pending.extend(network.operands(node).iter().map(|operand| operand.node()));
+            }
+        }
+        gates.sort_unstable();
+        leaves.sort_unstable();
+        leaves.dedup();
+        (gates, leaves)
     }
 
     /// How often two classes have become one.

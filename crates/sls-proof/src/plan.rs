@@ -17,8 +17,12 @@ use crate::{
 };
 use sls_network::Gate;
 
+/// Aimed simulation ends after so many bisections, until more has been proved.
+const MOST_AIMED_ROUNDS: usize = 1000;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Turn {
+    Aim,
     Count,
     Enumerate,
     Sweep,
@@ -32,13 +36,14 @@ enum Turn {
 fn round(engine: Engine, miter: &Miter) -> &'static [(Turn, u64)] {
     use Turn::*;
     match engine {
-        Engine::Sat => &[(Sweep, 1), (Solve, 4)],
-        Engine::Count => &[(Count, 4), (Enumerate, 4), (Tables, 16), (Regroup, 4)],
+        Engine::Sat => &[(Sweep, 1), (Aim, 1), (Solve, 4)],
+        Engine::Count => &[(Count, 4), (Enumerate, 4), (Tables, 16), (Aim, 1), (Regroup, 4)],
         Engine::Auto if shows_sums(miter) => &[
             (Count, 3),
             (Enumerate, 4),
             (Sweep, 1),
             (Tables, 16),
+            (Aim, 1),
             (Diagrams, 1),
             (Regroup, 1),
             (Solve, 1),
@@ -48,6 +53,7 @@ fn round(engine: Engine, miter: &Miter) -> &'static [(Turn, u64)] {
             (Enumerate, 4),
             (Count, 1),
             (Tables, 8),
+            (Aim, 1),
             (Diagrams, 1),
             (Regroup, 1),
             (Solve, 1),
@@ -116,6 +122,10 @@ fn take(
     budget: Budget,
 ) -> (Method, Finding) {
     match turn {
+        Turn::Aim => {
+            let result = search::aim(miter, signatures, MOST_AIMED_ROUNDS, budget);
+            (Method::Simulation, result.err().map_or(Finding::Nothing, Finding::Differs))
+        }
         Turn::Count => {
             // With more gates than input vectors, most gates have twins, and matching them is slow.
             let network = &miter.network;
@@ -132,6 +142,16 @@ fn take(
         }
         Turn::Diagrams => (Method::Diagrams, diagram::compare(miter, classes, budget)),
         Turn::Regroup => {
+            counting::match_sides(
+                miter,
+                signatures,
+                classes,
+                TACTICS[1],
+                budget.at_most(budget.left() / 2),
+            );
+            if let Finding::Equal = miter.finding(classes) {
+                return (Method::Counting, Finding::Equal);
+            }
             (Method::Counting, count_regrouped(miter, budget).unwrap_or(Finding::Nothing))
         }
         Turn::Solve => (Method::Sat, sat::solve(miter, classes, budget)),

@@ -1,7 +1,7 @@
 //! Questions for CaDiCaL. A gate becomes clauses when a question first depends on it, and each
 //! proved class is encoded once.
 
-use crate::{Finding, budget::Budget, classes::Classes, logic::Logic, miter::Miter};
+use crate::{Finding, budget::Budget, classes::Classes, logic::Logic, miter::Miter, search::Lead};
 use cadical::Callbacks;
 use rustc_hash::FxHashMap;
 use sls_network::{Network, Signal};
@@ -67,8 +67,8 @@ impl<'n> Solver<'n> {
     }
 
     /// Encodes what a question needs, which is no part of how hard it is.
-    pub fn prepare(&mut self, classes: &Classes, pair: [Signal; 2], budget: Budget) -> Option<()> {
-        pair.into_iter().try_for_each(|signal| self.encode(classes, signal, budget).map(drop))
+    pub fn prepare(&mut self, classes: &Classes, signals: &[Signal], budget: Budget) -> Option<()> {
+        signals.iter().try_for_each(|&signal| self.encode(classes, signal, budget).map(drop))
     }
 
     /// Whether some input vector tells two signals apart, if the budget is enough to find out.
@@ -92,19 +92,24 @@ impl<'n> Solver<'n> {
         Some(false)
     }
 
-    /// Some of `signals` that are never true together, if there are any and they are found in time.
-    pub fn contradiction(
+    /// Whether `signals` can be true together, if the budget is enough to find out. If not, it gives
+    /// some of them that never are.
+    pub fn can_hold(
         &mut self,
         classes: &Classes,
         signals: &[Signal],
         budget: Budget,
-    ) -> Option<Vec<Signal>> {
+    ) -> Option<Result<(), Vec<Signal>>> {
         let assumed = signals.iter().map(|&signal| self.encode(classes, signal, budget));
         let assumed: Vec<_> = assumed.collect::<Option<_>>()?;
-        (!self.solve(&assumed, budget)?).then(|| {
-            let all = signals.iter().zip(assumed);
-            all.filter(|both| self.solver.failed(literal(both.1))).map(|both| *both.0).collect()
-        })
+        if self.solve(&assumed, budget)? {
+            return Some(Ok(()));
+        }
+        let all = signals.iter().zip(assumed);
+        Some(Err(all
+            .filter(|both| self.solver.failed(literal(both.1)))
+            .map(|both| *both.0)
+            .collect()))
     }
 
     /// The input vector of the last answer, with `free` for the inputs that play no part in it.
@@ -114,6 +119,15 @@ impl<'n> Solver<'n> {
             (variable <= self.solver.max_variable()).then(|| self.solver.value(variable))?
         };
         (1..=self.network.input_count()).map(|node| known(node).unwrap_or_else(&mut free)).collect()
+    }
+
+    /// What the last answer gives the inputs that `signals` depend on.
+    pub fn lead(&self, classes: &Classes, signals: &[Signal], budget: Budget) -> Lead {
+        let values = self.inputs(|| false);
+        let (gates, inputs) =
+            classes.cone(self.network, signals.iter().map(|signal| signal.node()), |_| false);
+        budget.charge(values.len() + 5 * gates.len());
+        inputs.into_iter().map(|input| Signal::of(input) ^ !values[input - 1]).collect()
     }
 
     fn solve(&mut self, assumed: &[Signal], budget: Budget) -> Option<bool> {

@@ -13,6 +13,10 @@ pub struct Signatures {
     hashes: Vec<u64>,
     /// The value under the first vector, which tells equal from complementary.
     phases: Vec<bool>,
+    /// The number of bisections so far.
+    rounds: usize,
+    /// Where the next ones start.
+    pub leads: Vec<Lead>,
 }
 
 impl Signatures {
@@ -28,7 +32,7 @@ impl Signatures {
         if let Some(vector) = difference(miter, &simulation, inputs) {
             return Err(vector);
         }
-        let Self { hashes, phases } = self;
+        let Self { hashes, phases, .. } = self;
         if phases.is_empty() {
             phases
                 .extend((0..hashes.len()).map(|node| simulation.value(Signal::of(node)) & 1 == 1));
@@ -51,9 +55,48 @@ impl Signatures {
     }
 }
 
+/// For each lane, two vectors that close in on a change of some signal.
+pub struct Bisection {
+    pub low: Vec<u64>,
+    pub high: Vec<u64>,
+}
+
+impl Bisection {
+    /// Vectors between the two. Each `run` of neighbouring inputs is taken from the same end, which
+    /// drives partial sums to values that even choices never reach.
+    pub fn middle(&self, run: usize, random: &mut Rng) -> Vec<u64> {
+        let (mut mask, start) = (random.u64(..), random.u32(..run as u32) as usize);
+        let between = |(index, (low, high)): (usize, (&u64, &u64))| {
+            mask = if index % run == start { random.u64(..) } else { mask };
+            low ^ (low ^ high) & mask
+        };
+        self.low.iter().zip(&self.high).enumerate().map(between).collect()
+    }
+
+    /// Moves the high end to `middle` in the lanes where that has `crossed`, and else the low one.
+    pub fn narrow(&mut self, middle: &[u64], crossed: u64) {
+        for ((low, high), middle) in self.low.iter_mut().zip(&mut self.high).zip(middle) {
+            *low ^= (*low ^ middle) & !crossed;
+            *high ^= (*high ^ middle) & crossed;
+        }
+    }
+
+    /// The lengths of the runs for each step. They start at `first`, and end at one.
+    pub fn runs(&self, first: usize) -> impl Iterator<Item = usize> + use<> {
+        let steps = (self.low.len() + 1).ilog2() + 3 + first.ilog2() / 2;
+        (0..steps).map(move |step| (first >> step.saturating_sub(1)).max(1))
+    }
+}
+
+/// Some inputs, as the signals that are true where a proof has failed.
+pub type Lead = Vec<Signal>;
+
+/// No more leads wait at a time.
+pub const MOST_LEADS: usize = 256;
+
 struct Search<'m> {
     miter: &'m Miter,
-    signatures: Signatures,
+    signatures: &'m mut Signatures,
     random: Rng,
     budget: Budget<'m>,
 }
@@ -72,24 +115,38 @@ pub fn around(vector: &[bool], random: &mut Rng) -> Vec<u64> {
     words
 }
 
-/// Simulates random and aimed vectors. Fails with a vector on which an output differs.
+/// Simulates a few random and aimed vectors. Fails with a vector on which an output differs.
 pub fn simulate(miter: &Miter, budget: Budget) -> Result<Signatures, Vec<bool>> {
     let network = &miter.network;
-    let signatures = Signatures { hashes: vec![0; network.node_count()], phases: Vec::new() };
-    let mut search = Search { miter, signatures, random: Rng::with_seed(1), budget };
-    let count = network.input_count();
+    let hashes = vec![0; network.node_count()];
+    let mut signatures = Signatures { hashes, phases: Vec::new(), rounds: 0, leads: Vec::new() };
+    let (count, mut random) = (network.input_count(), Rng::with_seed(1));
     for pattern in [|random: &mut Rng| random.u64(..), ramp] {
-        let inputs: Vec<_> = (0..count).map(|_| pattern(&mut search.random)).collect();
-        search.run(&inputs)?;
+        let inputs: Vec<_> = (0..count).map(|_| pattern(&mut random)).collect();
+        signatures.add(miter, &inputs, budget)?;
     }
     // Small circuits can afford more rounds.
     let rounds = (2_000_000 / (network.wire_count() + count + 1)).clamp(1, 8);
-    let wide: Vec<_> =
-        miter.sides[0].clone().filter(|&node| network.operands(node).len() > 6).collect();
-    for round in (0..rounds).take_while(|_| !budget.is_spent()) {
-        search.close_in(&wide, round)?;
+    aim(miter, &mut signatures, rounds, budget)?;
+    Ok(signatures)
+}
+
+/// Bisects in up to so many rounds, from the leads as long as there are any.
+pub fn aim(
+    miter: &Miter,
+    signatures: &mut Signatures,
+    rounds: usize,
+    budget: Budget,
+) -> Result<(), Vec<bool>> {
+    let is_wide = |&node: &usize| miter.network.operands(node).len() > 6;
+    let wide: Vec<_> = miter.sides[0].clone().filter(is_wide).collect();
+    let random = Rng::with_seed(signatures.rounds as u64 + 2);
+    let mut search = Search { miter, signatures, random, budget };
+    for _ in (0..rounds).take_while(|_| !budget.is_spent() && !miter.outputs.is_empty()) {
+        search.close_in(&wide, search.signatures.rounds)?;
+        search.signatures.rounds += 1;
     }
-    Ok(search.signatures)
+    Ok(())
 }
 
 impl Search<'_> {
@@ -100,9 +157,6 @@ impl Search<'_> {
     /// Bisects each lane between two vectors, watching an output or a wide gate.
     fn close_in(&mut self, wide: &[usize], round: usize) -> Result<(), Vec<bool>> {
         let (network, outputs) = (&self.miter.network, &self.miter.outputs);
-        if outputs.is_empty() {
-            return Ok(());
-        }
         // Half of the lanes run from all false to all true, and half between random opposites.
         let mut low: Vec<_> =
             (0..network.input_count()).map(|_| self.random.u64(..) << 32).collect();
@@ -130,24 +184,25 @@ impl Search<'_> {
                 }
             }
         }
-        let mut high: Vec<_> = low.iter().map(|word| !word).collect();
+        let mut ends = Bisection { high: low.iter().map(|word| !word).collect(), low };
+        // A lead holds its inputs still in eight lanes.
+        for lanes in (0..8).map(|first| 0x0101_0101_0101_0101u64 << first) {
+            for signal in self.signatures.leads.pop().into_iter().flatten() {
+                for word in [&mut ends.low[signal.node() - 1], &mut ends.high[signal.node() - 1]] {
+                    *word = if signal.is_inverted() { *word & !lanes } else { *word | lanes };
+                }
+            }
+        }
         let observe = |simulation: Simulation| {
             watched.iter().fold(0, |seen, &(signal, lanes)| seen | simulation.value(signal) & lanes)
         };
-        self.run(&high)?;
-        let at_low = observe(self.run(&low)?);
-
-        for _ in 0..(low.len() + 1).ilog2() + 3 {
-            let middle: Vec<_> = low
-                .iter()
-                .zip(&high)
-                .map(|(low, high)| low ^ (low ^ high) & self.random.u64(..))
-                .collect();
-            let crossed = observe(self.run(&middle)?) ^ at_low;
-            for ((low, high), middle) in low.iter_mut().zip(&mut high).zip(middle) {
-                *low ^= (*low ^ middle) & !crossed;
-                *high ^= (*high ^ middle) & crossed;
-            }
+        self.run(&ends.high)?;
+        let at_low = observe(self.run(&ends.low)?);
+        let longest = (ends.low.len() / 3).max(1);
+        let first = [1, longest, 1 << self.random.u32(..=longest.ilog2())][round % 3];
+        for run in ends.runs(first) {
+            let middle = ends.middle(run, &mut self.random);
+            ends.narrow(&middle, observe(self.run(&middle)?) ^ at_low);
         }
         Ok(())
     }

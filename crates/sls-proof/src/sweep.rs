@@ -62,12 +62,15 @@ pub fn sweep(
                 questions % QUESTIONS_A_SOLVER == 0 && old.variables() > 2000
             });
             let solver = solver.get_or_insert_with(|| Solver::plain(network));
-            if solver.prepare(classes, pair, budget).is_none() {
+            if solver.prepare(classes, &pair, budget).is_none() {
                 break;
             }
             match solver.can_differ(classes, pair, budget.at_most(patience)) {
                 Some(false) => classes.join(pair[0], signal),
                 Some(true) => {
+                    if signatures.leads.len() < search::MOST_LEADS {
+                        signatures.leads.push(solver.lead(classes, &pair, budget));
+                    }
                     let inputs = search::around(&solver.inputs(|| random.bool()), &mut random);
                     if let Err(vector) = signatures.add(miter, &inputs, budget) {
                         return Finding::Differs(vector);

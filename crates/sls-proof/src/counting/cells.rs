@@ -74,17 +74,30 @@ pub struct Cells<'n> {
 }
 
 /// A gate as a test on `offset` plus a weighted sum of distinct nodes.
-struct Reading {
-    terms: Vec<(usize, i128)>,
-    offset: i128,
+pub struct Reading {
+    pub terms: Vec<(usize, i128)>,
+    pub offset: i128,
     /// The gate is this bit of the total. Without one, it is [total ≥ 0].
-    bit: Option<usize>,
+    pub bit: Option<usize>,
 }
 
 impl Reading {
     fn of(network: &Network, node: usize) -> Self {
-        let function = Threshold::of_gate(network, node)
-            .unwrap_or_else(|| Threshold::at_least(0, network.operands(node)));
+        Self::with(network, node, network.operands(node))
+    }
+
+    /// The reading with each operand replaced by an equal signal.
+    pub fn over(network: &Network, node: usize, equal: impl Fn(Signal) -> Signal) -> Self {
+        Self::with(
+            network,
+            node,
+            &Vec::from_iter(network.operands(node).iter().copied().map(equal)),
+        )
+    }
+
+    fn with(network: &Network, node: usize, operands: &[Signal]) -> Self {
+        let function = Threshold::of(network.gate(node), operands)
+            .unwrap_or_else(|| Threshold::at_least(0, operands));
         let function = function.merged();
         let mut offset = -function.threshold();
         let plain = |&(signal, weight): &(Signal, i128)| {
@@ -96,7 +109,7 @@ impl Reading {
         Self { terms, offset, bit }
     }
 
-    fn at(&self, sum: i128) -> bool {
+    pub fn at(&self, sum: i128) -> bool {
         self.bit.map_or(sum + self.offset >= 0, |bit| (sum + self.offset) >> bit & 1 == 1)
     }
 }

@@ -16,6 +16,7 @@ mod regroup;
 mod sum;
 
 use crate::{budget::Budget, classes::Classes, tables::Sum};
+pub use cells::Reading;
 use cells::{Cells, Scratch};
 use derive::Derivation;
 use form::Form;

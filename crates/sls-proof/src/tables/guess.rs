@@ -1,6 +1,6 @@
 //! Guessing which signals to compare, and by which sum. Nothing here needs to be right.
 
-use super::{Sum, piece::cone};
+use super::{Sum, polarity};
 use crate::{
     budget::Budget,
     classes::Classes,
@@ -18,6 +18,8 @@ const FEWEST_TERMS: usize = 8;
 const MOST_GIVEN: usize = 10;
 /// How many gates under a signal are asked for their sum.
 const MOST_GATES: usize = 48;
+/// Asking ends after so many that counting gets nowhere with.
+const MOST_MISSES: usize = 6;
 
 /// Pairs of signals that may be equal functions of a sum and of a few `given` signals.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -101,7 +103,7 @@ impl<'m> Guesser<'m> {
         let Some((side, mut sum)) =
             (0..2).find_map(|side| Some((side, self.sum_under(classes, pair[side].node())?)))
         else {
-            return;
+            return self.plan_by_simulation(classes, pair);
         };
         let nodes = |sum: &Sum| Vec::from_iter(sum.terms.iter().map(|term| term.0));
         let mut pairs = vec![pair];
@@ -116,23 +118,53 @@ impl<'m> Guesser<'m> {
         self.tasks.extend(self.task(classes, pairs, sum));
     }
 
+    /// Makes the tasks for a pair that acts as a threshold, with all outputs on the same terms.
+    fn plan_by_simulation(&mut self, classes: &Classes, pair: [Signal; 2]) {
+        let (network, budget) = (&self.miter.network, self.budget);
+        let mut tried = Vec::new();
+        for side in 0..2 {
+            let terms_of =
+                |pair: &[Signal; 2]| polarity::terms(network, classes, pair[side].node(), budget);
+            let terms = terms_of(&pair);
+            if terms.len() >= FEWEST_TERMS
+                && terms != tried
+                && let Some(sum) =
+                    polarity::sum(network, classes, pair[side].node(), &terms, budget)
+            {
+                let open = self.miter.open_outputs(classes).take_while(|_| !budget.is_spent());
+                let others = open.filter(|other| *other != pair && terms_of(other) == terms);
+                let pairs: Vec<_> = [pair].into_iter().chain(others).collect();
+                self.pairs.retain(|other| !pairs.contains(other));
+                return self.tasks.extend(self.task(classes, pairs, sum));
+            }
+            tried = terms;
+        }
+    }
+
     /// The largest sum among the first gates under `root` that have one.
     fn sum_under(&mut self, classes: &Classes, root: usize) -> Option<Sum> {
         let network = &self.miter.network;
         let (mut gates, mut next) = (vec![root], 0);
+        let mut misses = 0;
         let mut best: Option<Sum> = None;
         let size = |sum: &Sum| (sum.terms.len(), sum.modulus.unwrap_or(i128::MAX));
         while let Some(&gate) =
             gates.get(next).filter(|_| next < MOST_GATES && !self.budget.is_spent())
         {
             next += 1;
-            let found = self.sums.entry(gate).or_insert_with(|| self.counter.sum_of(classes, gate));
-            let found = found.as_ref().filter(|sum| sum.terms.len() >= FEWEST_TERMS);
             // An AND or an OR is a threshold gate too, but likely only combines tests of a sum.
-            if let Some(sum) = found.filter(|_| !matches!(network.gate(gate), Gate::And | Gate::Or))
-            {
-                best = best.filter(|best| size(best) >= size(sum)).or_else(|| Some(sum.clone()));
-                continue;
+            if !matches!(network.gate(gate), Gate::And | Gate::Or) {
+                let found =
+                    self.sums.entry(gate).or_insert_with(|| self.counter.sum_of(classes, gate));
+                if let Some(sum) = found.as_ref().filter(|sum| sum.terms.len() >= FEWEST_TERMS) {
+                    best =
+                        best.filter(|best| size(best) >= size(sum)).or_else(|| Some(sum.clone()));
+                    continue;
+                }
+                misses += usize::from(found.is_none());
+                if misses == MOST_MISSES {
+                    break;
+                }
             }
             let mut operands: Vec<_> =
                 network.operands(gate).iter().map(|operand| operand.node()).collect();
@@ -153,9 +185,9 @@ impl<'m> Guesser<'m> {
         let class = |node| classes.find(Signal::of(node)).node();
         let terms = || sum.terms.iter().map(|term| term.0);
         let roots = || pairs.iter().flatten().map(|signal| signal.node());
-        let (gates, inputs) = cone(network, classes, terms(), |_| false);
+        let (gates, inputs) = classes.cone(network, terms(), |_| false);
         let under: FxHashSet<_> = gates.into_iter().map(class).chain(inputs).collect();
-        let (gates, leaves) = cone(network, classes, roots(), |node| under.contains(&node));
+        let (gates, leaves) = classes.cone(network, roots(), |node| under.contains(&node));
         self.budget.charge(20 * (under.len() + gates.len()));
 
         let mut free: FxHashSet<_> = leaves.iter().copied().collect();
@@ -172,8 +204,8 @@ impl<'m> Guesser<'m> {
             }
         }
         let is_free = |node| free.contains(&node);
-        let (_, used) = cone(network, classes, terms(), is_free);
-        let (_, mut given) = cone(network, classes, roots(), is_free);
+        let (_, used) = classes.cone(network, terms(), is_free);
+        let (_, mut given) = classes.cone(network, roots(), is_free);
         given.retain(|leaf| used.binary_search(leaf).is_err());
         let mut free = Vec::from_iter(free);
         free.sort_unstable();

@@ -2,34 +2,43 @@
 //!
 //! One weighted sum is carried forwards through each side, which gives a table of the outputs against
 //! the sum. If the two tables agree wherever their sums overlap, the outputs are equal. Soundness rests
-//! on [`piece`], [`table`], the bookkeeping of [`walk`], and [`agree`]. The sum is a guess, from
+//! on [`piece`], [`table`], the bookkeeping of [`walk`], and [`clashes`]. The sum is a guess, from
 //! [`guess`], and so is every choice in [`split`] and [`strike`].
 
+mod direct;
 mod guess;
 mod piece;
+mod polarity;
+mod probe;
 mod split;
 mod strike;
 mod table;
 mod walk;
 
 use crate::{
-    budget::Budget, classes::Classes, interval::Interval, miter::Miter, search::Signatures,
+    budget::Budget,
+    classes::Classes,
+    interval::Interval,
+    miter::Miter,
+    search::{Lead, Signatures},
 };
 use guess::{Guesser, Task};
 use piece::Piece;
-use rustc_hash::{FxHashMap, FxHashSet};
-use sls_network::Signal;
+use rustc_hash::FxHashMap;
+use sls_network::{Network, Signal};
 pub use table::MOST_ROWS;
 use table::{Table, bit};
 use walk::{Limits, Stop};
 
 /// Exact tables can outgrow memory, and lossy ones can forget too much. The cheapest come first.
-const ATTEMPTS: [Limits; 4] = [
-    Limits { lossy: usize::MAX, rows: 1 << 12 },
-    Limits { lossy: 1 << 8, rows: 1 << 16 },
-    Limits { lossy: usize::MAX, rows: MOST_ROWS },
-    Limits { lossy: 1 << 13, rows: MOST_ROWS },
+const ATTEMPTS: [Limits; 5] = [
+    Limits { digits: NEVER, lossy: NEVER, rows: 1 << 12 },
+    Limits { digits: 2, lossy: 1 << 14, rows: 1 << 17 },
+    Limits { digits: NEVER, lossy: NEVER, rows: MOST_ROWS },
+    Limits { digits: NEVER, lossy: 1 << 8, rows: 1 << 16 },
+    Limits { digits: 1 << 9, lossy: 1 << 18, rows: MOST_ROWS },
 ];
+const NEVER: usize = usize::MAX;
 
 /// A weight for each of some nodes, by rising node.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -37,6 +46,25 @@ pub struct Sum {
     pub terms: Vec<(usize, i128)>,
     /// A power of two, if the sum matters only up to its multiples.
     pub modulus: Option<i128>,
+}
+
+impl Sum {
+    /// Values for the terms, as the signals that are true, that make the sum `value` or near it.
+    fn reaching(&self, value: i128) -> impl Iterator<Item = Signal> {
+        let mut left = value - self.terms.iter().map(|term| term.1.min(0)).sum::<i128>();
+        left = self.modulus.map_or(left, |modulus| left & (modulus - 1));
+        let mut terms = self.terms.clone();
+        terms.sort_by_key(|term| -term.1.abs());
+        terms.into_iter().map(move |(node, weight)| {
+            let adds = weight.abs() <= left;
+            left -= if adds { weight.abs() } else { 0 };
+            Signal::of(node) ^ (adds == (weight < 0))
+        })
+    }
+}
+
+fn on_inputs(network: &Network, signals: impl Iterator<Item = Signal>) -> Lead {
+    signals.filter(|signal| !network.is_gate(signal.node())).collect()
 }
 
 /// The attempts that have been made, so that a later turn goes on where one ended.
@@ -47,15 +75,18 @@ pub struct Tables {
     pub ran_out_of_memory: bool,
 }
 
-/// The number of attempts on one side, and the tables that they gave with their outputs.
-type Progress = (usize, Vec<(Table, Vec<Signal>)>);
+/// A table, and the signals in it that are the given ones and then the outputs.
+type Outcome = (Table, Vec<Signal>);
+
+/// The number of attempts on one side, and its latest outcome.
+type Progress = (usize, Option<Outcome>);
 
 impl Tables {
     /// Joins the pairs that tables prove equal.
     pub fn prove(
         &mut self,
         miter: &Miter,
-        signatures: &Signatures,
+        signatures: &mut Signatures,
         classes: &mut Classes,
         budget: Budget,
     ) {
@@ -63,41 +94,72 @@ impl Tables {
         while miter.open_outputs(classes).next().is_some()
             && let Some(task) = guesser.next(classes)
         {
-            self.attempt(miter, classes, task, budget);
+            self.attempt(&miter.network, classes, &task, &mut signatures.leads, budget);
         }
     }
 
-    fn attempt(&mut self, miter: &Miter, classes: &mut Classes, task: Task, budget: Budget) {
-        let (free, given) = (FxHashSet::from_iter(task.free.iter().copied()), task.given.len());
-        let pieces = [0, 1].map(|side| {
-            let outputs =
-                task.given.iter().copied().chain(task.pairs.iter().map(|pair| pair[side]));
-            Piece::new(&miter.network, classes, &free, &task.sum, &Vec::from_iter(outputs))
+    fn attempt(
+        &mut self,
+        network: &Network,
+        classes: &mut Classes,
+        task: &Task,
+        leads: &mut Vec<Lead>,
+        budget: Budget,
+    ) {
+        let (given, modulus) = (task.given.len(), task.sum.modulus);
+        let outputs = |side: usize| {
+            Vec::from_iter(
+                task.given.iter().copied().chain(task.pairs.iter().map(|pair| pair[side])),
+            )
+        };
+        let progress = self.progress.entry(task.clone()).or_insert_with(|| {
+            [0, 1].map(|side| match direct::table(network, classes, task, &outputs(side)) {
+                Some(table) => (ATTEMPTS.len(), Some((table, outputs(side)))),
+                None => (0, None),
+            })
         });
-        budget.charge(pieces.iter().map(|piece| 30 * piece.network.wire_count()).sum());
-        let progress = self.progress.entry(task.clone()).or_default();
+        let mut pieces = [None, None];
         for (attempt, limits) in ATTEMPTS.into_iter().enumerate() {
-            for (piece, (attempts, tables)) in pieces.iter().zip(&mut *progress) {
-                // A side whose outputs follow from the sum has nothing to gain.
-                let is_sharp =
-                    |table| !agree([table, table], given, piece.modulus).contains(&false);
-                if *attempts > attempt || tables.last().is_some_and(is_sharp) {
+            for (side, (attempts, outcome)) in progress.iter_mut().enumerate() {
+                if *attempts > attempt {
                     continue;
                 }
-                let result = walk::walk(piece, limits, budget);
+                let piece = pieces[side].get_or_insert_with(|| {
+                    Piece::new(network, classes, &task.sum, &task.free, &outputs(side))
+                });
+                budget.charge(30 * piece.network.wire_count());
+                let mut own = Vec::new();
+                let result = walk::walk(piece, limits, &mut own, budget);
+                let outside = |input: Signal| {
+                    Signal::of(piece.leaves[input.node() - 1]) ^ input.is_inverted()
+                };
+                leads.extend(
+                    own.into_iter().map(|lead| on_inputs(network, lead.into_iter().map(outside))),
+                );
+                *attempts += usize::from(!matches!(result, Err(Stop::OutOfSteps)));
                 match result {
-                    Ok(table) => tables.push((table, piece.outputs.clone())),
+                    Ok(table) => {
+                        let new = &*outcome.insert((table, piece.outputs.clone()));
+                        // There is nothing to gain once the outputs follow from the sum, or once
+                        // exact tables have fitted.
+                        let is_exact = limits.lossy == NEVER;
+                        if is_exact
+                            || clashes([new, new], given, modulus).iter().all(Option::is_none)
+                        {
+                            *attempts = ATTEMPTS.len();
+                        }
+                    }
                     Err(Stop::TooLarge) => self.ran_out_of_memory |= limits.rows == MOST_ROWS,
                     Err(Stop::OutOfSteps) => return,
                 }
-                // Exact tables that fit are as good as any.
-                let is_final = limits.lossy == usize::MAX && !tables.is_empty() && attempt == 0;
-                *attempts = if is_final { ATTEMPTS.len() } else { attempt + 1 };
             }
-            if let [Some(ours), Some(theirs)] = progress.each_ref().map(|side| side.1.last()) {
-                let verdicts = agree([ours, theirs], given, task.sum.modulus);
-                for (pair, _) in task.pairs.iter().zip(verdicts).filter(|both| both.1) {
-                    classes.join(pair[0], pair[1]);
+            if let [(_, Some(ours)), (_, Some(theirs))] = progress {
+                for (pair, clash) in task.pairs.iter().zip(clashes([ours, theirs], given, modulus))
+                {
+                    match clash {
+                        None => classes.join(pair[0], pair[1]),
+                        Some(sum) => leads.push(on_inputs(network, task.sum.reaching(sum))),
+                    }
                 }
             }
             if task.pairs.iter().all(|&pair| classes.are_equal(pair)) {
@@ -107,9 +169,9 @@ impl Tables {
     }
 }
 
-/// For each output after the first `given`, which are the same signals on both sides, whether it has
-/// one value in any two rows that can occur together.
-fn agree(sides: [&(Table, Vec<Signal>); 2], given: usize, modulus: Option<i128>) -> Vec<bool> {
+/// For each output after the first `given`, which are the same signals on both sides, a sum at which
+/// its values may differ, if there is one.
+fn clashes(sides: [&Outcome; 2], given: usize, modulus: Option<i128>) -> Vec<Option<i128>> {
     let value = |side: usize, row, output: usize| {
         let signal = sides[side].1[output];
         bit(&sides[side].0.columns[&signal.node()], row) != signal.is_inverted()
@@ -125,16 +187,16 @@ fn agree(sides: [&(Table, Vec<Signal>); 2], given: usize, modulus: Option<i128>)
         }
     }
     rows.sort_unstable_by_key(|&(case, sums, ..)| (case, sums.low));
-    let agrees = |output| {
-        rows.chunk_by(|a, b| a.0 == b.0).all(|rows| {
+    let clash = |output| {
+        rows.chunk_by(|a, b| a.0 == b.0).find_map(|rows| {
             // The greatest sum so far, by side and by value.
             let mut reach = [[i128::MIN; 2]; 2];
-            rows.iter().all(|&(_, sums, side, row)| {
+            rows.iter().find_map(|&(_, sums, side, row)| {
                 let value = usize::from(value(side, row, output));
                 reach[side][value] = reach[side][value].max(sums.high);
-                reach[1 - side][1 - value] < sums.low
+                (reach[1 - side][1 - value] >= sums.low).then_some(sums.low)
             })
         })
     };
-    (given..sides[0].1.len()).map(agrees).collect()
+    (given..sides[0].1.len()).map(clash).collect()
 }

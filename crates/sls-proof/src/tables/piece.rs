@@ -11,6 +11,8 @@ const WIDEST: usize = 10;
 pub struct Piece {
     /// Its inputs come first.
     pub network: Network,
+    /// The class that each input stands for.
+    pub leaves: Vec<usize>,
     /// The sum is `offset` plus the weights of the true nodes.
     pub weights: Vec<i128>,
     pub offset: i128,
@@ -37,46 +39,22 @@ impl Logic for Narrow {
     }
 }
 
-/// The gates from `roots` down to the inputs and the classes where `stop` holds, and those classes.
-/// Both lists rise.
-pub fn cone(
-    network: &Network,
-    classes: &Classes,
-    roots: impl IntoIterator<Item = usize>,
-    stop: impl Fn(usize) -> bool,
-) -> (Vec<usize>, Vec<usize>) {
-    let (mut gates, mut leaves, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
-    let mut pending = Vec::from_iter(roots);
-    while let Some(node) = pending.pop() {
-        let class = classes.find(Signal::of(node)).node();
-        if !network.is_gate(class) || stop(class) {
-            leaves.extend((class != 0).then_some(class));
-        } else if seen.insert(node) {
-            gates.push(node);
-            pending.extend(network.operands(node).iter().map(|operand| operand.node()));
-        }
-    }
-    gates.sort_unstable();
-    leaves.sort_unstable();
-    leaves.dedup();
-    (gates, leaves)
-}
-
 impl Piece {
-    /// The logic of `outputs` and of the terms of `sum`, down to the classes in `free`.
+    /// The logic of `outputs` and of the terms of the sum, down to the free classes.
     pub fn new(
         network: &Network,
         classes: &Classes,
-        free: &FxHashSet<usize>,
         sum: &Sum,
+        free: &[usize],
         outputs: &[Signal],
     ) -> Self {
         let roots = outputs.iter().map(|output| output.node());
         let roots = roots.chain(sum.terms.iter().map(|term| term.0));
-        let (gates, leaves) = cone(network, classes, roots, |class| free.contains(&class));
+        let (gates, leaves) =
+            classes.cone(network, roots, |class| free.binary_search(&class).is_ok());
         let mut narrow = Narrow::default();
         let mut copies = FxHashMap::from_iter([(0, Signal::FALSE)]);
-        copies.extend(leaves.into_iter().map(|leaf| (leaf, narrow.network.input())));
+        copies.extend(leaves.iter().map(|&leaf| (leaf, narrow.network.input())));
         let copy_of = |copies: &FxHashMap<usize, Signal>, signal| {
             let class: Signal = classes.find(signal);
             let source = if copies.contains_key(&signal.node()) { signal } else { class };
@@ -105,6 +83,6 @@ impl Piece {
         }
         weights[0] = 0;
         let outputs = outputs.iter().map(|&output| copy_of(&copies, output)).collect();
-        Self { network: narrow.network, weights, offset, modulus: sum.modulus, outputs }
+        Self { network: narrow.network, leaves, weights, offset, modulus: sum.modulus, outputs }
     }
 }

@@ -19,9 +19,10 @@ fn token(node: usize) -> u64 {
     fastrand::Rng::with_seed(node as u64).u64(..)
 }
 
-/// A node whose flip always shifts the sum by one weight, and that weight. Unless `is_lossy`, it can
-/// be flipped in every row, so that splitting forgets nothing. Else it is the one that forgets least.
-pub fn choose(table: &Table, modulus: Option<i128>, is_lossy: bool) -> Option<(usize, i128)> {
+/// The nodes whose flip always shifts the sum by one weight, with that weight. Unless `is_lossy`, it
+/// is one node that can be flipped in every row, so that splitting forgets nothing. Else those that
+/// forget least come first.
+pub fn candidates(table: &Table, modulus: Option<i128>, is_lossy: bool) -> Vec<(usize, i128)> {
     let ones = |column: &[u64]| {
         let whole: u32 = column[..table.len() / 64].iter().map(|word| word.count_ones()).sum();
         whole as usize
@@ -31,11 +32,11 @@ pub fn choose(table: &Table, modulus: Option<i128>, is_lossy: bool) -> Option<(u
     let columns: Vec<_> =
         columns.filter(|column| is_lossy || 2 * ones(column.1) == table.len()).collect();
     if columns.is_empty() {
-        return None;
+        return Vec::new();
     }
     let groups = groups(table);
     let by_hash: FxHashMap<_, _> = groups.iter().map(|group| (group.hash, group)).collect();
-    let widest = groups.iter().map(|group| group.width).max()?;
+    let widest = groups.iter().map(|group| group.width).max().unwrap_or(0);
     let pairs = |(&node, column): (&usize, &Vec<u64>)| {
         let (mut first, mut even, mut count, token) = (None, None, 0, token(node));
         // The weights that make no interval wider than the widest there is.
@@ -56,9 +57,11 @@ pub fn choose(table: &Table, modulus: Option<i128>, is_lossy: bool) -> Option<(u
         }
         Some((count, node, even?.clamp(room.low, room.high)))
     };
-    let mut fitting = columns.into_iter().filter_map(pairs);
-    let (_, node, weight) = if is_lossy { fitting.max() } else { fitting.next() }?;
-    Some((node, weight))
+    // Weights come from differences of sums, so this bounds how fast those can grow.
+    let fitting = columns.into_iter().filter_map(pairs).filter(|split| split.2.abs() < 1 << 104);
+    let mut fitting = Vec::from_iter(fitting.take(if is_lossy { usize::MAX } else { 1 }));
+    fitting.sort_unstable();
+    fitting.into_iter().rev().map(|(_, node, weight)| (node, weight)).collect()
 }
 
 fn groups(table: &Table) -> Vec<Group> {

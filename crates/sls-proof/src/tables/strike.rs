@@ -7,7 +7,12 @@ use super::{
     piece::Piece,
     table::{Table, bit},
 };
-use crate::{budget::Budget, classes::Classes, sat::Solver, search};
+use crate::{
+    budget::Budget,
+    classes::Classes,
+    sat::Solver,
+    search::{self, Lead, MOST_LEADS},
+};
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 use sls_network::{Signal, Simulation};
@@ -15,7 +20,7 @@ use sls_network::{Signal, Simulation};
 const WORDS: usize = 32;
 /// Asking about a table ends after so many rows that were not refuted.
 const MOST_MISSES: usize = 3;
-const STEPS_A_QUESTION: u64 = 1_000_000;
+const STEPS_A_QUESTION: u64 = 300_000;
 
 pub struct Striker<'p> {
     modulus: Option<i128>,
@@ -48,7 +53,14 @@ impl<'p> Striker<'p> {
 
     /// Strikes rows out of a table whose nodes all follow from `entries`, and of which only those in
     /// `live` will stay.
-    pub fn strike(&mut self, table: &mut Table, entries: &[usize], live: &[usize], budget: Budget) {
+    pub fn strike(
+        &mut self,
+        table: &mut Table,
+        entries: &[usize],
+        live: &[usize],
+        leads: &mut Vec<Lead>,
+        budget: Budget,
+    ) {
         budget.charge(table.len() * (16 + live.len()) / 4);
         let keys = table.keys(live);
         let (mut firsts, mut clashes) = (FxHashMap::default(), FxHashSet::<&u64>::default());
@@ -71,17 +83,27 @@ impl<'p> Striker<'p> {
         let mut misses = 0;
         for row in (0..table.len()).filter(|&row| clashes.contains(&keys[row])) {
             let value = |node| bit(&table.columns[&node], row);
+            if budget.is_spent() {
+                break;
+            }
             if table.sums[row].is_empty() || !seen.insert(hash(&value)) {
                 continue;
             }
             let signals: Vec<_> =
                 entries.iter().map(|&node| Signal::of(node) ^ !value(node)).collect();
-            let patience = budget.at_most(STEPS_A_QUESTION);
-            match self.solver.contradiction(&self.classes, &signals, patience) {
-                Some(never) => table.strike(&never),
-                None => misses += 1,
+            self.solver.prepare(&self.classes, &signals, budget);
+            match self.solver.can_hold(&self.classes, &signals, budget.at_most(STEPS_A_QUESTION)) {
+                Some(Err(never)) => table.strike(&never),
+                Some(Ok(())) => {
+                    // A rare row that spoils the sum may well be a fault.
+                    if leads.len() < MOST_LEADS / 4 {
+                        leads.push(self.solver.lead(&self.classes, &signals, budget));
+                    }
+                    misses += 1;
+                }
+                None => misses += 2,
             }
-            if misses == MOST_MISSES || budget.spend(table.len()).is_none() {
+            if misses >= MOST_MISSES || budget.spend(table.len()).is_none() {
                 break;
             }
         }

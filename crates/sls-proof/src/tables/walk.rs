@@ -5,11 +5,13 @@
 
 use super::{
     piece::Piece,
+    probe::Probe,
     split,
     strike::Striker,
     table::{MOST_ROWS, Table},
 };
-use crate::{budget::Budget, interval::Interval};
+use crate::{budget::Budget, interval::Interval, search::Lead};
+use rustc_hash::FxHashSet;
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 /// The most bits in the columns of one table.
@@ -20,6 +22,8 @@ const MOST_BITS: usize = 1 << 30;
 pub struct Limits {
     /// A table with more rows is split even if that forgets which values occur together.
     pub lossy: usize,
+    /// So is one with more rows than this, where simulation says that it does no harm.
+    pub digits: usize,
     /// The walk fails rather than make a table with more rows.
     pub rows: usize,
 }
@@ -33,6 +37,7 @@ pub enum Stop {
 struct Walk<'p> {
     piece: &'p Piece,
     limits: Limits,
+    leads: &'p mut Vec<Lead>,
     budget: Budget<'p>,
     /// Each table, with its range, at the place of one of its nodes.
     tables: Vec<Option<(Table, Interval)>>,
@@ -51,13 +56,21 @@ struct Walk<'p> {
     /// For each gate, its operands that are not done.
     missing: Vec<usize>,
     ready: BinaryHeap<Reverse<(usize, usize)>>,
-    /// It exists once a split has forgotten something.
+    /// Exact tables need none.
     striker: Option<Striker<'p>>,
+    probe: Option<Probe<'p>>,
+    /// The splits that were probed: the node, its readers that were left, and the weight.
+    probed: FxHashSet<(usize, usize, i128)>,
 }
 
-/// The table of the piece's outputs against its sum.
-pub fn walk(piece: &Piece, limits: Limits, budget: Budget) -> Result<Table, Stop> {
-    let mut walk = Walk::new(piece, limits, budget);
+/// The table of the piece's outputs against its sum. `leads` gains vectors of the piece.
+pub fn walk(
+    piece: &Piece,
+    limits: Limits,
+    leads: &mut Vec<Lead>,
+    budget: Budget,
+) -> Result<Table, Stop> {
+    let mut walk = Walk::new(piece, limits, leads, budget);
     while let Some(Reverse((rows, gate))) = walk.ready.pop() {
         budget.spend(10).ok_or(Stop::OutOfSteps)?;
         if !walk.is_done[gate] {
@@ -84,7 +97,7 @@ pub fn walk(piece: &Piece, limits: Limits, budget: Budget) -> Result<Table, Stop
 }
 
 impl<'p> Walk<'p> {
-    fn new(piece: &'p Piece, limits: Limits, budget: Budget<'p>) -> Self {
+    fn new(piece: &'p Piece, limits: Limits, leads: &'p mut Vec<Lead>, budget: Budget<'p>) -> Self {
         let (network, count) = (&piece.network, piece.network.node_count());
         let mut readers = vec![Vec::new(); count];
         for gate in 0..count {
@@ -98,6 +111,7 @@ impl<'p> Walk<'p> {
         let mut walk = Self {
             piece,
             limits,
+            leads,
             budget,
             tables: (0..count).map(|_| None).collect(),
             slack: Table { sums: vec![constant], ..Table::empty() },
@@ -110,7 +124,9 @@ impl<'p> Walk<'p> {
             unread,
             missing: (0..count).map(|gate| network.operands(gate).len()).collect(),
             ready: BinaryHeap::new(),
-            striker: None,
+            striker: (limits.lossy < usize::MAX).then(|| Striker::new(piece, budget)),
+            probe: (limits.digits < limits.lossy).then(|| Probe::new(piece, budget)),
+            probed: FxHashSet::default(),
         };
         walk.constants[0] = Some(false);
         for node in (0..count).filter(|&node| !network.is_gate(node)) {
@@ -208,7 +224,7 @@ impl<'p> Walk<'p> {
         if let Some(striker) = &mut self.striker {
             let live = table.columns.keys().copied().filter(|&node| self.unread[node] > 0);
             let live: Vec<_> = live.collect();
-            striker.strike(&mut table, &entries, &live, budget);
+            striker.strike(&mut table, &entries, &live, self.leads, budget);
         }
         table.columns.retain(|&node, _| self.unread[node] > 0);
 
@@ -222,23 +238,36 @@ impl<'p> Walk<'p> {
                     self.offer_readers(node);
                 }
             }
-            let mut choice = split::choose(&table, piece.modulus, false);
-            if choice.is_none() && table.len() > self.limits.lossy {
-                budget.charge(table.len() * table.columns.len());
-                choice = split::choose(&table, piece.modulus, true);
-                if choice.is_some() && self.striker.is_none() {
-                    self.striker = Some(Striker::new(piece, budget));
-                }
-            }
-            // Weights come from differences of sums, so this bounds how fast those can grow.
-            let Some((node, weight)) = choice.filter(|choice| choice.1.abs() < 1 << 96) else {
-                break;
-            };
+            let Some((node, weight)) = self.choose_split(&table) else { break };
             let single = table.split(node, weight);
             self.keep(single);
         }
         self.keep(table);
         Ok(())
+    }
+
+    fn choose_split(&mut self, table: &Table) -> Option<(usize, i128)> {
+        let (piece, budget) = (self.piece, self.budget);
+        let is_large = table.len() > self.limits.lossy;
+        let exact = split::candidates(table, piece.modulus, false).pop();
+        if exact.is_some()
+            || !is_large && table.len() <= self.limits.digits
+            || table.columns.len() < 2
+        {
+            return exact;
+        }
+        budget.spend(table.len() * table.columns.len())?;
+        let candidates = split::candidates(table, piece.modulus, true);
+        let is_digit = |&(node, weight): &(usize, i128)| {
+            let key = (node, self.unread[node], weight);
+            let first = self.readers[node].iter().copied().filter(|&gate| !self.is_done[gate]);
+            self.probe.as_mut().is_some_and(|probe| {
+                self.probed.insert(key)
+                    && probe.is_digit((node, weight), first, &self.readers, budget)
+            })
+        };
+        let digit = candidates.iter().copied().find(is_digit);
+        digit.or(candidates.first().copied().filter(|_| is_large))
     }
 
     /// Evaluates `first`, and every other gate that needs no further table.
