@@ -12,9 +12,11 @@ use fastrand::Rng;
 /// The steps of annealing in a round, for each cell at a wide net.
 const ANNEALING: usize = 100;
 
-/// The rounds of a thorough search. Small networks get more, since there they cost little.
+/// The rounds of a thorough search. Networks of some hundred gates get most: they cost little, and
+/// have more to find than smaller ones.
 pub fn rounds(graph: &Graph) -> usize {
-    (300_000 / graph.cells.len()).clamp(4, 1000)
+    let cells = graph.cells.len();
+    (300_000 / cells).min(4 * cells).max(4)
 }
 
 /// The best levels that are found in `rounds` rounds.
