@@ -15,6 +15,11 @@ pub fn sources(network: &Network, node: usize) -> impl Iterator<Item = usize> {
     nodes.chain(is_upper.then(|| node - 1))
 }
 
+/// Whether a node reads a wide sum.
+pub fn is_wide(network: &Network, node: usize) -> bool {
+    !matches!(network.gate(node), Gate::And | Gate::Or) && network.operands(node).len() > 5
+}
+
 pub struct Edit<'e> {
     pub network: &'e Network,
     pub outputs: &'e [Signal],
@@ -95,6 +100,12 @@ impl<'e> Edit<'e> {
         for (&root, signal) in roots.iter().zip(extended.append(patch.0, &leaves, patch.1)) {
             self.replacement[root] = Some(signal);
         }
+    }
+
+    /// How many of the new nodes read a wide sum.
+    pub fn wide_gates_added(&self) -> usize {
+        let Some(extended) = &self.extended else { return 0 };
+        (self.reads.len()..extended.node_count()).filter(|&node| is_wide(extended, node)).count()
     }
 
     /// The network with its replacements, if there are any.

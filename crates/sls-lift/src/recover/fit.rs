@@ -1,6 +1,9 @@
 //! The least weights of a threshold function, given its classes of leaves of equal weight.
 
-use super::region::{LANES, Word, lane};
+use super::{
+    region::{LANES, Word, lane},
+    tables::most_total,
+};
 use fastrand::Rng;
 
 /// How many leaves of each class are true, and the value of the function there.
@@ -29,8 +32,12 @@ pub fn weights(
         samples.sort_unstable();
         samples.dedup();
         let real = least_weights(&samples)?;
+        let total: f64 = real.iter().zip(sizes).map(|(weight, &size)| weight * size as f64).sum();
+        if total > most_total(sizes.iter().sum()) as f64 {
+            return None;
+        }
         let rounded = |scale: f64| {
-            real.iter().map(|weight| (weight * scale).round().min(1e9) as i64).collect::<Vec<_>>()
+            real.iter().map(|weight| (weight * scale).round() as i64).collect::<Vec<_>>()
         };
         let sums = |weights: &[i64], value: bool| {
             let chosen = samples.iter().filter(|sample| sample.1 == value);
@@ -51,7 +58,10 @@ pub fn weights(
         let near = |at: usize| {
             let start = |&size: &usize| [0, size, random.usize(..=size)][random.usize(..3)];
             let mut counts: Vec<_> = sizes.iter().map(start).collect();
-            let mut missing = threshold - (at % 2) as i64 - sum(&counts, &weights);
+            // Half of the tests stand back from the boundary, so that a large error shows at once.
+            let reach = 1 << random.u32(..=threshold.max(1).ilog2());
+            let distance = if at < LANES / 2 { 0 } else { random.i64(-reach..=reach) };
+            let mut missing = threshold - (at % 2) as i64 + distance - sum(&counts, &weights);
             random.shuffle(&mut order);
             for class in order.iter().copied().chain((0..sizes.len()).rev()) {
                 let [count, size] = [counts[class], sizes[class]].map(|count| count as i64);

@@ -61,11 +61,14 @@ impl Parities {
         Self { values: region.simulate(&leaves), leaves }
     }
 
-    /// Whether there are enough XORs for the first adders of a count.
+    pub fn is_xor(&self, node: usize) -> bool {
+        residue(self.values[node]) == 0 && !is_constant(self.values[node])
+    }
+
+    /// Whether the region is about the size of a count, with enough XORs for its first adders.
     fn suggest_adders(&self, region: &Region) -> bool {
-        let is_xor =
-            |&node: &usize| residue(self.values[node]) == 0 && !is_constant(self.values[node]);
-        5 * region.gates().filter(is_xor).count() >= region.leaf_count()
+        5 * region.gates().filter(|&node| self.is_xor(node)).count() >= region.leaf_count()
+            && region.gates().len() <= 32 * region.leaf_count()
     }
 
     /// Reads the weights off nodes that are the bits of a sum, from the lowest. With the weights
@@ -151,7 +154,7 @@ impl Boundary {
                 let outputs = [[Signal::of(region.probe)], [Signal::constant(!wanted)]];
                 let [probe, constant] =
                     [0, 1].map(|side| Circuit::new(&region.network, &outputs[side]));
-                let steps = 2000 * region.network.wire_count() as u64;
+                let steps = 1000 * region.network.wire_count() as u64;
                 let Verdict::Different { inputs, .. } = check_in_steps(probe, constant, steps)
                 else {
                     return None;

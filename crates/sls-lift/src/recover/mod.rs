@@ -29,22 +29,30 @@ const MOST_LAYERS: usize = 16;
 pub fn recover(network: &Network, outputs: &[Signal], options: Options) -> (Network, Vec<Signal>) {
     let (mut prices, mut solver) = (Prices::new(options), Solver::new());
     let (mut best, mut score) = (pruned(network, outputs), None);
-    let mut repeat = |passes: usize, improve: &mut dyn FnMut(&mut Edit)| {
-        for _ in 0..passes {
-            let mut edit = Edit::new(&best.0, &best.1, &mut prices);
-            improve(&mut edit);
-            let Some(new) = edit.finish() else { break };
-            // Prices leave out what gates gain from their neighbours, and when operands settle.
-            let old_score = *score.get_or_insert_with(|| prices.score(&best.0, &best.1));
-            let new_score = prices.score(&new.0, &new.1);
-            if !prices.is_no_worse(new_score, old_score) {
+    // Runs one pass, and returns how many wide gates it adds, unless it gains nothing.
+    let mut pass = |improve: &mut dyn FnMut(&mut Edit)| {
+        let mut edit = Edit::new(&best.0, &best.1, &mut prices);
+        improve(&mut edit);
+        let added = edit.wide_gates_added();
+        let new = edit.finish()?;
+        // Prices leave out what gates gain from their neighbours, and when operands settle.
+        let old_score = *score.get_or_insert_with(|| prices.score(&best.0, &best.1));
+        let new_score = prices.score(&new.0, &new.1);
+        prices.is_no_worse(new_score, old_score).then(|| {
+            (best, score) = (new, Some(new_score));
+            added
+        })
+    };
+    for mut floor in [Floor::Inputs, Floor::Adders] {
+        if floor == Floor::Adders && pass(&mut small::improve).is_some() {
+            pass(&mut small::improve);
+        }
+        for _ in 0..MOST_LAYERS {
+            if pass(&mut |edit| wide::improve(edit, floor, &mut solver)).unwrap_or(0) == 0 {
                 break;
             }
-            (best, score) = (new, Some(new_score));
+            floor = Floor::Sums;
         }
-    };
-    repeat(MOST_LAYERS, &mut |edit| wide::improve(edit, Floor::Inputs, &mut solver));
-    repeat(2, &mut small::improve);
-    repeat(MOST_LAYERS, &mut |edit| wide::improve(edit, Floor::Adders, &mut solver));
+    }
     best
 }

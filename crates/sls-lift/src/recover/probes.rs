@@ -4,7 +4,7 @@
 //! a sum do in its comparison. A *plateau* is a set of gates that depend on just the same signals,
 //! as the bits of a count and the outputs of a sorter do.
 
-use super::edit::sources;
+use super::edit::{is_wide, sources};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use sls_network::{Gate, Network, Signal};
 use std::{cmp::Reverse, hash::BuildHasher, rc::Rc};
@@ -12,7 +12,7 @@ use std::{cmp::Reverse, hash::BuildHasher, rc::Rc};
 /// Functions of fewer signals are matched by truth table.
 pub const LEAST_LEAVES: usize = 4;
 /// The most words in a support. Past that, a gate counts as a signal of its own.
-const MOST_WORDS: usize = 512;
+const MOST_WORDS: usize = 256;
 
 /// A set of numbers, as the words of a bit vector that are not zero, each after its position.
 type Support = Rc<[(u32, u64)]>;
@@ -28,8 +28,7 @@ pub struct Site {
 
 /// Whether a node is a comparison that needs no recovery. The logic above it starts afresh.
 pub fn is_wide_threshold(network: &Network, node: usize) -> bool {
-    matches!(network.gate(node), Gate::Maj | Gate::Threshold { .. })
-        && network.operands(node).len() > 5
+    is_wide(network, node) && !matches!(network.gate(node), Gate::Count { .. })
 }
 
 /// For each node, the first node that all its paths to `sinks` pass, or else the node count.

@@ -31,6 +31,27 @@ pub fn and(a: Word, b: Word) -> Word {
     array::from_fn(|part| a[part] & b[part])
 }
 
+/// A gate in the form that is quickest to simulate.
+enum Step {
+    And(Signal, Signal),
+    Maj([Signal; 3]),
+    Xor([Signal; 3]),
+    Other,
+}
+
+impl Step {
+    fn of(network: &Network, node: usize) -> Self {
+        match (network.gate(node), network.operands(node)) {
+            (Gate::And | Gate::Count { bit: 1 }, &[a, b]) => Self::And(a, b),
+            (Gate::Or, &[a, b]) => Self::Maj([a, b, Signal::TRUE]),
+            (Gate::Maj | Gate::Count { bit: 1 }, &[a, b, c]) => Self::Maj([a, b, c]),
+            (Gate::Count { bit: 0 }, &[a, b]) => Self::Xor([a, b, Signal::FALSE]),
+            (Gate::Count { bit: 0 }, &[a, b, c]) => Self::Xor([a, b, c]),
+            _ => Self::Other,
+        }
+    }
+}
+
 pub struct Region {
     /// Leaf i is node i + 1.
     pub network: Network,
@@ -40,6 +61,7 @@ pub struct Region {
     pub is_exit: Vec<bool>,
     /// The node that guesses are made about.
     pub probe: usize,
+    steps: Vec<Step>,
 }
 
 impl Region {
@@ -109,7 +131,10 @@ impl Region {
             .for_each(|node| reads[node] += 1);
         let is_exit = |node| network.is_gate(node) && reads[node] < edit.reads(origins[node]);
         let is_exit = (0..origins.len()).map(is_exit).collect();
-        Self { probe: copies.get(&probe).map_or(0, |copy| copy.node()), network, origins, is_exit }
+        let steps =
+            (leaves.len() + 1..origins.len()).map(|node| Step::of(&network, node)).collect();
+        let probe = copies.get(&probe).map_or(0, |copy| copy.node());
+        Self { network, origins, is_exit, probe, steps }
     }
 
     pub fn leaf_count(&self) -> usize {
@@ -206,19 +231,21 @@ impl Region {
 
     /// The values of all nodes.
     pub fn simulate(&self, leaves: &[Word]) -> Vec<Word> {
-        let mut values = Vec::with_capacity(self.origins.len());
-        values.push([0; 4]);
-        values.extend_from_slice(leaves);
-        for node in self.gates() {
+        let mut values = vec![[0; 4]; self.origins.len()];
+        values[1..=leaves.len()].copy_from_slice(leaves);
+        for (node, step) in self.gates().zip(&self.steps) {
             let value = |signal: Signal| xor(values[signal.node()], spread(signal.is_inverted()));
-            let word = match (self.network.gate(node), self.network.operands(node)) {
-                (Gate::And, &[a, b]) => and(value(a), value(b)),
-                (Gate::Or, &[a, b]) => xor(and(value(!a), value(!b)), spread(true)),
-                _ => array::from_fn(|part| {
+            values[node] = match *step {
+                Step::And(a, b) => and(value(a), value(b)),
+                Step::Maj([a, b, c]) => {
+                    let [a, b, c] = [value(a), value(b), value(c)];
+                    xor(a, and(xor(a, b), xor(a, c)))
+                }
+                Step::Xor([a, b, c]) => xor(xor(value(a), value(b)), value(c)),
+                Step::Other => array::from_fn(|part| {
                     self.network.simulate_gate(node, |signal| value(signal)[part])
                 }),
             };
-            values.push(word);
         }
         values
     }

@@ -13,14 +13,14 @@ use sls_network::{Network, Signal};
 use sls_proof::{Circuit, Verdict, check_in_steps};
 use sls_synth::{Decoder, Prices, decoder};
 
-/// The steps that a proof may take, for each wire of its region.
-const STEPS_PER_WIRE: u64 = 50_000;
+/// The steps that a proof may take, for each gate that it would save.
+const STEPS_PER_GATE: u64 = 400_000;
 /// How often a guess may be mended with a counterexample.
 const REPAIRS: usize = 8;
 
 pub struct Solver {
     random: Rng,
-    /// The leaves, the saving and the price of each proof that gave no verdict. Another with the same
+    /// The leaves, the roots and the price of each proof that gave no verdict. Another with the same
     /// three is most likely the same problem.
     undecided: FxHashSet<[usize; 3]>,
 }
@@ -62,12 +62,17 @@ impl Solver {
         let mut partial = Vec::new();
         for region in regions {
             let parities = Parities::new(region, &mut self.random);
+            // XORs of three, which `small` finds, are about as good as a counter's lowest bit.
+            if parities.is_xor(region.probe) && region.leaf_count() > 64 {
+                continue;
+            }
             if let Some(guess) = parities.binary(region) {
                 if self.replace(edit, region, &guess.weights, region.probe).is_some() {
                     return true;
                 }
                 partial.push((region, guess));
             }
+
             let parities = is_neck.then_some(&parities);
             let Some(boundary) = Boundary::find(region, parities, &mut self.random) else {
                 continue;
@@ -111,7 +116,8 @@ impl Solver {
             let roots: Vec<_> = roots.into_iter().map(Signal::of).collect();
             let (old, new) = ((&region.network, &roots[..]), (&patch.network, &patch.outputs[..]));
             let prices = &*edit.prices;
-            let problem = [leaves.len(), saving, patch.price];
+            let problem =
+                [leaves.iter().filter(|&&leaf| leaf != 0).count(), roots.len(), patch.price];
             if patch.price >= saving
                 || self.undecided.contains(&problem)
                 || !prices.add_up()
@@ -119,7 +125,7 @@ impl Solver {
             {
                 return None;
             }
-            let steps = STEPS_PER_WIRE * region.network.wire_count() as u64;
+            let steps = STEPS_PER_GATE * (saving - patch.price).min(1 << 14) as u64;
             match check_in_steps(Circuit::new(old.0, old.1), Circuit::new(new.0, new.1), steps) {
                 Verdict::Equal { .. } => {
                     edit.replace(&origins, &leaves, new);

@@ -11,6 +11,11 @@ use sls_synth::Reading;
 /// A node's value at each sum that has been seen.
 type Table = Vec<Option<bool>>;
 
+/// The most that the weights of this many leaves may add up to.
+pub fn most_total(leaves: usize) -> usize {
+    32 * leaves + 512
+}
+
 /// The nodes that have always had one value for each sum.
 pub struct Tables<'t> {
     region: &'t Region,
@@ -39,7 +44,7 @@ impl<'t> Tables<'t> {
     ) -> Option<Self> {
         let size = |leaf: usize| weights[leaf].unsigned_abs() as usize;
         let total: usize = (0..weights.len()).map(size).sum();
-        if total == 0 || total > 32 * weights.len() + 512 {
+        if total == 0 || total > most_total(weights.len()) {
             return None;
         }
         let signed = |literals: &[Word]| -> Vec<Word> {

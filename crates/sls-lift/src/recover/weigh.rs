@@ -47,14 +47,22 @@ impl Scales<'_> {
 
     /// The sign of each leaf, and those that matter in classes, the lightest first.
     fn sort(&mut self) -> Option<(Vec<i64>, Vec<Vec<usize>>)> {
-        let (mut signs, mut classes) = (Vec::new(), Vec::<Vec<usize>>::new());
-        for leaf in 0..self.region.leaf_count() {
+        let mut order: Vec<_> = (0..self.region.leaf_count()).collect();
+        self.random.shuffle(&mut order);
+        let (mut signs, mut classes) = (vec![0; order.len()], Vec::<Vec<usize>>::new());
+        let mut idle = 0;
+        for (seen, leaf) in order.into_iter().enumerate() {
             let flip = |words: &mut [Word]| {
                 words[leaf] = xor(words[leaf], spread(true));
                 words[leaf]
             };
-            signs.push(self.effect(flip)? as i64);
+            signs[leaf] = self.effect(flip)? as i64;
             if signs[leaf] == 0 {
+                // Many leaves that never matter are the low bits of long words, whose weights are too far apart.
+                idle += 1;
+                if idle > 2 + seen / 8 {
+                    return None;
+                }
                 continue;
             }
             let mut is_ordered = true;

@@ -4,7 +4,7 @@
 //! holds nothing to find.
 
 use super::{
-    edit::{Edit, sources},
+    edit::{Edit, is_wide, sources},
     probes::{self, LEAST_LEAVES, Site, is_wide_threshold},
     region::Region,
     solve::Solver,
@@ -13,11 +13,18 @@ use super::{
 use rustc_hash::FxHashSet;
 use sls_network::Gate;
 
+/// Guessing takes time in proportion to the leaves times the gates.
+const MOST_LEAVES: usize = 1 << 13;
+/// Even a chain of 32-bit incrementers has fewer gates than this for each leaf.
+const MOST_GATES_PER_LEAF: usize = 256;
+
 /// Where the leaves of a cone are.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Floor {
     /// At inputs and wide thresholds, or at the terms just above them.
     Inputs,
+    /// The same, but only for the logic above wide gates, since the rest has been tried.
+    Sums,
     /// Below the first full adders, whatever logic feeds those. [`small`](super::small) must have
     /// made them counters.
     Adders,
@@ -37,7 +44,7 @@ impl Lead {
     /// The most attempts of this kind that may pass through one gate.
     fn patience(self) -> u8 {
         match self {
-            Self::Neck | Self::Plateau => 4,
+            Self::Neck | Self::Plateau => 3,
             Self::Ledge => 1,
         }
     }
@@ -48,6 +55,8 @@ struct Search<'s, 'e> {
     readers: Vec<Vec<u32>>,
     /// For each gate, the vain attempts of each kind that have passed through it.
     visits: Vec<[u8; 3]>,
+    /// The probes that have been solved, with and without a look through wide thresholds.
+    tried: FxHashSet<(usize, bool)>,
     solver: &'s mut Solver,
     floor: Floor,
     /// For each node, whether it is above the floor.
@@ -57,7 +66,7 @@ struct Search<'s, 'e> {
 /// Replaces the functions of sums that it can find and prove, the widest first.
 pub fn improve(edit: &mut Edit, floor: Floor, solver: &mut Solver) {
     let (network, outputs) = (edit.network, edit.outputs);
-    let mut is_above = vec![floor == Floor::Inputs; network.node_count()];
+    let mut is_above = vec![floor != Floor::Adders; network.node_count()];
     if floor == Floor::Adders {
         for node in 1..network.node_count() {
             let is_adder = network.operands(node).len() == 3
@@ -75,9 +84,18 @@ pub fn improve(edit: &mut Edit, floor: Floor, solver: &mut Solver) {
     for node in 1..network.node_count() {
         sources(network, node).for_each(|source| readers[source].push(node as u32));
     }
-    let sites = probes::sites(network, outputs, &readers);
+    let mut sites = probes::sites(network, outputs, &readers);
+    if floor == Floor::Sums {
+        let mut follows = vec![false; network.node_count()];
+        for node in 1..network.node_count() {
+            follows[node] =
+                is_wide(network, node) || sources(network, node).any(|source| follows[source]);
+        }
+        sites.retain(|site| follows[site.exits[0]]);
+    }
     let visits = vec![[0; 3]; network.node_count()];
-    let mut search = Search { edit, readers, visits, solver, floor, is_above };
+    let mut search =
+        Search { edit, readers, visits, tried: FxHashSet::default(), solver, floor, is_above };
 
     let mut ledges = Vec::new();
     for Site { mut exits, width, is_neck } in sites {
@@ -141,12 +159,15 @@ impl Search<'_, '_> {
             }
             walked.sort_unstable();
             leaves.sort_unstable();
-            if leaves.len() >= LEAST_LEAVES {
+            if (LEAST_LEAVES..=MOST_LEAVES).contains(&leaves.len())
+                && walked.len() <= MOST_GATES_PER_LEAF * leaves.len()
+                && self.tried.insert((probe, sees_through))
+            {
                 let room = room.max(walked.len()) + 64;
                 let region =
                     Region::around(self.edit, &self.readers, &leaves, walked.clone(), room);
                 let above =
-                    (self.floor == Floor::Inputs).then(|| region.above_terms(self.edit)).flatten();
+                    (self.floor != Floor::Adders).then(|| region.above_terms(self.edit)).flatten();
                 let regions: Vec<_> = [region].into_iter().chain(above).collect();
                 is_done = !regions.iter().any(Region::is_lifted)
                     && self.solver.solve(self.edit, &regions, lead == Lead::Neck);
