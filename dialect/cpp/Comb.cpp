@@ -83,7 +83,7 @@ LogicalResult ExtractOp::verify() {
 
 LogicalResult ReplicateOp::verify() {
   auto from = widthOf(getInput().getType()), to = widthOf(getType());
-  if (from && to && (*from == 0 || *to < *from || *to % *from != 0))
+  if (from && to && (*to < *from || (*from ? *to % *from : *to) != 0))
     return emitOpError("needs a result whose width is a multiple of ") << *from;
   return success();
 }

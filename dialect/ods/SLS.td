@@ -51,6 +51,22 @@ def NotOp : SLSOp<"not"> {
       "`(` $input `:` type($input) `)` attr-dict `to` type($result)";
 }
 
+def BufferOp : Op<SLSDialect, "buffer"> {
+  let summary = "A copy of a bit that takes one level, as an AQFP splitter does";
+  let description = [{
+    It computes the identity. It is not marked pure and does not fold, so that
+    `--canonicalize` and `--cse` leave it.
+
+    ```mlir
+    %0 = sls.buffer(%a : i1) to i1
+    ```
+  }];
+  let arguments = (ins I1:$input);
+  let results = (outs I1:$result);
+  let assemblyFormat =
+      "`(` $input `:` type($input) `)` attr-dict `to` type($result)";
+}
+
 def AndOp : GateOp<"and"> {
   let summary = "True when all of two or more inputs are";
   let description = [{

@@ -2,8 +2,9 @@
 
 use crate::{
     ffi::{self, lend},
-    ir::{Block, Failed, Op, Value},
+    ir::{Block, Failed, Op, Type, Value},
     kind::Kind,
+    map::HandleSet,
 };
 use mlir_sys::*;
 use std::{
@@ -43,6 +44,10 @@ pub enum NewOp<'w> {
     Bit(usize),
     /// `comb.icmp uge`
     AtLeast,
+    /// An undeclared op of this name, such as `hw.bitcast`, that gives this type.
+    CastTo(&'w str, Type<'w>),
+    /// An undeclared op of this name that gives an integer of this width.
+    CastFrom(&'w str, usize),
 }
 
 /// Exclusive access to one module, or to what lies outside all modules.
@@ -85,6 +90,10 @@ pub(crate) unsafe fn edit<R>(
     let mut doomed = editor.doomed.take();
     doomed.sort_unstable_by_key(|op| op.0.ptr);
     doomed.dedup();
+    // What is inside an erased op goes with it.
+    let inner: HandleSet<_> =
+        doomed.iter().filter(|op| op.has_regions()).flat_map(|op| op.descendants()).collect();
+    doomed.retain(|op| !inner.contains(op));
     for op in &doomed {
         // SAFETY: the op is live, and no handle outlives `change` to see its null operands.
         unsafe { ffi::slsDropAllReferences(op.0) };
@@ -94,7 +103,7 @@ pub(crate) unsafe fn edit<R>(
         return Err(op.error("internal error: a pass erased an op that is still used"));
     }
     for op in doomed {
-        // SAFETY: the op is listed once, has no uses, and holds no other op.
+        // SAFETY: the op is listed once, has no uses, and holds no other op that is listed.
         unsafe { mlirOperationDestroy(op.0) };
     }
     Ok((result, editor.has_changed.get()))
@@ -170,6 +179,8 @@ impl<'a> Editor<'a> {
                     set("lowBit", number(32, index as i64));
                     (Kind::CombExtract, self.bit)
                 }
+                NewOp::CastTo(_, ty) => (Kind::Other, ty.0),
+                NewOp::CastFrom(_, width) => (Kind::Other, integer(width)),
                 NewOp::AtLeast => {
                     set("predicate", number(64, UNSIGNED_AT_LEAST));
                     (Kind::CombICmp, self.bit)
@@ -181,8 +192,11 @@ impl<'a> Editor<'a> {
                 1
             };
 
-            let mut state =
-                mlirOperationStateGet(lend(kind.name()), mlirOperationGetLocation(origin.0));
+            let name = match new {
+                NewOp::CastTo(name, _) | NewOp::CastFrom(name, _) => name,
+                _ => kind.name(),
+            };
+            let mut state = mlirOperationStateGet(lend(name), mlirOperationGetLocation(origin.0));
             for _ in 0..results {
                 mlirOperationStateAddResults(&mut state, 1, &ty);
             }
@@ -206,15 +220,52 @@ impl<'a> Editor<'a> {
         }
     }
 
+    /// Copies an op with all that is inside it. The copy reads the same values from outside.
+    pub fn copy(&self, op: Op<'a>, before: Op<'a>) -> Op<'a> {
+        assert!(before != self.root, "the block around the root is not this editor's");
+        self.has_changed.set(true);
+        // SAFETY: live handles, and the block takes the new op over.
+        unsafe {
+            let copy = mlirOperationClone(op.0);
+            mlirBlockInsertOwnedOperationBefore(mlirOperationGetBlock(before.0), before.0, copy);
+            Op::new(copy)
+        }
+    }
+
+    /// Makes `op` read `value` at `index`.
+    pub fn set_operand(&self, op: Op<'a>, index: usize, value: Value<'a>) {
+        assert!(op != self.root);
+        if op.operand(index) != value {
+            self.has_changed.set(true);
+            // SAFETY: live handles, and reading the operand has checked the index.
+            unsafe { mlirOperationSetOperand(op.0, index as isize, value.0) };
+        }
+    }
+
+    /// Gives `op` a string attribute, or without a text, takes an attribute away.
+    pub fn set_text(&self, op: Op<'a>, name: &str, text: Option<&[u8]>) {
+        self.has_changed.set(true);
+        // SAFETY: live handles, and the context copies the strings.
+        unsafe {
+            match text {
+                Some(text) => mlirOperationSetAttributeByName(
+                    op.0,
+                    lend(name),
+                    mlirStringAttrGet(self.context, lend(text)),
+                ),
+                None => _ = mlirOperationRemoveAttributeByName(op.0, lend(name)),
+            }
+        }
+    }
+
     /// Moves an op without a body in front of another of its block.
     pub fn move_before(&self, op: Op<'a>, before: Op<'a>) {
-        assert!(op != before && op != self.root && op.blocks().next().is_none());
+        assert!(
+            op != before && op != self.root && op.blocks().next().is_none() && op.is_beside(before)
+        );
         self.has_changed.set(true);
         // SAFETY: live handles. The op is not the root, so the block that it is in is this editor's.
-        unsafe {
-            assert!(mlirBlockEqual(mlirOperationGetBlock(op.0), mlirOperationGetBlock(before.0)));
-            mlirOperationMoveBefore(op.0, before.0);
-        }
+        unsafe { mlirOperationMoveBefore(op.0, before.0) };
     }
 
     /// Gives `to` the attributes that other tools put on `from`, such as `sv.namehint`.
@@ -257,12 +308,10 @@ impl<'a> Editor<'a> {
         self.erase(op);
     }
 
-    /// Erases `op` when the edit ends. By then only other erased ops may use it.
+    /// Erases `op` and all that is inside it when the edit ends. By then only other erased ops may
+    /// use it.
     pub fn erase(&self, op: Op<'a>) {
-        assert!(
-            op != self.root && op.blocks().next().is_none(),
-            "only an op without a body can go"
-        );
+        assert!(op != self.root, "the block around the root is not this editor's");
         self.has_changed.set(true);
         self.doomed.borrow_mut().push(op);
     }

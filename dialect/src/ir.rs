@@ -137,6 +137,12 @@ impl<'a> Op<'a> {
         self.results().next().expect("the op has a result")
     }
 
+    /// Whether both are in the same block.
+    pub fn is_beside(self, other: Self) -> bool {
+        // SAFETY: live handles.
+        unsafe { mlirBlockEqual(mlirOperationGetBlock(self.0), mlirOperationGetBlock(other.0)) }
+    }
+
     /// Whether it has a region, even an empty one.
     pub fn has_regions(self) -> bool {
         // SAFETY: live handle.
@@ -260,13 +266,6 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// Whether this value is used more than once.
-    pub fn has_several_uses(self) -> bool {
-        // SAFETY: live handle, and the next use is asked only of a first one.
-        self.is_used()
-            && !unsafe { mlirOpOperandGetNextUse(mlirValueGetFirstUse(self.0)) }.ptr.is_null()
-    }
-
     /// Whether any op uses this value.
     pub fn is_used(self) -> bool {
         // SAFETY: live handle.
@@ -325,21 +324,23 @@ impl<'a> Attribute<'a> {
         }
     }
 
-    /// In a list of dictionaries, the entry `key` of the one at `index`.
-    pub fn entry(self, index: usize, key: &str) -> Option<Self> {
-        // SAFETY: live handle, and each kind and the index are checked first.
+    /// One element of a list.
+    pub fn element(self, index: usize) -> Option<Self> {
+        // SAFETY: live handle, and the kind and the index are checked first.
         unsafe {
             let is_there = mlirAttributeIsAArray(self.0)
                 && (index as isize) < mlirArrayAttrGetNumElements(self.0);
-            let element = is_there.then(|| mlirArrayAttrGetElement(self.0, index as isize))?;
-            mlirAttributeIsADictionary(element)
-                .then(|| Self::non_null(mlirDictionaryAttrGetElementByName(element, lend(key))))?
+            is_there.then(|| Self::new(mlirArrayAttrGetElement(self.0, index as isize)))
         }
     }
 
-    /// Whether this is a list with at least one element.
-    pub fn has_elements(self) -> bool {
+    /// In a list of dictionaries, the entry `key` of the one at `index`.
+    pub fn entry(self, index: usize, key: &str) -> Option<Self> {
+        let element = self.element(index)?.0;
         // SAFETY: live handle, and the kind is checked first.
-        unsafe { mlirAttributeIsAArray(self.0) && mlirArrayAttrGetNumElements(self.0) > 0 }
+        unsafe {
+            mlirAttributeIsADictionary(element)
+                .then(|| Self::non_null(mlirDictionaryAttrGetElementByName(element, lend(key))))?
+        }
     }
 }

@@ -29,6 +29,7 @@ macro_rules! kinds {
 kinds! {
     Maj = "sls.maj",
     Not = "sls.not",
+    Buffer = "sls.buffer",
     And = "sls.and",
     Or = "sls.or",
     Constant = "sls.constant",

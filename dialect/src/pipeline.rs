@@ -13,7 +13,10 @@ use melior::{
     pass::{self, ExternalPass, OperationPassManager, PassIrPrintingOptions, PassManager},
 };
 use mlir_sys::*;
-use std::sync::{Arc, Once};
+use std::sync::{
+    Arc, Once,
+    atomic::{AtomicBool, Ordering::Relaxed},
+};
 
 /// A list of passes to run on a program.
 pub struct Pipeline<'c> {
@@ -22,6 +25,8 @@ pub struct Pipeline<'c> {
     threads: bool,
     prints_after_each: bool,
     reports: Arc<Reports>,
+    /// Whether a Rust pass of this run has changed the program.
+    has_changed: Arc<AtomicBool>,
 }
 
 /// The part of a pipeline that runs on ops of one name.
@@ -40,6 +45,7 @@ impl<'c> Pipeline<'c> {
             threads,
             prints_after_each: false,
             reports: Arc::default(),
+            has_changed: Arc::default(),
         }
     }
 
@@ -72,8 +78,9 @@ impl<'c> Pipeline<'c> {
         unsafe { mlirPassManagerEnableTiming(self.manager.to_raw()) };
     }
 
-    /// Runs the passes, and verifies the program after each that changed it.
-    pub fn run(&self, program: &mut Program<'c>) -> Result<(), Failed> {
+    /// Runs the passes, and verifies the program after each that changed it. Says whether one of
+    /// those that are written in Rust did.
+    pub fn run(&self, program: &mut Program<'c>) -> Result<bool, Failed> {
         assert!(
             std::ptr::eq(self.compiler, program.file.compiler()),
             "the program has another context"
@@ -87,7 +94,7 @@ impl<'c> Pipeline<'c> {
             // The IR may be invalid now, and readers rely on its having been verified.
             program.module = None;
         }
-        result
+        result.map(|()| self.has_changed.swap(false, Relaxed))
     }
 }
 
@@ -126,6 +133,7 @@ impl<'c, 'p> Nest<'c, 'p> {
             false => (self.pipeline.top().manager(), self.path.clone()),
         };
         let reports = Arc::clone(&self.pipeline.reports);
+        let has_changed = Arc::clone(&self.pipeline.has_changed);
         let title = pass.title().unwrap_or(name);
         let run = move |op: OperationRef, handle: ExternalPass| {
             reports.enter(&path);
@@ -134,7 +142,7 @@ impl<'c, 'p> Nest<'c, 'p> {
             // roots are that op or modules side by side in it. The pass is live while it runs.
             unsafe {
                 match run_on_modules(pass.as_ref(), roots, &reports) {
-                    Ok(true) => {}
+                    Ok(true) => has_changed.store(true, Relaxed),
                     Ok(false) => ffi::slsSkipVerification(handle.to_raw()),
                     Err(Failed) => handle.signal_failure(),
                 }

@@ -26,7 +26,7 @@ pub trait Pass: Send + Sync + 'static {
         Ok(())
     }
 
-    /// Runs on an `hw.module`, or on whatever lies outside all of them. The returned text goes to
+    /// Runs on a whole file, and then on each `hw.module` that is left in it. The returned text goes to
     /// standard error, in the order of the modules.
     fn run(&self, _editor: &Editor<'_>) -> Result<String, Failed> {
         Ok(String::new())
@@ -81,10 +81,6 @@ pub unsafe fn run_on_modules(
             .iter()
             .map(|&(op, root)| Task { op: op.0, root, outcome: OnceLock::new() })
             .collect();
-        let inner = round
-            .iter()
-            .flat_map(|&(op, root)| modules_in(op).into_iter().map(move |inner| (inner, root)))
-            .collect();
         let mut work: Work = (pass, &tasks);
         // SAFETY: `work` outlives the call, which returns once all tasks have run.
         unsafe {
@@ -100,7 +96,11 @@ pub unsafe fn run_on_modules(
             has_changed |= is_changed;
             reports.add(task.root, report);
         }
-        round = inner;
+        // The pass may have erased modules, so they are listed only now.
+        round = round
+            .iter()
+            .flat_map(|&(op, root)| modules_in(op).into_iter().map(move |inner| (inner, root)))
+            .collect();
     }
     Ok(has_changed)
 }

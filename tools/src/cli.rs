@@ -14,6 +14,7 @@ use std::{
     panic,
     process::{self, ExitCode},
     thread,
+    time::Duration,
 };
 
 /// Parses the command line, where a long flag may have one dash or two. Exits on bad usage, and
@@ -56,6 +57,17 @@ fn with_two_dashes(command: &Command, argument: OsString) -> OsString {
     argument
 }
 
+/// Parses a time limit.
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text
+        .parse()
+        .ok()
+        .filter(|&seconds: &f64| seconds > 0.0)
+        .ok_or("expected a positive number of seconds")?;
+    // More than a century is as good as for ever, and the clock can still hold it.
+    Ok(Duration::from_secs_f64(seconds.min(4e9)))
+}
+
 /// Reports bad usage and exits with status 2.
 pub fn usage_error(message: impl std::fmt::Display) -> ! {
     report::error(message);
@@ -84,6 +96,7 @@ pub fn run(
             worker.join().unwrap_or(Err(Reported.into()))
         })
     };
+    crate::progress::clear();
     ExitCode::from(result.unwrap_or_else(|error| {
         if !error.is::<Reported>() {
             report::error(format_args!("{error:#}"));

@@ -5,11 +5,19 @@
 #[doc(hidden)]
 pub mod cli;
 #[doc(hidden)]
+pub mod compare;
+#[doc(hidden)]
+pub mod export;
+#[doc(hidden)]
 pub mod input;
 #[doc(hidden)]
 pub mod limits;
 #[doc(hidden)]
 pub mod output;
+#[doc(hidden)]
+pub mod process;
+#[doc(hidden)]
+pub mod progress;
 #[doc(hidden)]
 pub mod report;
 #[doc(hidden)]

@@ -40,7 +40,12 @@ impl Default for Limits {
 impl Limits {
     /// The part that passes obey.
     pub fn for_passes(self) -> sls_passes::Limits {
-        sls_passes::Limits { width: self.max_width, wires: self.max_wires }
+        sls_passes::Limits { width: self.max_width, wires: self.max_wires, threads: true }
+    }
+
+    /// The part that the readers of netlists obey, with the most bits of a memory.
+    pub fn for_readers(self, memory: usize) -> sls_formats::Bounds {
+        sls_formats::Bounds { width: self.max_width, wires: self.max_wires.min(1 << 30), memory }
     }
 
     /// A thread with stack enough.

@@ -34,6 +34,11 @@ impl Output {
         Self { path }
     }
 
+    /// Its path, which is `-` for standard output.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Whether this is standard output.
     pub fn is_standard(&self) -> bool {
         self.path == Path::new("-")
@@ -41,6 +46,7 @@ impl Output {
 
     /// Lets `produce` write. A reader that closes its pipe early has had enough, which is no error.
     pub fn write(&self, produce: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        crate::progress::clear();
         let buffered = |sink: &mut dyn Write| {
             let mut out = BufWriter::with_capacity(1 << 16, sink);
             produce(&mut out)?;

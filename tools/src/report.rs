@@ -1,6 +1,7 @@
 //! Messages on standard error: `file:line:col: error: …`, then the source line and a caret.
 
-use sls_dialect::{Compiler, Diagnostic, Failed, Position};
+use crate::progress;
+use sls_dialect::{Diagnostic, Failed, Position};
 use std::{
     fmt::{self, Display},
     io::{self, Write},
@@ -32,6 +33,7 @@ impl From<Failed> for Reported {
 
 /// Prints a line. A closed standard error is no reason to panic.
 pub fn say(message: impl Display) {
+    progress::clear();
     let _ = writeln!(io::stderr(), "{message}");
 }
 
@@ -51,8 +53,7 @@ pub fn error_at(name: &str, text: &[u8], offset: usize, message: String) -> Repo
     let line = text[..offset].iter().filter(|&&byte| byte == b'\n').count() + 1;
     let column = text[..offset].iter().rev().take_while(|&&byte| byte != b'\n').count() + 1;
     print(
-        name,
-        text,
+        &[(name, text)],
         0,
         &Diagnostic {
             severity: "error",
@@ -63,50 +64,47 @@ pub fn error_at(name: &str, text: &[u8], offset: usize, message: String) -> Repo
     Reported
 }
 
-/// Prints what the compiler has to say about the file `name`, in which `text` follows
-/// `lines_before` lines.
-pub fn diagnostics(compiler: &Compiler, name: &str, text: &[u8], lines_before: usize) {
+/// Prints diagnostics about some files, each given by its name and its text. The first is the one
+/// to name where there is no place, and its text follows `lines_before` lines.
+pub fn diagnostics(all: Vec<Diagnostic>, files: &[(&str, &[u8])], lines_before: usize) {
+    if all.is_empty() {
+        return;
+    }
+    progress::clear();
     // Holding the lock keeps another thread's messages from coming in between.
     let _lock = io::stderr().lock();
     let mut is_reworded = false;
-    let all = compiler.take_diagnostics();
     let hidden = all.len().saturating_sub(MOST_DIAGNOSTICS);
     for mut diagnostic in all.into_iter().take(MOST_DIAGNOSTICS) {
-        if diagnostic.severity == "note" && is_reworded {
+        if diagnostic.severity == "note" && is_reworded && diagnostic.position.is_some() {
             continue;
         }
-        let better = unknown_op(&diagnostic.message);
+        let better = unknown_op(&diagnostic.message).map(|op| match op.split_once('.') {
+            Some(("sls", _)) => format!("unknown op '{op}'; the sls dialect has constant, not, buffer, and, or, maj, threshold and counter"),
+            Some(_) => format!("unknown op '{op}' in custom form"),
+            None => format!("unknown op '{op}'"),
+        });
         is_reworded = better.is_some();
         diagnostic.message = better.unwrap_or(diagnostic.message);
-        print(name, text, lines_before, &diagnostic);
+        print(files, lines_before, &diagnostic);
     }
     if hidden > 0 {
-        say(format_args!("{name}: note: {hidden} more messages are not shown"));
+        say(format_args!("{}: note: {hidden} more messages are not shown", files[0].0));
     }
 }
 
-/// MLIR's three messages for an op that it does not know, with what to do about it.
-fn unknown_op(message: &str) -> Option<String> {
+/// The op in any of MLIR's three messages for one that it does not know.
+pub fn unknown_op(message: &str) -> Option<&str> {
     let quoted_after = |marker: &str| message.split_once(marker)?.1.split('\'').next();
     let is_unknown =
         message.contains("' is unknown") || message.contains("not found for custom op");
-    let op = quoted_after("custom op '")
+    quoted_after("custom op '")
         .filter(|_| is_unknown)
-        .or_else(|| quoted_after("unregistered operation '"))?;
-    Some(match op.split_once('.') {
-        Some(("sls", _)) => format!(
-            "unknown op '{op}'; the sls dialect has constant, not, and, or, maj, threshold and counter"
-        ),
-        Some(_) => format!(
-            "unknown op '{op}' in custom form; print the file with `circt-opt --mlir-print-op-generic`, and the op will pass through"
-        ),
-        None => format!("unknown op '{op}'"),
-    })
+        .or_else(|| quoted_after("unregistered operation '"))
 }
 
 fn print(
-    name: &str,
-    text: &[u8],
+    files: &[(&str, &[u8])],
     lines_before: usize,
     Diagnostic { severity, position, message }: &Diagnostic,
 ) {
@@ -117,12 +115,17 @@ fn print(
     let Some(Position { file, line, column }) =
         position.as_ref().filter(|position| position.line > 0)
     else {
-        return say(format_args!("{name}: {severity}: {message}"));
+        return say(format_args!("{}: {severity}: {message}", files[0].0));
     };
     say(format_args!("{file}:{line}:{column}: {severity}: {message}"));
-    let is_source = file == name && !sls_dialect::is_bytecode(text);
-    let index = (line - 1).checked_sub(lines_before).filter(|_| is_source);
-    if let Some(source) = index.and_then(|index| text.split(|&byte| byte == b'\n').nth(index)) {
+    let text = files
+        .iter()
+        .find(|source| source.0 == file && !sls_dialect::is_bytecode(source.1))
+        .map(|source| source.1);
+    let index = (line - 1).checked_sub(lines_before);
+    if let Some(source) =
+        text.zip(index).and_then(|(text, index)| text.split(|&byte| byte == b'\n').nth(index))
+    {
         let source = source.strip_suffix(b"\r").unwrap_or(source);
         let (before, after) = source.split_at(column.saturating_sub(1).min(source.len()));
         let show = |bytes: &[u8]| String::from_utf8_lossy(bytes).replace(char::is_control, " ");

@@ -6,4 +6,4 @@ mod words;
 #[doc(hidden)]
 pub use recover::recover;
 #[doc(hidden)]
-pub use words::{Fate, Lifting, TooLarge, gate_wires, lift};
+pub use words::{Extracted, Fate, Lifting, Refusal, gate_wires, gates_of, lift, lower};

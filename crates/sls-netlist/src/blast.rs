@@ -3,16 +3,15 @@
 //! Sums become counters and comparisons become threshold gates, so that the counting proof can
 //! follow them. Words are lists of bits from the least significant.
 
-use crate::{Operation, Relation};
+use crate::{ByZero, Division, Operation, Relation};
 use sls_network::{Network, Signal};
 use std::{collections::VecDeque, iter};
 
 pub struct Blaster<'n> {
     pub network: &'n mut Network,
-    /// Gains a signal for each division, which is true when its divisor is zero.
-    pub undefined: &'n mut Vec<Signal>,
-    /// Gains the inputs that stand for the results of such divisions.
-    pub arbitrary: &'n mut Vec<Signal>,
+    /// Gains each division whose result may be arbitrary.
+    pub divisions: &'n mut Vec<Division>,
+    pub by_zero: ByZero,
 }
 
 /// An upper bound on the operands of the gates that [`Blaster::cell`] makes, and on its own bits.
@@ -29,6 +28,7 @@ pub fn wires(
         Operation::And
         | Operation::Or
         | Operation::Maj
+        | Operation::Buffer
         | Operation::Counter
         | Operation::Threshold { .. } => bits,
         Operation::TruthTable(table) => 6 * table.len(),
@@ -65,7 +65,7 @@ impl Blaster<'_> {
             Operation::And => (0..width).map(|bit| self.network.all(&column(bit))).collect(),
             Operation::Or => (0..width).map(|bit| self.network.any(&column(bit))).collect(),
             Operation::Xor => (0..width).map(|bit| self.xor(&column(bit))).collect(),
-            Operation::Maj => vec![self.network.maj(&column(0))],
+            Operation::Maj | Operation::Buffer => vec![self.network.maj(&column(0))],
             Operation::Threshold { ref weights, threshold } => {
                 vec![self.network.threshold(&column(0), weights, threshold)]
             }
@@ -187,12 +187,20 @@ impl Blaster<'_> {
         let result = self.negate_if(sign, &magnitude);
 
         let by_zero = !self.network.any(b);
-        if by_zero == Signal::FALSE {
+        if by_zero == Signal::FALSE || self.by_zero == ByZero::LongDivision {
             return result;
         }
         let anything: Vec<_> = result.iter().map(|_| self.network.input()).collect();
-        self.undefined.push(by_zero);
-        self.arbitrary.extend(&anything);
+        self.divisions.push(Division {
+            operation: if want_quotient {
+                Operation::Divide { signed }
+            } else {
+                Operation::Remainder { signed }
+            },
+            operands: [a, b].concat(),
+            is_undefined: by_zero,
+            arbitrary: anything.clone(),
+        });
         self.select(by_zero, &anything, &result)
     }
 

@@ -34,6 +34,36 @@ pub struct Port {
     pub is_output: bool,
     /// The net that it drives or shows.
     pub net: Net,
+    /// How it is declared.
+    pub declaration: Declaration,
+}
+
+/// What a port has in Verilog beside its name and its width.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Declaration {
+    /// Whether it is signed.
+    pub signed: bool,
+    /// The indices of its most and its least significant bit, unless they count down to zero.
+    pub range: Option<[i64; 2]>,
+    /// Whether it was added as the clock of a format that has no port for one.
+    pub is_implied_clock: bool,
+}
+
+impl Declaration {
+    /// The index of a bit, which is given by its position from the least significant.
+    pub fn index(self, bit: usize) -> i64 {
+        let [most, least] = self.range.unwrap_or_default();
+        if most < least { least - bit as i64 } else { least + bit as i64 }
+    }
+
+    /// The name of one bit of a word: `name[index]`, or just the name for a scalar.
+    pub fn bit_name(self, name: &str, bit: usize, width: usize) -> String {
+        if width == 1 && self.range.is_none() {
+            name.to_owned()
+        } else {
+            format!("{name}[{}]", self.index(bit))
+        }
+    }
 }
 
 /// An operation on nets.
@@ -48,7 +78,7 @@ pub struct Cell {
 }
 
 /// How the left side of a comparison relates to the right.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs, reason = "the names say it")]
 pub enum Relation {
     Equal,
@@ -75,12 +105,13 @@ impl Relation {
 
 /// What a cell does. The meanings and the order of operands are those of the `sls`, `comb`, `hw`
 /// and `seq` ops of the same names.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs, reason = "see the ops")]
 pub enum Operation {
     /// Its bits, from the least significant.
     Constant(Vec<bool>),
     Not,
+    Buffer,
     And,
     Or,
     Xor,
@@ -117,7 +148,8 @@ pub enum Operation {
         relation: Relation,
         signed: bool,
     },
-    /// Reads the next value and the clock, then the reset and its value if it has a reset.
+    /// Reads the next value and the clock, then the reset and its value if it has a reset, and
+    /// last the enable if it has one.
     Register(Box<Register>),
     /// Reads the module's inputs and drives its outputs.
     Instance {
@@ -127,18 +159,20 @@ pub enum Operation {
 }
 
 /// What a register has beside its operands.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Register {
-    /// Its name, which may be empty.
+    /// Its name.
     pub name: String,
     /// How it is reset.
     pub reset: Option<Reset>,
+    /// Whether it keeps its value while an enable is false. A reset overrides that.
+    pub has_enable: bool,
     /// Its bits at power-on, if they are known.
     pub initial: Option<Vec<bool>>,
 }
 
 /// When a reset takes effect.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Reset {
     /// At the clock's rising edge.
     Synchronous,
@@ -147,7 +181,7 @@ pub enum Reset {
 }
 
 /// Where a cell is in a design.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct CellId {
     /// The index of its module.
     pub module: usize,
@@ -164,9 +198,6 @@ pub enum Error {
     /// A module contains itself.
     #[error("instantiates a module that contains it")]
     Recursion(CellId),
-    /// An instance has no body to flatten.
-    #[error("instantiates an extern module, whose logic is unknown")]
-    Extern(CellId),
     /// The flat network would pass the limit given here.
     #[error("would take the flattened circuit past {1} wires; --max-wires raises the limit")]
     TooLarge(CellId, usize),
@@ -176,10 +207,7 @@ impl Error {
     /// The cell to blame.
     pub fn cell(&self) -> CellId {
         match *self {
-            Self::Loop(cell)
-            | Self::Recursion(cell)
-            | Self::Extern(cell)
-            | Self::TooLarge(cell, _) => cell,
+            Self::Loop(cell) | Self::Recursion(cell) | Self::TooLarge(cell, _) => cell,
         }
     }
 }
@@ -187,7 +215,7 @@ impl Error {
 impl Port {
     /// An input that drives `net`.
     pub fn input(name: impl Into<String>, net: Net) -> Self {
-        Self { name: name.into(), is_output: false, net }
+        Self { name: name.into(), is_output: false, net, declaration: Declaration::default() }
     }
 
     /// An output that shows `net`.

@@ -5,143 +5,109 @@
 //! It works on bits, so feeding one bit of a word back into another is no loop.
 
 use crate::{
-    CellId, Design, Error, Operation, Reset,
+    BlackBox, ByZero, CellId, Design, Division, Error, Flat, FlatPort, Latch, Module, Operation,
+    Reset,
     blast::{self, Blaster},
 };
 use sls_network::{Gate, Network, Signal};
-use std::collections::VecDeque;
+use std::{collections::VecDeque, iter, sync::Arc};
 
-/// A flattened module. The network's inputs are the bits of the input ports, then those of the
-/// latches, then [`Flat::arbitrary`] more.
-#[derive(Clone, Debug)]
-pub struct Flat {
-    /// The module's name.
-    pub name: String,
-    /// The logic.
-    pub network: Network,
-    /// The input ports.
-    pub inputs: Vec<FlatPort>,
-    /// The output ports.
-    pub outputs: Vec<FlatPort>,
-    /// One for each bit of each register.
-    pub latches: Vec<Latch>,
-    /// For each division, whether its divisor is zero.
-    pub undefined: Vec<Signal>,
-    /// The number of inputs that stand for the results of dividing by zero.
-    pub arbitrary: usize,
-}
-
-impl Flat {
-    /// The signals that it shows: its outputs, then what each latch reads.
-    pub fn roots(&mut self) -> impl Iterator<Item = &mut Signal> {
-        let outputs = self.outputs.iter_mut().flat_map(|port| &mut port.bits);
-        let latches = self.latches.iter_mut();
-        outputs.chain(
-            latches.flat_map(|latch| [&mut latch.next, &mut latch.clock, &mut latch.asynchronous]),
-        )
-    }
-}
-
-/// A port of a flattened module.
-#[derive(Clone, Debug)]
-pub struct FlatPort {
-    /// Its name.
-    pub name: String,
-    /// Its bits, from the least significant.
-    pub bits: Vec<Signal>,
-}
-
-/// One bit of a register.
-#[derive(Clone, Debug)]
-pub struct Latch {
-    /// The register that it is part of.
-    pub cell: CellId,
-    /// Its position there.
-    pub bit: usize,
-    /// Its value.
-    pub state: Signal,
-    /// Its value after the next rising edge, with any reset applied.
-    pub next: Signal,
-    /// Its clock.
-    pub clock: Signal,
-    /// While this is true, it takes [`next`](Self::next) without waiting for the clock.
-    pub asynchronous: Signal,
-    /// Its value at power-on, if known.
-    pub initial: Option<bool>,
+/// An instance that is still to be built.
+struct Pending {
+    module: usize,
+    /// Its position in [`Flattener::scopes`].
+    scope: usize,
+    inputs: Vec<Signal>,
+    /// Placeholders.
+    outputs: Vec<Signal>,
 }
 
 struct Flattener<'d> {
     design: &'d Design,
+    by_zero: ByZero,
     network: Network,
     /// For each input of `network` that is a placeholder: its real signal, once known, and the cell
     /// that first read it.
     bindings: Vec<Option<(Signal, CellId)>>,
-    /// Instances to do: the module, its input bits, and placeholders for its output bits.
-    pending: VecDeque<(usize, Vec<Signal>, Vec<Signal>)>,
+    pending: VecDeque<Pending>,
+    /// Each instance's name, and the one that it is in.
+    scopes: Vec<(&'d str, Option<usize>)>,
+    /// The instance being built, unless it is the top module.
+    scope: Option<usize>,
     latches: Vec<Latch>,
-    undefined: Vec<Signal>,
-    arbitrary: Vec<Signal>,
+    boxes: Vec<BlackBox>,
+    divisions: Vec<Division>,
 }
 
-/// Flattens module `top`, unless that would take more than `wire_limit` wires.
+/// Flattens module `top`, unless that would take more than `wire_limit` wires. Dividing by zero
+/// may give anything.
 pub fn flatten(design: &Design, top: usize, wire_limit: usize) -> Result<Flat, Error> {
+    flatten_with(design, top, wire_limit, ByZero::Anything)
+}
+
+/// Like [`flatten`], with a choice of what dividing by zero gives.
+pub fn flatten_with(
+    design: &Design,
+    top: usize,
+    wire_limit: usize,
+    by_zero: ByZero,
+) -> Result<Flat, Error> {
     check_size(design, top, wire_limit.min(1 << 30))?;
     let module = &design.modules[top];
-    let (bindings, pending, latches, undefined, arbitrary) = Default::default();
+    let (network, bindings, pending, scopes, latches, boxes, divisions) = Default::default();
     let mut state = Flattener {
         design,
-        network: Network::new(),
+        by_zero,
+        network,
         bindings,
         pending,
+        scopes,
+        scope: None,
         latches,
-        undefined,
-        arbitrary,
+        boxes,
+        divisions,
     };
     let input_bits: usize = module.inputs().map(|port| module.widths[port.net]).sum();
     let inputs: Vec<_> = (0..input_bits).map(|_| state.network.input()).collect();
-    let mut outputs = state.module(top, &inputs);
-    while let Some((module, inputs, placeholders)) = state.pending.pop_front() {
-        let outputs = state.module(module, &inputs);
-        state.bind(&placeholders, &outputs);
+    let outputs = state.module(top, &inputs);
+    while let Some(instance) = state.pending.pop_front() {
+        state.scope = Some(instance.scope);
+        let outputs = state.module(instance.module, &instance.inputs);
+        state.bind(&instance.outputs, &outputs);
     }
 
-    if state.network.input_count() > input_bits {
-        let kept = inputs
-            .iter()
-            .copied()
-            .chain(state.latches.iter().map(|latch| latch.state))
-            .chain(state.arbitrary.iter().copied());
-        let (network, copies) = state.ordered(kept)?;
-        let latches = state.latches.iter_mut().flat_map(|latch| {
-            [&mut latch.state, &mut latch.next, &mut latch.clock, &mut latch.asynchronous]
-        });
-        for signal in latches.chain(&mut outputs).chain(&mut state.undefined) {
-            *signal = copies[signal.node()] ^ signal.is_inverted();
-        }
-        state.network = network;
-    }
-    let ports = |bits: Vec<Signal>, outputs: bool| {
-        let mut bits = bits.into_iter();
-        let ports = module.ports.iter().filter(|port| port.is_output == outputs);
-        ports
-            .map(|port| FlatPort {
-                name: port.name.clone(),
-                bits: bits.by_ref().take(module.widths[port.net]).collect(),
-            })
-            .collect()
-    };
-    Ok(Flat {
+    let mut flat = Flat {
         name: module.name.clone(),
-        network: state.network,
-        inputs: ports(inputs, false),
-        outputs: ports(outputs, true),
-        latches: state.latches,
-        undefined: state.undefined,
-        arbitrary: state.arbitrary.len(),
-    })
+        network: Network::new(),
+        inputs: ports(module, inputs, false),
+        outputs: ports(module, outputs, true),
+        latches: std::mem::take(&mut state.latches),
+        boxes: std::mem::take(&mut state.boxes),
+        divisions: std::mem::take(&mut state.divisions),
+    };
+    if state.network.input_count() > input_bits {
+        let (network, copies) = state.ordered(flat.sources().map(|signal| *signal))?;
+        flat.renumber(network, &copies);
+    } else {
+        flat.network = state.network;
+    }
+    Ok(flat)
 }
 
-/// Adds up the size of each module once, and finds recursion and extern modules on the way.
+/// The inputs or the outputs of a module, which have these bits one after the other.
+fn ports(module: &Module, bits: Vec<Signal>, outputs: bool) -> Vec<FlatPort> {
+    let mut bits = bits.into_iter();
+    let ports = module.ports.iter().filter(|port| port.is_output == outputs);
+    ports
+        .map(|port| FlatPort {
+            name: port.name.clone(),
+            declaration: port.declaration,
+            bits: bits.by_ref().take(module.widths[port.net]).collect(),
+        })
+        .collect()
+}
+
+/// Adds up the size of each module once, and finds recursion on the way.
 fn check_size(design: &Design, top: usize, limit: usize) -> Result<(), Error> {
     let mut sizes: Vec<Option<usize>> = vec![None; design.modules.len()];
     let mut entered = vec![false; design.modules.len()];
@@ -166,7 +132,6 @@ fn check_size(design: &Design, top: usize, limit: usize) -> Result<(), Error> {
         };
         let cost = match content.operation {
             Operation::Instance { module: inner, .. } => match sizes[inner] {
-                _ if design.modules[inner].external.is_some() => return Err(Error::Extern(id)),
                 Some(size) => size + 1,
                 None if entered[inner] => return Err(Error::Recursion(id)),
                 None => {
@@ -187,7 +152,16 @@ fn check_size(design: &Design, top: usize, limit: usize) -> Result<(), Error> {
     Ok(())
 }
 
-impl Flattener<'_> {
+impl<'d> Flattener<'d> {
+    /// `name`, after the names of the instances around it.
+    fn path(&self, name: &str) -> String {
+        let scopes = iter::successors(self.scope, |&scope| self.scopes[scope].1);
+        let mut names: Vec<_> =
+            iter::once(name).chain(scopes.map(|scope| self.scopes[scope].0)).collect();
+        names.reverse();
+        names.join("/")
+    }
+
     fn placeholder(&mut self, reader: CellId) -> Signal {
         self.bindings.resize(self.network.input_count(), None);
         self.bindings.push(Some((Signal::FALSE, reader)));
@@ -251,35 +225,61 @@ impl Flattener<'_> {
     fn cell(
         &mut self,
         id: CellId,
-        operation: &Operation,
+        operation: &'d Operation,
         operands: &[&[Signal]],
         width: usize,
     ) -> Vec<Signal> {
         let mut blaster = Blaster {
             network: &mut self.network,
-            undefined: &mut self.undefined,
-            arbitrary: &mut self.arbitrary,
+            divisions: &mut self.divisions,
+            by_zero: self.by_zero,
         };
         match operation {
-            Operation::Instance { module, .. } => {
-                let outputs: Vec<_> = (0..width).map(|_| self.placeholder(id)).collect();
-                self.pending.push_back((*module, operands.concat(), outputs.clone()));
+            Operation::Instance { name, module } => {
+                let (target, inputs) = (&self.design.modules[*module], operands.concat());
+                let Some(external) = &target.external else {
+                    let outputs: Vec<_> = (0..width).map(|_| self.placeholder(id)).collect();
+                    let scope = self.scopes.len();
+                    self.scopes.push((name, self.scope));
+                    self.pending.push_back(Pending {
+                        module: *module,
+                        scope,
+                        inputs,
+                        outputs: outputs.clone(),
+                    });
+                    return outputs;
+                };
+                let outputs: Vec<_> = (0..width).map(|_| self.network.input()).collect();
+                self.boxes.push(BlackBox {
+                    cell: id,
+                    name: self.path(name),
+                    module: external.clone(),
+                    inputs: ports(target, inputs, false),
+                    outputs: ports(target, outputs.clone(), true),
+                });
                 outputs
             }
             Operation::Register(register) => {
-                let next = match register.reset {
-                    Some(_) => blaster.select(operands[2][0], operands[3], operands[0]),
-                    None => operands[0].to_vec(),
-                };
+                let states: Vec<_> = (0..width).map(|_| blaster.network.input()).collect();
+                let mut next = operands[0].to_vec();
+                if register.has_enable {
+                    next = blaster.select(operands[operands.len() - 1][0], &next, &states);
+                }
+                if register.reset.is_some() {
+                    next = blaster.select(operands[2][0], operands[3], &next);
+                }
                 let asynchronous = match register.reset {
                     Some(Reset::Asynchronous) => operands[2][0],
                     _ => Signal::FALSE,
                 };
+                let name: Arc<str> = self.path(&register.name).into();
                 let latch = |(bit, next)| {
-                    let (state, clock) = (self.network.input(), operands[1][0]);
+                    let (state, clock) = (states[bit], operands[1][0]);
                     let initial = register.initial.as_ref().map(|bits| bits[bit]);
                     self.latches.push(Latch {
                         cell: id,
+                        register: name.clone(),
+                        width,
                         bit,
                         state,
                         next,

@@ -6,7 +6,7 @@ use sls_netlist::{Cell, Design, Module, Operation, Port, Relation, flatten};
 /// The result of one cell on two words.
 fn evaluate(operation: &Operation, width: usize, words: [u128; 2]) -> u128 {
     let result = if matches!(operation, Operation::Compare { .. }) { 1 } else { width };
-    let port = |net| Port { name: format!("p{net}"), is_output: net == 2, net };
+    let port = |net| Port { is_output: net == 2, ..Port::input(format!("p{net}"), net) };
     let cells = vec![Cell { operation: operation.clone(), operands: vec![0, 1], results: 2..3 }];
     let module = Module {
         ports: (0..3).map(port).collect(),

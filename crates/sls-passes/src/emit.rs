@@ -1,6 +1,7 @@
 //! Writing the gates of a network into a block as `sls` ops.
 
-use sls_dialect::{Block, Editor, Kind, NewOp, Op, Value};
+use crate::read::width_of;
+use sls_dialect::{Block, Editor, HandleMap, Kind, NewOp, Op, Type, Value};
 use sls_network::{Gate, Network, Signal};
 use std::ops::Range;
 
@@ -12,6 +13,10 @@ pub fn constant_bit(value: Value) -> Option<bool> {
     let op =
         value.definition().filter(|op| matches!(op.kind(), Kind::Constant | Kind::HwConstant))?;
     (value.ty().width() == Some(1)).then(|| op.integer("value") & 1 == 1)
+}
+
+fn is_clock(ty: Type) -> bool {
+    ty.to_string() == "!seq.clock"
 }
 
 /// Up to this many gates for one op keep the order of their construction, as the paper lists them.
@@ -44,6 +49,10 @@ pub struct Emitter<'e, 'a> {
     /// For each node, its value and that of its complement.
     values: Vec<[Option<Value<'a>>; 2]>,
     block: Block<'a>,
+    /// Where all ops go, if not in front of the op being replaced.
+    end: Option<Op<'a>>,
+    /// The leaves that are no integers, each as one.
+    casts: HandleMap<Value<'a>, Value<'a>>,
 }
 
 impl<'e, 'a> Emitter<'e, 'a> {
@@ -58,7 +67,63 @@ impl<'e, 'a> Emitter<'e, 'a> {
             values[0][usize::from(constant_bit(op.result()) == Some(true))]
                 .get_or_insert(op.result());
         }
-        Self { editor, network, leaves, values, block }
+        Self { editor, network, leaves, values, block, end: None, casts: HandleMap::default() }
+    }
+
+    /// An emitter that writes in front of the block's last op, and uses no gate that is there.
+    pub fn at_end(
+        editor: &'e Editor<'a>,
+        block: Block<'a>,
+        network: &'e Network,
+        leaves: &'e [Leaf<'a>],
+    ) -> Self {
+        let values = vec![[None; 2]; network.node_count()];
+        Self {
+            editor,
+            network,
+            leaves,
+            values,
+            block,
+            end: block.ops().last(),
+            casts: HandleMap::default(),
+        }
+    }
+
+    fn create(&self, at: Op<'a>, new: NewOp, operands: &[Value<'a>]) -> Op<'a> {
+        self.editor.create(self.end.unwrap_or(at), at, new, operands)
+    }
+
+    /// A leaf as an integer.
+    fn integer(&mut self, value: Value<'a>, at: Op<'a>) -> Value<'a> {
+        if value.ty().width().is_none() && !self.casts.contains_key(&value) {
+            let name = if is_clock(value.ty()) { "seq.from_clock" } else { "hw.bitcast" };
+            let cast =
+                self.create(at, NewOp::CastFrom(name, width_of(value.ty()).unwrap_or(0)), &[value]);
+            self.casts.insert(value, cast.result());
+        }
+        self.casts.get(&value).copied().unwrap_or(value)
+    }
+
+    /// The value of type `ty` with these bits. A leaf that is passed on whole is taken as it is.
+    pub fn typed_word(&mut self, bits: &[Signal], ty: Type<'a>, at: Op<'a>) -> Value<'a> {
+        let leaf = |signal: &Signal| match self.network.gate(signal.node()) {
+            Gate::Input(position) if !signal.is_inverted() => Some(self.leaves[position]),
+            _ => None,
+        };
+        let whole = bits.first().and_then(leaf).map(|leaf| leaf.0).filter(|&value| {
+            value.ty() == ty
+                && bits.iter().zip(0..).all(|(signal, bit)| leaf(signal) == Some((value, bit)))
+        });
+        whole.unwrap_or_else(|| match self.word(bits, at) {
+            word if ty.width().is_some() => word,
+            word => self
+                .create(
+                    at,
+                    NewOp::CastTo(if is_clock(ty) { "seq.to_clock" } else { "hw.bitcast" }, ty),
+                    &[word],
+                )
+                .result(),
+        })
     }
 
     /// Lets the gates from here on use an existing value for `signal`.
@@ -81,12 +146,17 @@ impl<'e, 'a> Emitter<'e, 'a> {
             }
             _ if signal.is_inverted() => {
                 let plain = self.value(!signal, at);
-                self.editor.create(at, at, NewOp::Plain(Kind::Not), &[plain]).result()
+                self.create(at, NewOp::Plain(Kind::Not), &[plain]).result()
             }
-            Gate::Input(position) => match self.leaves[position] {
-                (value, _) if value.ty().width() == Some(1) => value,
-                (word, bit) => self.editor.create(at, at, NewOp::Bit(bit), &[word]).result(),
-            },
+            Gate::Input(position) => {
+                let (value, bit) = self.leaves[position];
+                let word = self.integer(value, at);
+                if word.ty().width() == Some(1) {
+                    word
+                } else {
+                    self.create(at, NewOp::Bit(bit), &[word]).result()
+                }
+            }
             _ => unreachable!("a gate is written before its readers"),
         };
         self.offer(signal, value);
@@ -95,7 +165,6 @@ impl<'e, 'a> Emitter<'e, 'a> {
 
     /// The word with these bits, from the least significant. A run of constants is one part.
     pub fn word(&mut self, bits: &[Signal], at: Op<'a>) -> Value<'a> {
-        let editor = self.editor;
         let runs =
             bits.chunk_by(|a, b| a.node() == 0 && b.node() == 0).flat_map(|run| run.chunks(128));
         let part = |run: &[Signal]| match *run {
@@ -105,15 +174,15 @@ impl<'e, 'a> Emitter<'e, 'a> {
                     .iter()
                     .rev()
                     .fold(0, |value, bit| value << 1 | u128::from(bit.is_inverted()));
-                editor.create(at, at, NewOp::Integer { width: run.len(), value }, &[]).result()
+                self.create(at, NewOp::Integer { width: run.len(), value }, &[]).result()
             }
         };
         let mut parts: Vec<_> = runs.map(part).collect();
         parts.reverse();
-        if let [only] = *parts {
-            only
-        } else {
-            editor.create(at, at, NewOp::Concat, &parts).result()
+        match *parts {
+            [] => self.create(at, NewOp::Integer { width: 0, value: 0 }, &[]).result(),
+            [only] => only,
+            _ => self.create(at, NewOp::Concat, &parts).result(),
         }
     }
 
@@ -123,6 +192,9 @@ impl<'e, 'a> Emitter<'e, 'a> {
         let mut operands = Vec::new();
         for node in schedule(network, nodes).filter(|&node| live[node]) {
             let new = match network.gate(node) {
+                Gate::Maj if network.operands(node).len() == 1 && self.end.is_some() => {
+                    NewOp::Plain(Kind::Buffer)
+                }
                 Gate::Maj => NewOp::Plain(Kind::Maj),
                 Gate::And => NewOp::Plain(Kind::And),
                 Gate::Or => NewOp::Plain(Kind::Or),
@@ -132,10 +204,16 @@ impl<'e, 'a> Emitter<'e, 'a> {
             };
             operands.clear();
             operands.extend(network.operands(node).iter().map(|&operand| self.value(operand, op)));
-            let gate = self.editor.create(op, op, new, &operands);
-            gate.results()
-                .zip(node..)
-                .for_each(|(value, node)| self.offer(Signal::of(node), value));
+            let gate = self.create(op, new, &operands);
+            // A network may have dropped the high bits of a counter.
+            let is_result = |&(_, bit): &(Value, usize)| {
+                bit == 0
+                    || node + bit < network.node_count()
+                        && network.gate(node + bit) == (Gate::Count { bit })
+            };
+            for (value, bit) in gate.results().zip(0..).take_while(is_result) {
+                self.offer(Signal::of(node + bit), value);
+            }
             if results == [Signal::of(node)] {
                 self.editor.copy_annotations(op, gate);
             }

@@ -7,6 +7,8 @@
 
 mod budget;
 mod emit;
+mod gates;
+mod hierarchy;
 mod options;
 mod order;
 mod passes;
@@ -16,6 +18,6 @@ mod rewrite;
 #[doc(hidden)]
 pub use {
     options::{Limits, OptionError},
-    passes::{PASSES, PassInfo},
+    passes::{PASSES, PassInfo, add_lowering_for_circt, add_pass, top_option},
     read::{Reading, find_module, read_design},
 };

@@ -1,7 +1,7 @@
 //! Pass options, written `a=1 b=2`, and the limits that passes obey.
 
 use crate::budget::Budget;
-use sls_synth::{Error, FanIn};
+use sls_synth::{Error, FanIn, Objective};
 
 /// Bounds on what a short input can ask for.
 #[derive(Clone, Copy, Debug)]
@@ -10,6 +10,8 @@ pub struct Limits {
     pub width: usize,
     /// The most operands that one pass may create.
     pub wires: usize,
+    /// Whether a pass may use all cores.
+    pub threads: bool,
 }
 
 /// What is wrong with the options of a pass.
@@ -76,6 +78,40 @@ impl<'t> Options<'t> {
     /// The option `k`.
     pub fn fan_in(&mut self) -> Result<FanIn, OptionError> {
         Ok(FanIn::new(self.width("k", FanIn::default().get())?)?)
+    }
+
+    /// The options `k`, `objective` and `repeat-inputs`.
+    pub fn target(&mut self) -> Result<sls_synth::Options, OptionError> {
+        let objectives = [
+            ("gates", Objective::Gates),
+            ("depth", Objective::Depth),
+            ("jj", Objective::Junctions),
+            ("levels", Objective::Levels),
+            ("rails", Objective::Rails),
+        ];
+        Ok(sls_synth::Options::new(self.fan_in()?)
+            .objective(self.choice("objective", &objectives)?)
+            .repeat_inputs(self.flag("repeat-inputs", true)?))
+    }
+
+    /// Any text, in which `\` and two hexadecimal digits stand for a byte, as in MLIR's strings.
+    pub fn text(&mut self, name: &'static str) -> Result<Option<String>, OptionError> {
+        let Some(value) = self.take(name) else { return Ok(None) };
+        let mut parts = value.split('\\');
+        let mut bytes = Vec::from(parts.next().unwrap_or_default());
+        for part in parts {
+            let byte = part.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok());
+            bytes.push(byte.ok_or_else(|| {
+                OptionError(format!("in option '{name}', '\\' needs two hexadecimal digits"))
+            })?);
+            bytes.extend(part[2..].bytes());
+        }
+        Ok(Some(String::from_utf8_lossy(&bytes).into_owned()))
+    }
+
+    /// How many threads the pass may use, where zero means one for each core.
+    pub fn threads(&self) -> usize {
+        usize::from(!self.limits.threads)
     }
 
     /// One of `choices`, of which the first is the default.

@@ -8,6 +8,7 @@ use crate::{
     budget::{Budget, descendants},
     emit::{Emitter, Leaf, constant_bit},
     order::order,
+    read::weights_of,
 };
 use sls_dialect::{Block, Editor, Failed, HandleMap, HandleSet, Kind, Op, Pass, Value};
 use sls_network::{Gate, Signal, Threshold};
@@ -243,15 +244,6 @@ impl<C: Construction> Rewrite<C> {
             inverters,
         }))
     }
-}
-
-/// One weight for each operand of an `sls` gate.
-pub fn weights_of(op: Op) -> Vec<i64> {
-    let given = op
-        .attribute("weights")
-        .filter(|_| op.kind() == Kind::Threshold)
-        .and_then(|weights| weights.numbers());
-    given.unwrap_or_else(|| vec![1; op.operands().len()])
 }
 
 fn gate_of<'w>(op: Op, weights: &'w [i64]) -> Gate<'w> {

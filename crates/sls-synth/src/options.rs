@@ -116,6 +116,12 @@ impl Options {
         Self { k, objective: Objective::Gates, repeat_inputs: true }
     }
 
+    /// The most inputs of a gate.
+    #[doc(hidden)]
+    pub fn fan_in(self) -> FanIn {
+        self.k
+    }
+
     /// Sets what to make small. An objective for AQFP also lowers a larger k to 5.
     #[must_use]
     pub fn objective(self, objective: Objective) -> Self {

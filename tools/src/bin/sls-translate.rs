@@ -1,28 +1,44 @@
-//! `sls-translate`: from MLIR to a netlist that other tools read.
+//! `sls-translate`: between MLIR and the netlists of other tools.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use clap::{ArgGroup, Parser};
-use sls_dialect::Compiler;
-use sls_formats::{Error, Format};
-use sls_tools::{cli, input::Input, limits::Limits, output::Output, report::Reported};
-use std::{mem::ManuallyDrop, path::PathBuf, process::ExitCode};
+use sls_dialect::{Compiler, Format as Mlir};
+use sls_formats::Format;
+use sls_tools::{
+    cli,
+    export::export,
+    input::{Input, Language, Request, VerilogOptions},
+    limits::Limits,
+    output::Output,
+};
+use std::{mem::ManuallyDrop, path::PathBuf, process::ExitCode, time::Duration};
 
 const EXAMPLES: &str = "\
 Examples:
-  sls-opt --sls-decompose=k=5 voter.mlir | sls-translate --export-verilog -o voter.v
+  sls-translate --import-verilog voter.v -P N=9 | sls-opt --comb-to-gates --sls-decompose=k=5 -o gates.mlir
+  sls-translate gates.mlir --export-verilog -o gates.v
   sls-gen maj 9 | sls-opt --sls-decompose=k=5 | sls-translate --export-dot | dot -Tsvg > maj9.svg
 
 Exit status: 0 on success, 1 on bad input, 2 on bad usage.";
 
-/// Writes MLIR as Verilog, BLIF, AIGER or a Graphviz picture
+/// Reads Verilog, BLIF or AIGER as MLIR, and writes MLIR as one of those or as a Graphviz picture
 #[derive(Parser)]
 #[command(name = "sls-translate", after_help = EXAMPLES, group(ArgGroup::new("format")))]
 struct Arguments {
-    /// MLIR text or bytecode; standard input if left out
+    /// The input; standard input if left out. Verilog may come in several files
     #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
-    input: PathBuf,
+    files: Vec<PathBuf>,
     #[command(flatten)]
     output: Output,
+    /// Verilog or SystemVerilog through Yosys, with the words, sums and modules kept
+    #[arg(long, group = "format")]
+    import_verilog: bool,
+    /// BLIF, with its models and latches
+    #[arg(long, group = "format")]
+    import_blif: bool,
+    /// Binary or ASCII AIGER, with its latches and symbols
+    #[arg(long, group = "format")]
+    import_aiger: bool,
     /// Structural Verilog-2005, with the modules, instances and registers kept
     #[arg(long, group = "format")]
     export_verilog: bool,
@@ -35,10 +51,18 @@ struct Arguments {
     /// A Graphviz picture, flattened
     #[arg(long, group = "format")]
     export_dot: bool,
-    /// The module to export, with those it instantiates. By default all modules for Verilog, and
-    /// otherwise the one that no other instantiates
+    /// The module to take, with those it instantiates. By default the one that no other
+    /// instantiates, but all modules for --export-verilog
     #[arg(long, value_name = "NAME")]
     top: Option<String>,
+    /// Whether an import keeps each op's place in the source, so that later messages point there
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_value = "true", default_missing_value = "true")]
+    mlir_print_debuginfo: Option<bool>,
+    /// The time for Yosys
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = cli::seconds)]
+    timeout: Duration,
+    #[command(flatten)]
+    verilog: VerilogOptions,
     #[command(flatten)]
     limits: Limits,
 }
@@ -46,49 +70,50 @@ struct Arguments {
 fn main() -> ExitCode {
     let arguments: Arguments = cli::parse_as();
     let choices = [
-        (arguments.export_verilog, Format::Verilog),
-        (arguments.export_blif, Format::Blif),
-        (arguments.export_aiger, Format::Aiger),
-        (arguments.export_dot, Format::Dot),
+        (arguments.import_verilog, Language::Verilog, None),
+        (arguments.import_blif, Language::Blif, None),
+        (arguments.import_aiger, Language::Aiger, None),
+        (arguments.export_verilog, Language::Mlir, Some(Format::Verilog)),
+        (arguments.export_blif, Language::Mlir, Some(Format::Blif)),
+        (arguments.export_aiger, Language::Mlir, Some(Format::Aiger)),
+        (arguments.export_dot, Language::Mlir, Some(Format::Dot)),
     ];
-    let Some((_, format)) = choices.into_iter().find(|choice| choice.0) else {
+    let Some((_, language, format)) = choices.into_iter().find(|choice| choice.0) else {
         cli::usage_error(
-            "choose a format: --export-verilog, --export-blif, --export-aiger or --export-dot",
+            "choose a format: --import-verilog, --import-blif, --import-aiger, --export-verilog, --export-blif, --export-aiger or --export-dot",
         )
     };
-    cli::run(arguments.limits, 1, || run(&arguments, format))
+    if arguments.files.len() > 1 && language != Language::Verilog {
+        cli::usage_error("only --import-verilog takes several files");
+    }
+    cli::run(arguments.limits, 1, || run(&arguments, language, format))
 }
 
-fn run(arguments: &Arguments, format: Format) -> Result<u8> {
+fn run(arguments: &Arguments, language: Language, format: Option<Format>) -> Result<u8> {
+    let Arguments { timeout, limits, .. } = *arguments;
     let compiler = ManuallyDrop::new(Compiler::new());
-    let input = ManuallyDrop::new(Input::load(&compiler, &arguments.input, arguments.limits, 1)?);
-    let wants_all = format == Format::Verilog && arguments.top.is_none();
-    let top = if wants_all { None } else { Some(input.module(arguments.top.as_deref(), "--top")?) };
-    let reading = input.check(
-        input
-            .program
-            .root()
-            .and_then(|root| sls_passes::read_design(root, top, arguments.limits.max_wires)),
-    )?;
-    if reading.design.modules.is_empty() {
-        // This reports that there is none.
-        input.module(None, "--top")?;
-    }
-
-    // The whole netlist is made first, so that a refusal leaves no half-written output.
-    let mut netlist = Vec::new();
-    let failed = match sls_formats::export(
-        &reading.design,
-        format,
-        arguments.limits.max_wires,
-        |network, outputs, most, limit| sls_synth::narrow(network, outputs, most, limit).ok(),
-        &mut netlist,
-    ) {
-        Ok(()) => return arguments.output.write(|out| out.write_all(&netlist)).map(|()| 0),
-        Err(Error::Unsupported(cell, message)) => reading.error(cell, message),
-        Err(Error::Flatten(error)) => reading.error(error.cell(), error),
-        Err(error) => bail!("{error}"),
+    let (paths, top, verilog) =
+        (&arguments.files[..], arguments.top.as_deref(), &arguments.verilog);
+    let request = Request {
+        paths,
+        language: Some(language),
+        top,
+        verilog,
+        skips_parameters: false,
+        timeout,
+        limits,
+        failure: 1,
     };
-    input.check::<()>(Err(failed))?;
-    bail!(Reported)
+    let input = ManuallyDrop::new(Input::load(&compiler, request)?);
+    let Some(format) = format else {
+        let format = Mlir::Text {
+            generic: false,
+            debug_info: arguments.mlir_print_debuginfo != Some(false),
+        };
+        return arguments.output.write(|out| input.program.write(format, out)).map(|()| 0);
+    };
+    let wants_all = format == Format::Verilog && top.is_none();
+    let top = if wants_all { None } else { Some(input.module(top, "--top")?) };
+    let netlist = export(&input, top, format, limits)?;
+    arguments.output.write(|out| out.write_all(&netlist)).map(|()| 0)
 }

@@ -1,29 +1,17 @@
 //! Gates for the bits of a word, built when they are first asked for.
 
 use super::{
-    TooLarge,
+    Refusal, arithmetic,
+    columns::Columns,
+    gates::{Gates, inverted},
     graph::Graph,
-    linear::{MOST_BITS, Sum, Term},
+    linear::{MOST_BITS, Term},
+    recipe::{Recipe, Recipes, is_gate},
     sums::{Sums, power},
 };
 use sls_netlist::{Cell, Net, Operation, Relation};
 use sls_network::{Network, Signal, Threshold};
 use std::{iter, ops::Range};
-
-/// The most constant ones that a popcount may start from.
-const MOST_ONES: i128 = 64;
-
-/// How the bits of a value are made.
-enum Recipe<'m> {
-    /// They are taken from the value itself.
-    Opaque,
-    /// From the bits of the cell's operands.
-    Bitwise(&'m Cell),
-    /// As the count of a sum of bits.
-    Count(Vec<(i128, Term)>, i128),
-    /// As a test of a sum against zero, where all from zero to `slack` counts as equal.
-    Test { terms: Vec<(i128, Term)>, offset: i128, slack: i128, relation: Relation },
-}
 
 struct Built {
     /// The nodes made for it.
@@ -44,19 +32,13 @@ fn widen(range: &Range<u32>) -> Range<usize> {
 }
 
 pub struct Bits<'m> {
-    sums: Sums<'m>,
-    /// For each net, how often it is read, up to twice.
-    uses: Vec<u8>,
+    recipes: Recipes<'m>,
     limit: usize,
     spent: usize,
-    network: Network,
+    gates: Gates,
     leaves: Vec<(Net, usize)>,
     signals: Vec<Signal>,
     built: Vec<Option<Built>>,
-}
-
-fn is_gate(operation: &Operation) -> bool {
-    matches!(operation, Operation::And | Operation::Or | Operation::Xor | Operation::Mux)
 }
 
 /// The most wires that a bitwise gate takes for each bit of each operand.
@@ -83,25 +65,20 @@ fn comparison_wires(sums: &Sums, cell: &Cell) -> usize {
 
 impl<'m> Bits<'m> {
     /// Fails at once if the comparisons alone would pass the limit.
-    pub fn new(sums: Sums<'m>, limit: usize) -> Result<Self, TooLarge> {
+    pub fn new(sums: Sums<'m>, limit: usize) -> Result<Self, Refusal> {
         let module = sums.graph.module;
         module.cells.iter().enumerate().try_fold(0, |total, (index, cell)| {
             Some(total + comparison_wires(&sums, cell))
                 .filter(|&total| total <= limit)
-                .ok_or(TooLarge(index))
+                .ok_or(Refusal::TooLarge(index))
         })?;
-        let mut uses = vec![0; module.widths.len()];
-        let operands = module.cells.iter().flat_map(|cell| cell.operands.iter().copied());
-        for net in operands.chain(module.outputs().map(|port| port.net)) {
-            uses[net] = 2.min(uses[net] + 1);
-        }
         let built = module.widths.iter().map(|_| None).collect();
-        let (network, leaves, signals) = Default::default();
-        Ok(Self { sums, uses, limit, spent: 0, network, leaves, signals, built })
+        let (gates, leaves, signals) = (Gates::new(sums.is_complete), Vec::new(), Vec::new());
+        Ok(Self { recipes: Recipes::new(sums), limit, spent: 0, gates, leaves, signals, built })
     }
 
     pub fn graph(&self) -> &Graph<'m> {
-        &self.sums.graph
+        &self.recipes.sums.graph
     }
 
     fn width(&self, value: Net) -> usize {
@@ -109,7 +86,7 @@ impl<'m> Bits<'m> {
     }
 
     pub fn network(&self) -> &Network {
-        &self.network
+        &self.gates.network
     }
 
     pub fn leaves(&self) -> &[(Net, usize)] {
@@ -127,19 +104,19 @@ impl<'m> Bits<'m> {
             .map(|built| (widen(&built.nodes), &self.signals[widen(&built.bits)]))
     }
 
-    fn of(&self, value: Net) -> &[Signal] {
+    pub fn of(&self, value: Net) -> &[Signal] {
         self.built(value).expect("sources are built first").1
     }
 
     /// The bits that replace the result of a cell, unless the cell stays.
-    pub fn replacement(&mut self, index: usize) -> Result<Option<Vec<Signal>>, TooLarge> {
+    pub fn replacement(&mut self, index: usize) -> Result<Option<Vec<Signal>>, Refusal> {
         let cell = &self.graph().module.cells[index];
         let value = cell.results.start;
-        let lifts = match (&cell.operation, self.recipe(value)) {
+        let lifts = match (&cell.operation, self.recipes.of(value)) {
             (_, Recipe::Opaque) => false,
             // Taking some bits of a lifted word spares the gates of the others.
             (Operation::Extract { .. }, Recipe::Bitwise(_)) => {
-                match self.recipe(cell.operands[0]) {
+                match self.recipes.of(cell.operands[0]) {
                     Recipe::Bitwise(source) => is_gate(&source.operation),
                     recipe => matches!(recipe, Recipe::Count(..)),
                 }
@@ -155,122 +132,8 @@ impl<'m> Bits<'m> {
         Ok((!is_opaque).then(|| self.of(value).to_vec()))
     }
 
-    fn recipe(&mut self, value: Net) -> Recipe<'m> {
-        use Operation::*;
-        let Some(cell) = self.graph().driver(value) else { return Recipe::Opaque };
-        let special = match cell.operation {
-            Compare { relation, signed } => {
-                self.comparison([cell.operands[0], cell.operands[1]], (relation, signed))
-            }
-            Extract { low } => self.top_bit(cell, low),
-            Add | Sub | Mux if self.sums.is_arithmetic(value) => self.count(value),
-            _ => None,
-        };
-        special.unwrap_or(match cell.operation {
-            Constant(_) | Wire | Extract { .. } | Concat | Replicate | Reverse => {
-                Recipe::Bitwise(cell)
-            }
-            ref operation if is_gate(operation) => Recipe::Bitwise(cell),
-            _ => Recipe::Opaque,
-        })
-    }
-
-    /// The sum that `value` equals, if it is a popcount.
-    fn countable(&self, value: Net) -> Option<Sum> {
-        self.sums.exact(value, false).filter(|&sum| {
-            self.sums.linear.counts_bits(sum) && self.sums.linear.range(sum).0 <= MOST_ONES
-        })
-    }
-
-    fn count(&self, value: Net) -> Option<Recipe<'m>> {
-        let sum = self.countable(value)?;
-        Some(Recipe::Count(self.sums.linear.terms(sum)?, sum.offset))
-    }
-
-    fn test(&self, sum: Sum, slack: i128, relation: Relation) -> Option<Recipe<'m>> {
-        Some(Recipe::Test {
-            terms: self.sums.linear.terms(sum)?,
-            offset: sum.offset,
-            slack,
-            relation,
-        })
-    }
-
-    fn comparison(
-        &mut self,
-        sides: [Net; 2],
-        (relation, signed): (Relation, bool),
-    ) -> Option<Recipe<'m>> {
-        if let Some(recipe) = self.quotient_comparison(sides, relation).filter(|_| !signed) {
-            return Some(recipe);
-        }
-        // Equality holds or fails alike in both readings.
-        let either = matches!(relation, Relation::Equal | Relation::NotEqual);
-        let exact = |signed| {
-            sides.iter().all(|&side| {
-                !self.sums.is_arithmetic(side) || self.sums.exact(side, signed).is_some()
-            })
-        };
-        let signed = [signed, signed || either].into_iter().find(|&signed| exact(signed))?;
-        let [left, right] = sides.map(|side| self.sums.view(side, signed));
-        let difference = self.sums.linear.mix([(1, left), (-1, right)])?;
-        self.test(difference, 0, relation)
-    }
-
-    /// A value that is a sum without its low bits: the sum, and two to the number of those bits.
-    /// CIRCT turns a comparison with a round number into one of these.
-    fn quotient(&self, value: Net) -> Option<(Sum, i128)> {
-        let cell = self.graph().driver(value)?;
-        let dropped = match cell.operation {
-            Operation::Extract { low } => low,
-            Operation::ShiftRight { signed: false } => {
-                usize::try_from(self.sums.constant(cell.operands[1], false)?).ok()?
-            }
-            _ => return None,
-        };
-        let sum = self
-            .sums
-            .exact(cell.operands[0], false)
-            .filter(|_| self.sums.is_arithmetic(cell.operands[0]))?;
-        let divisor = power(dropped)?;
-        power(self.width(value))
-            .is_none_or(|limit| self.sums.linear.range(sum).1 / divisor < limit)
-            .then_some((sum, divisor))
-    }
-
-    fn quotient_comparison(
-        &mut self,
-        [left, right]: [Net; 2],
-        relation: Relation,
-    ) -> Option<Recipe<'m>> {
-        let is_swapped = self.sums.constant(left, false).is_some();
-        let (variable, constant) = if is_swapped { (right, left) } else { (left, right) };
-        let ((sum, divisor), bound) = (self.quotient(variable)?, self.sums.exact(constant, false)?);
-        bound.as_constant()?;
-        let difference = self.sums.linear.mix([(1, Some(sum)), (-divisor, Some(bound))])?;
-        self.test(difference, divisor - 1, if is_swapped { relation.swapped() } else { relation })
-    }
-
-    /// The top bit or the sign of a sum is a comparison. A popcount with other users becomes a
-    /// counter instead, which has that bit anyway.
-    fn top_bit(&self, cell: &Cell, low: usize) -> Option<Recipe<'m>> {
-        let source = cell.operands[0];
-        if self.width(cell.results.start) != 1
-            || !self.sums.is_arithmetic(source)
-            || self.uses[source] > 1 && self.countable(source).is_some()
-        {
-            return None;
-        }
-        if let Some((mut sum, divisor)) = self.quotient(cell.results.start) {
-            sum.offset -= divisor;
-            return self.test(sum, 0, Relation::AtLeast);
-        }
-        let sum = self.sums.exact(source, true).filter(|_| low + 1 == self.width(source))?;
-        self.test(sum, 0, Relation::Less)
-    }
-
     /// Builds the bits of `root` and of all that they need, on behalf of `cell`.
-    fn build(&mut self, root: Net, cell: usize) -> Result<(), TooLarge> {
+    pub fn build(&mut self, root: Net, cell: usize) -> Result<(), Refusal> {
         // A value is on the stack once without its recipe, and again with it under its sources.
         let mut stack = vec![(root, None::<Box<Recipe>>)];
         while let Some((value, recipe)) = stack.pop() {
@@ -278,40 +141,39 @@ impl<'m> Bits<'m> {
                 continue;
             }
             let Some(recipe) = recipe else {
-                let recipe = self.recipe(value);
-                let sources: Vec<_> = match &recipe {
-                    Recipe::Opaque => Vec::new(),
-                    Recipe::Bitwise(cell) => cell.operands.clone(),
-                    Recipe::Count(terms, _) | Recipe::Test { terms, .. } => {
-                        terms.iter().map(|term| term.1.value).collect()
-                    }
-                };
+                let recipe = self.recipes.of(value);
+                let sources = recipe.sources();
                 let per_bit = match recipe {
                     Recipe::Bitwise(cell) if is_gate(&cell.operation) => {
                         WIRES_PER_BIT * cell.operands.len()
                     }
+                    Recipe::Parity(_) => sources.len(),
                     _ => 1,
                 };
                 self.spent += self.width(value) * per_bit + sources.len();
                 if self.spent > self.limit {
-                    return Err(TooLarge(cell));
+                    return Err(Refusal::TooLarge(cell));
                 }
                 stack.push((value, Some(Box::new(recipe))));
                 stack.extend(sources.into_iter().rev().map(|source| (source, None)));
                 continue;
             };
-            let first = self.network.node_count();
-            let made = self.follow(*recipe, self.width(value));
+            self.spent = self.spent.saturating_add(self.circuit_wires(&recipe, value));
+            if self.spent > self.limit {
+                return Err(Refusal::TooLarge(self.graph().index(value).unwrap_or(cell)));
+            }
+            let first = self.network().node_count();
+            let made = self.follow(*recipe, value);
             let is_opaque = made.is_none();
             let bits = made.unwrap_or_else(|| {
                 let width = self.width(value);
                 self.leaves.extend((0..width).map(|bit| (value, bit)));
-                (0..width).map(|_| self.network.input()).collect()
+                (0..width).map(|_| self.gates.network.input()).collect()
             });
             let start = self.signals.len();
             self.signals.extend(bits);
             self.built[value] = Some(Built {
-                nodes: narrow(first..self.network.node_count()),
+                nodes: narrow(first..self.network().node_count()),
                 bits: narrow(start..self.signals.len()),
                 is_opaque,
             });
@@ -319,11 +181,63 @@ impl<'m> Bits<'m> {
         Ok(())
     }
 
-    /// The bits that a recipe gives, unless its weights pass 64 bits.
-    fn follow(&mut self, recipe: Recipe<'m>, width: usize) -> Option<Vec<Signal>> {
+    /// What a recipe takes beyond one wire for each bit and source, once those are built.
+    fn circuit_wires(&self, recipe: &Recipe, value: Net) -> usize {
+        let variable = |net: Net| {
+            self.of(net).chunk_by(|a, b| a == b).filter(|run| run[0].node() != 0).count()
+        };
+        match recipe {
+            Recipe::Circuit(cell) => arithmetic::wires(
+                &cell.operation,
+                cell.operands.iter().map(|&net| variable(net)),
+                self.width(value),
+            ),
+            Recipe::Sum(terms, _) => terms
+                .iter()
+                .map(|(factor, term)| {
+                    3 * variable(term.value) * factor.unsigned_abs().count_ones() as usize
+                })
+                .sum(),
+            _ => 0,
+        }
+    }
+
+    /// The bits that a recipe gives, unless its weights pass 64 bits and the word can stay.
+    fn follow(&mut self, recipe: Recipe<'m>, value: Net) -> Option<Vec<Signal>> {
+        let width = self.width(value);
+        let (size, is_signed) = self.recipes.sums.significant(value);
+        let extended = |mut bits: Vec<Signal>, size| {
+            bits.truncate(size);
+            bits.resize(width, bits.last().copied().filter(|_| is_signed).unwrap_or(Signal::FALSE));
+            bits
+        };
+        let words = |nets: &[Net]| -> Option<Vec<_>> {
+            nets.iter()
+                .map(|&net| Some(&self.signals[widen(&self.built[net].as_ref()?.bits)]))
+                .collect()
+        };
         match recipe {
             Recipe::Opaque => None,
-            Recipe::Bitwise(cell) => self.bitwise(cell, width),
+            Recipe::Bitwise(cell) => {
+                Some(bitwise(&mut self.gates, &cell.operation, &words(&cell.operands)?, width))
+            }
+            Recipe::Parity(nets) => {
+                Some(bitwise(&mut self.gates, &Operation::Xor, &words(&nets)?, width))
+            }
+            Recipe::Circuit(cell) => {
+                let size = if cell.operation == Operation::Mul { size.max(1) } else { width };
+                Some(extended(
+                    self.gates.compute(&cell.operation, &words(&cell.operands)?, size),
+                    size,
+                ))
+            }
+            Recipe::Sum(terms, offset) => {
+                let (terms, offset) = self.merged_bits(&terms, offset);
+                Some(extended(
+                    Columns::of(&mut self.gates, &terms, offset, size).add_up(&mut self.gates),
+                    size,
+                ))
+            }
             Recipe::Count(terms, offset) => {
                 let (terms, offset) = self.weighted_bits(&terms, offset)?;
                 // A term's range may be tighter than its bits show, and then the weights are not small.
@@ -335,28 +249,62 @@ impl<'m> Bits<'m> {
                     .terms()
                     .iter()
                     .flat_map(|&(signal, weight)| iter::repeat_n(signal, weight as usize));
-                let mut bits = self.network.counter(
-                    &repeated.chain(iter::repeat_n(Signal::TRUE, ones)).collect::<Vec<_>>(),
+                let mut bits = self.gates.counter(
+                    repeated.chain(iter::repeat_n(Signal::TRUE, ones)).collect::<Vec<_>>(),
                 );
                 bits.resize(width, Signal::FALSE);
                 Some(bits)
             }
-            Recipe::Test { terms, offset, slack, relation } => {
+            Recipe::Test { terms, offset, slack, relation, width }
+                if self.recipes.sums.is_complete =>
+            {
+                let (terms, offset) = self.merged_bits(&terms, offset);
+                // One adder tree is less than two thresholds. For a plain count, sharing finds better.
+                let is_weighted =
+                    terms.len() > 2 * width && terms.iter().any(|term| term.1.unsigned_abs() != 1);
+                if matches!(relation, Relation::Equal | Relation::NotEqual)
+                    && slack == 0
+                    && is_weighted
+                {
+                    let bits = Columns::of(&mut self.gates, &terms, offset, width - 1)
+                        .add_up(&mut self.gates);
+                    return Some(vec![
+                        self.gates.all(&inverted(&bits)) ^ (relation == Relation::NotEqual),
+                    ]);
+                }
+                test(&mut self.gates, relation, slack, |gates, bound| {
+                    Some(gates.reaches(&terms, bound.wrapping_sub(offset), width))
+                })
+            }
+            Recipe::Test { terms, offset, slack, relation, .. } => {
                 let (terms, offset) = self.weighted_bits(&terms, offset)?;
-                let mut at_least =
-                    |bound: i128| at_least(&mut self.network, &terms, bound - offset);
-                Some(vec![match relation {
-                    Relation::AtLeast => at_least(0)?,
-                    Relation::Less => !at_least(0)?,
-                    Relation::Greater => at_least(slack + 1)?,
-                    Relation::AtMost => !at_least(slack + 1)?,
-                    Relation::Equal | Relation::NotEqual => {
-                        let bounds = [at_least(0)?, !at_least(slack + 1)?];
-                        self.network.all(&bounds) ^ (relation == Relation::NotEqual)
-                    }
-                }])
+                test(&mut self.gates, relation, slack, |gates, bound| {
+                    gates.at_least(&terms, bound - offset)
+                })
             }
         }
+    }
+
+    /// Like [`Self::weighted_bits`], with each signal once and all numbers modulo 2^128.
+    fn merged_bits(&self, terms: &[(i128, Term)], offset: i128) -> (Vec<(Signal, i128)>, i128) {
+        let bits = terms.iter().flat_map(|&(factor, term)| {
+            let bits = self.of(term.value);
+            bits.iter().zip(0..).filter(|(bit, _)| **bit != Signal::FALSE).map(
+                move |(&bit, index)| {
+                    let weight = factor.wrapping_shl(index);
+                    (
+                        bit,
+                        if term.signed && index as usize + 1 == bits.len() {
+                            weight.wrapping_neg()
+                        } else {
+                            weight
+                        },
+                    )
+                },
+            )
+        });
+        let (terms, constant) = arithmetic::merged(bits);
+        (terms, constant.wrapping_add(offset))
     }
 
     /// A sum as weighted bits, and its offset with the constant bits added in.
@@ -379,63 +327,43 @@ impl<'m> Bits<'m> {
         }
         Some((weighted, offset))
     }
-
-    fn bitwise(&mut self, cell: &Cell, width: usize) -> Option<Vec<Signal>> {
-        let bits = |&net: &Net| Some(&self.signals[widen(&self.built[net].as_ref()?.bits)]);
-        let words: Vec<_> = cell.operands.iter().map(bits).collect::<Option<_>>()?;
-        let column = |bit: usize| words.iter().map(|word| word[bit]).collect::<Vec<_>>();
-        let network = &mut self.network;
-        Some(match cell.operation {
-            Operation::Constant(ref bits) => {
-                bits.iter().map(|&bit| Signal::constant(bit)).collect()
-            }
-            Operation::Extract { low } => words[0][low..][..width].to_vec(),
-            Operation::Concat => words.iter().rev().flat_map(|word| word.iter().copied()).collect(),
-            Operation::Reverse => words[0].iter().rev().copied().collect(),
-            Operation::And => (0..width).map(|bit| network.all(&column(bit))).collect(),
-            Operation::Or => (0..width).map(|bit| network.any(&column(bit))).collect(),
-            Operation::Xor => (0..width).map(|bit| parity(network, column(bit))).collect(),
-            Operation::Mux => (0..width)
-                .map(|bit| network.select(words[0][0], words[1][bit], words[2][bit]))
-                .collect(),
-            _ => words[0].iter().copied().cycle().take(width).collect(),
-        })
-    }
 }
 
-/// [Σ terms ≥ threshold], as a majority gate where it is one.
-fn at_least(network: &mut Network, terms: &[(Signal, i64)], threshold: i128) -> Option<Signal> {
-    let function = Threshold::wide(
-        terms.iter().map(|&(signal, weight)| (signal, weight.into())),
-        threshold.clamp(-1 << 100, 1 << 100),
-    );
-    if let Some(value) = function.as_constant() {
-        return Some(Signal::constant(value));
-    } else if let &[(only, _)] = function.terms() {
-        return Some(only);
-    }
-    let (signals, weights): (Vec<_>, Vec<_>) = terms.iter().copied().unzip();
-    let is_majority =
-        weights.iter().all(|&weight| weight == 1) && 2 * threshold == terms.len() as i128 + 1;
-    Some(if is_majority {
-        network.maj(&signals)
-    } else {
-        network.threshold(&signals, &weights, threshold.try_into().ok()?)
-    })
-}
-
-/// A balanced tree of two-input exclusive ORs, each (a ∨ b) ∧ ¬(a ∧ b).
-fn parity(network: &mut Network, mut bits: Vec<Signal>) -> Signal {
-    let is_odd = bits.iter().filter(|&&bit| bit == Signal::TRUE).count() % 2 == 1;
-    bits.retain(|bit| bit.as_constant().is_none());
-    let mut bits = std::collections::VecDeque::from(bits);
-    while let [Some(a), Some(b)] = [bits.front().copied(), bits.get(1).copied()] {
-        bits.drain(..2);
-        let (either, both) = (network.or(&[a, b]), network.and(&[a, b]));
-        if bits.is_empty() && is_odd {
-            return network.or(&[!either, both]);
+/// How a sum relates to the numbers from zero to `slack`, given a way to tell that it reaches a bound.
+fn test(
+    gates: &mut Gates,
+    relation: Relation,
+    slack: i128,
+    reaches: impl Fn(&mut Gates, i128) -> Option<Signal>,
+) -> Option<Vec<Signal>> {
+    Some(vec![match relation {
+        Relation::AtLeast => reaches(gates, 0)?,
+        Relation::Less => !reaches(gates, 0)?,
+        Relation::Greater => reaches(gates, slack + 1)?,
+        Relation::AtMost => !reaches(gates, slack + 1)?,
+        Relation::Equal | Relation::NotEqual => {
+            let bounds = [reaches(gates, 0)?, !reaches(gates, slack + 1)?];
+            gates.all(&bounds) ^ (relation == Relation::NotEqual)
         }
-        bits.push_back(network.and(&[either, !both]));
+    }])
+}
+
+fn bitwise(
+    gates: &mut Gates,
+    operation: &Operation,
+    words: &[&[Signal]],
+    width: usize,
+) -> Vec<Signal> {
+    let column = |bit: usize| words.iter().map(|word| word[bit]).collect::<Vec<_>>();
+    match *operation {
+        Operation::Constant(ref bits) => bits.iter().map(|&bit| Signal::constant(bit)).collect(),
+        Operation::Extract { low } => words[0][low..][..width].to_vec(),
+        Operation::Concat => words.iter().rev().flat_map(|word| word.iter().copied()).collect(),
+        Operation::Reverse => words[0].iter().rev().copied().collect(),
+        Operation::And => (0..width).map(|bit| gates.all(&column(bit))).collect(),
+        Operation::Or => (0..width).map(|bit| gates.any(&column(bit))).collect(),
+        Operation::Xor => (0..width).map(|bit| gates.parity(column(bit))).collect(),
+        Operation::Mux => gates.select_words(words[0][0], words[1], words[2]),
+        _ => words[0].iter().copied().cycle().take(width).collect(),
     }
-    bits.pop_front().unwrap_or(Signal::FALSE) ^ is_odd
 }

@@ -162,6 +162,11 @@ impl Linear {
         self.facts(sum.node).spread.least
     }
 
+    /// A sum has at most this many terms.
+    pub fn most_terms(&self, sum: Sum) -> usize {
+        self.facts(sum.node).spread.most
+    }
+
     /// Whether a sum adds up several single bits.
     pub fn counts_bits(&self, sum: Sum) -> bool {
         let Facts { low, high, counts_bits, .. } = self.facts(sum.node);

@@ -1,12 +1,21 @@
-//! Lifting word-level logic: compared sums, popcounts and bitwise gates.
+//! From word-level logic to gates.
 //!
-//! [`sums`] describes every word as a [`linear`] sum with a range. [`bits`] then builds gates on
-//! demand, starting from the outputs, so a partial sum that only feeds a comparison costs nothing.
+//! [`sums`] describes every word as a [`linear`] sum with a range, and [`recipe`] chooses from that
+//! how to make it. [`bits`] builds gates on demand, starting from the outputs, so a partial sum that
+//! only feeds a comparison costs nothing. [`lift`] stops at what is no threshold, popcount or bitwise
+//! gate, and [`lower`] goes on until nothing is left.
 
+mod arithmetic;
 mod bits;
+mod columns;
+mod gates;
 mod graph;
 mod linear;
+mod recipe;
 mod sums;
+mod tidy;
+mod verbatim;
+mod wiring;
 
 use bits::Bits;
 use graph::Graph;
@@ -15,11 +24,60 @@ use sls_network::{Gate, Network, Signal};
 use std::ops::Range;
 use sums::Sums;
 
-pub use bits::gate_wires;
+pub use {bits::gate_wires, verbatim::gates_of};
 
-/// The cell of this index would take the result past the limit on wires.
+/// Why a module was refused, with the index of the cell to blame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TooLarge(pub usize);
+pub enum Refusal {
+    /// The result would pass the limit on wires.
+    TooLarge(usize),
+    /// A bit depends on itself.
+    Loop(usize),
+}
+
+impl Refusal {
+    fn map(self, blame: impl Fn(usize) -> usize) -> Self {
+        match self {
+            Self::TooLarge(cell) => Self::TooLarge(blame(cell)),
+            Self::Loop(cell) => Self::Loop(blame(cell)),
+        }
+    }
+}
+
+/// All the logic of a module, as a network.
+#[derive(Clone, Debug)]
+pub struct Extracted {
+    /// It may hold gates that no output depends on.
+    pub network: Network,
+    /// For each input of the network, the net and the bit that it stands for.
+    pub leaves: Vec<(Net, usize)>,
+    /// The bits of the module's outputs, one port after the other.
+    pub outputs: Vec<Signal>,
+    /// For each gate, the index of the cell that it was built for.
+    pub origins: Vec<Option<usize>>,
+}
+
+/// Gates for a module that has no register and no instance. A net that no cell drives is an input.
+/// Equal gates are built once.
+pub fn lower(module: &Module, wire_limit: usize) -> Result<Extracted, Refusal> {
+    let tidy = tidy::tidy(module, wire_limit)?;
+    let blame = |refusal: Refusal| refusal.map(|cell| tidy.origins.get(cell).copied().unwrap_or(0));
+    let mut bits =
+        Bits::new(Sums::of(Graph::new(&tidy.module), true), wire_limit).map_err(blame)?;
+    let mut outputs = Vec::new();
+    for port in tidy.module.outputs() {
+        bits.build(port.net, bits.graph().index(port.net).unwrap_or(0)).map_err(blame)?;
+        outputs.extend(bits.of(port.net));
+    }
+    let mut origins = vec![None; bits.network().node_count()];
+    for (cell, &origin) in tidy.module.cells.iter().zip(&tidy.origins) {
+        bits.built(cell.results.start)
+            .into_iter()
+            .for_each(|(nodes, _)| origins[nodes].fill(Some(origin)));
+    }
+    let leaves = bits.leaves().iter().map(|(net, bit)| (tidy.inputs[net], *bit)).collect();
+    Ok(Extracted { network: bits.network().clone(), leaves, outputs, origins })
+}
 
 /// What becomes of a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,8 +112,8 @@ pub struct Lifting<'m> {
 /// assert_eq!(lifting.fates, [Fate::Replaced]);
 /// assert_eq!(lifting.network().evaluate(&[true, false], lifting.built(2).unwrap().1), [true]);
 /// ```
-pub fn lift(module: &Module, wire_limit: usize) -> Result<Lifting<'_>, TooLarge> {
-    let mut bits = Bits::new(Sums::of(Graph::new(module)), wire_limit)?;
+pub fn lift(module: &Module, wire_limit: usize) -> Result<Lifting<'_>, Refusal> {
+    let mut bits = Bits::new(Sums::of(Graph::new(module), false), wire_limit)?;
     let mut pending: Vec<_> = module.outputs().map(|port| port.net).collect();
     pending.reverse();
     let (mut fates, mut live) = (vec![Fate::Unused; module.cells.len()], Vec::new());

@@ -7,7 +7,10 @@
 use super::{
     graph::Graph,
     linear::{Kept, Linear, MOST_BITS, Sum, Term},
+    tidy::Readers,
+    wiring::is_wiring,
 };
+use rustc_hash::FxHashMap;
 use sls_netlist::{Cell, Net, Operation};
 
 #[derive(Clone, Copy)]
@@ -23,19 +26,79 @@ pub struct Sums<'m> {
     pub linear: Linear,
     /// For each net, unless it is an input.
     words: Vec<Option<Word>>,
+    /// Whether every word is to become gates. Then a sum with several readers is built once, and
+    /// stands in their sums as a term.
+    pub is_complete: bool,
+    /// What each such term is congruent to.
+    shared: FxHashMap<Net, Sum>,
 }
 
 impl<'m> Sums<'m> {
-    pub fn of(graph: Graph<'m>) -> Self {
+    pub fn of(graph: Graph<'m>, is_complete: bool) -> Self {
         let module = graph.module;
-        let mut sums =
-            Self { graph, linear: Linear::new(), words: vec![None; module.widths.len()] };
+        let (linear, words) = (Linear::new(), vec![None; module.widths.len()]);
+        let mut sums = Self { graph, linear, words, is_complete, shared: FxHashMap::default() };
+        let readers = if is_complete { Readers::of(module) } else { Vec::new() };
         for cell in &module.cells {
-            let (both, is_arithmetic) = sums.analyse(cell);
-            let both = both.map(|sum| sums.linear.keep(sum?));
-            sums.words[cell.results.start] = Some(Word { sums: both, is_arithmetic });
+            let (value, (both, is_arithmetic)) = (cell.results.start, sums.analyse(cell));
+            sums.record(value, both, is_arithmetic);
+            if readers.get(value) == Some(&Readers::Several) && !is_wiring(&cell.operation) {
+                sums.share(value);
+            }
         }
         sums
+    }
+
+    fn record(&mut self, value: Net, both: [Option<Sum>; 2], is_arithmetic: bool) {
+        self.words[value] =
+            Some(Word { sums: both.map(|sum| self.linear.keep(sum?)), is_arithmetic });
+    }
+
+    /// Makes a term of a sum of several, with the range that the sum has.
+    fn share(&mut self, value: Net) {
+        let width = self.width(value);
+        if let Some(sum) = self
+            .definition(value)
+            .filter(|&sum| width <= MOST_BITS && self.linear.most_terms(sum) > 1)
+        {
+            let ranges = [false, true]
+                .map(|signed| self.exact(value, signed).map(|sum| self.linear.range(sum)));
+            let both =
+                [false, true].map(|signed| self.term(value, signed, ranges[usize::from(signed)]));
+            self.record(value, both, false);
+            self.shared.insert(value, sum);
+        }
+    }
+
+    /// A new term for the bits of `value`, whose range is given for this reading of them.
+    fn term(&mut self, value: Net, signed: bool, range: Option<(i128, i128)>) -> Option<Sum> {
+        let signed = signed && range.is_none_or(|(low, _)| low < 0);
+        self.linear.term(Term { value, signed }, self.width(value), range)
+    }
+
+    /// A sum of other words that `value` is congruent to, if it is the result of arithmetic.
+    pub fn definition(&self, value: Net) -> Option<Sum> {
+        let word = self.words[value].filter(|word| word.is_arithmetic);
+        let own =
+            word.and_then(|word| word.sums[0].or(word.sums[1])).map(|sum| self.linear.recall(sum));
+        own.or_else(|| self.shared.get(&value).copied())
+    }
+
+    /// How many low bits of `value` its range needs, and whether the others copy the last of them.
+    /// Otherwise they are zero.
+    pub fn significant(&self, value: Net) -> (usize, bool) {
+        let needed = |signed: bool| {
+            let (low, high) = self.linear.range(self.exact(value, signed)?);
+            Some((
+                (i128::BITS - high.max(!low).leading_zeros()) as usize + usize::from(signed),
+                signed,
+            ))
+        };
+        [needed(false), needed(true), Some((self.width(value), false))]
+            .into_iter()
+            .flatten()
+            .min()
+            .unwrap_or_default()
     }
 
     fn width(&self, value: Net) -> usize {
@@ -56,8 +119,7 @@ impl<'m> Sums<'m> {
 
     /// A sum that `value` equals: an exact one, or else just its bits.
     pub fn view(&mut self, value: Net, signed: bool) -> Option<Sum> {
-        let width = self.width(value);
-        self.exact(value, signed).or_else(|| self.linear.term(Term { value, signed }, width, None))
+        self.exact(value, signed).or_else(|| self.term(value, signed, None))
     }
 
     /// A sum that `value` is congruent to.
@@ -89,11 +151,8 @@ impl<'m> Sums<'m> {
         if sums.iter().flatten().any(|sum| is_arithmetic || fits(sum)) {
             return (sums, is_arithmetic);
         }
-        let sums = [false, true].map(|signed| {
-            let range = self.bitwise_range(cell, signed);
-            let is_signed = signed && range.is_none_or(|(low, _)| low < 0);
-            self.linear.term(Term { value, signed: is_signed }, self.width(value), range)
-        });
+        let sums =
+            [false, true].map(|signed| self.term(value, signed, self.bitwise_range(cell, signed)));
         (sums, false)
     }
 
@@ -159,6 +218,9 @@ impl<'m> Sums<'m> {
                 }
                 _ => None,
             },
+            Operation::Mux if let Some(condition) = self.constant(operands[0], false) => {
+                self.congruent(operands[2 - condition as usize], signed)
+            }
             // `if (c) sum += 3` makes a choice between two sums that differ by a constant.
             Operation::Mux if width > 1 => {
                 let (yes, no) =
@@ -240,6 +302,22 @@ impl<'m> Sums<'m> {
                 let (yes, no) =
                     (range(cell.operands[1], signed)?, range(cell.operands[2], signed)?);
                 return Some((yes.0.min(no.0), yes.1.max(no.1)));
+            }
+            Operation::Mul if self.is_complete => {
+                let (low, high) =
+                    cell.operands.iter().try_fold((1i128, 1i128), |ours, &operand| {
+                        let theirs = range(operand, signed)?;
+                        let ends = [
+                            (ours.0, theirs.0),
+                            (ours.0, theirs.1),
+                            (ours.1, theirs.0),
+                            (ours.1, theirs.1),
+                        ];
+                        let [a, b, c, d] = ends.map(|(ours, theirs)| ours.checked_mul(theirs));
+                        Some((a?.min(b?).min(c?).min(d?), a?.max(b?).max(c?).max(d?)))
+                    })?;
+                return (high.max(!low) >> (width - usize::from(signed)) == 0)
+                    .then_some((low, high));
             }
             Operation::And => highs().flatten().min()?,
             Operation::Or | Operation::Xor => highs().try_fold(0, |all, high| {

@@ -9,7 +9,7 @@ use crate::{
     read::{Logic, operation_of},
 };
 use sls_dialect::{Block, Editor, Failed, HandleSet, Kind, Op, Pass, Value};
-use sls_lift::{Fate, TooLarge, gate_wires, lift};
+use sls_lift::{Fate, gate_wires, lift};
 use std::sync::Arc;
 
 struct CombToSls(Budget);
@@ -62,16 +62,27 @@ impl CombToSls {
         let looped: HandleSet<_> = order.looped.into_iter().collect();
         let ops: Vec<_> = order.ops.into_iter().filter(|op| !looped.contains(op)).collect();
         let Some(&first) = ops.first() else { return Ok(()) };
-        let is_kept = |op: Op| op.kind() == Kind::HwWire || !op.result().is_used();
-        let Logic { module, values } = Logic::read(&ops, is_kept, &self.0)?;
+        let inside: HandleSet<_> = ops.iter().copied().collect();
+        let is_observed = |op: &&Op| {
+            let users = op.result().users();
+            op.kind() == Kind::HwWire
+                || users.is_empty()
+                || users.iter().any(|user| !inside.contains(user))
+        };
+        let logic = Logic::read(
+            &ops,
+            ops.iter().filter(is_observed).map(|op| op.result()),
+            first,
+            &self.0,
+        )?;
+        drop(inside);
         let lifting =
-            lift(&module, self.0.left()).map_err(|TooLarge(cell)| self.0.exceeded(ops[cell]))?;
+            lift(&logic.module, self.0.left()).map_err(|refusal| logic.refuse(refusal, &self.0))?;
         self.0.spend(lifting.wires(), first)?;
 
-        let leaves: Vec<_> =
-            lifting.leaves().iter().map(|&(net, bit)| (values[net], bit)).collect();
+        let leaves = logic.leaves(lifting.leaves());
         let mut emitter = Emitter::new(editor, block, lifting.network(), &leaves);
-        for ((&op, cell), &fate) in ops.iter().zip(&module.cells).zip(&lifting.fates) {
+        for ((&op, cell), &fate) in ops.iter().zip(&logic.module.cells).zip(&lifting.fates) {
             if let Some((nodes, word)) = lifting.built(cell.results.start) {
                 emitter.gates(nodes, &lifting.live, op, word);
                 if fate == Fate::Replaced {

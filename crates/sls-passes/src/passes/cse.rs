@@ -6,7 +6,7 @@
 use super::Made;
 use crate::{options::Options, order::order};
 use rustc_hash::FxHashSet;
-use sls_dialect::{Block, Editor, Expression, Failed, Op, Pass, Value};
+use sls_dialect::{Block, Editor, Expression, Failed, Kind, Op, Pass, Value};
 use std::sync::Arc;
 
 struct Cse;
@@ -35,13 +35,25 @@ impl Pass for Cse {
     }
 }
 
+/// Two equal gates behind a splitter each drive their own reader, so they must stay apart.
+fn reads_buffer(op: Op) -> bool {
+    let is = |value: Value, kind| value.definition().is_some_and(|source| source.kind() == kind);
+    let first = op.operands().find(|&operand| !is(operand, Kind::Constant));
+    let plain = first.map(|value| {
+        value.definition().filter(|op| op.kind() == Kind::Not).map_or(value, |not| not.operand(0))
+    });
+    op.kind() != Kind::Not
+        && op.kind().is_sls()
+        && plain.is_some_and(|value| is(value, Kind::Buffer))
+}
+
 /// Merges the ops of a block into those that are known, and returns the ones that it added.
 fn merge<'a>(
     editor: &Editor<'a>,
     block: Block<'a>,
     known: &mut FxHashSet<Expression<'a>>,
 ) -> Vec<Expression<'a>> {
-    let ops: Vec<Op> = block.ops().filter(|&op| op.is_expression()).collect();
+    let ops: Vec<Op> = block.ops().filter(|&op| op.is_expression() && !reads_buffer(op)).collect();
     known.reserve(ops.len());
     let mut added = Vec::new();
     for op in order(&ops).ops {

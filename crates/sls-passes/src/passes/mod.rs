@@ -1,20 +1,32 @@
 //! The list of passes: their flags, their help and how to make them.
 
+mod comb_to_gates;
 mod comb_to_sls;
 mod counter_to_maj;
 mod cse;
+mod devices;
 mod hw_dce;
+mod hw_flatten_modules;
 mod maj_to_counter;
 mod maj_to_partitions;
+mod prepare_for_smt;
 mod sls_decompose;
+mod sls_extract_top;
+mod sls_optimize;
+mod sls_recover;
+mod sls_share_counts;
 mod sls_stats;
 mod sls_to_comb;
 mod sls_to_maj;
 mod sort_gates;
 mod view_op_graph;
 
-use crate::options::{Limits, OptionError, Options};
+use crate::{
+    budget::Budget,
+    options::{Limits, OptionError, Options},
+};
 use sls_dialect::{Nest, Pass};
+use sort_gates::SortGates;
 use std::sync::Arc;
 
 type Made = Result<Arc<dyn Pass>, OptionError>;
@@ -39,7 +51,7 @@ pub struct PassInfo {
 pub static PASSES: &[PassInfo] = &[
     PassInfo {
         name: "sls-decompose",
-        options: "k=K objective=gates|depth repeat-inputs=true|false",
+        options: "k=K objective=gates|depth|jj|levels|rails repeat-inputs=true|false",
         help: "Rebuild every sls gate from majority gates of at most K inputs, with few gates or little depth. Defaults: 3, gates, true",
         maker: Maker::Rust(sls_decompose::make),
     },
@@ -48,6 +60,60 @@ pub static PASSES: &[PassInfo] = &[
         options: "",
         help: "Lift compared sums, popcounts and bitwise gates out of comb",
         maker: Maker::Rust(comb_to_sls::make),
+    },
+    PassInfo {
+        name: "comb-to-gates",
+        options: "",
+        help: "Like --comb-to-sls, and lower all other logic too, so that only wiring remains of comb",
+        maker: Maker::Rust(comb_to_gates::make),
+    },
+    PassInfo {
+        name: "sls-recover",
+        options: "k=K objective=gates|depth|jj|levels|rails repeat-inputs=true|false",
+        help: "Replace gates by the threshold or counter that they are proved to compute, where that decomposes to less",
+        maker: Maker::Rust(sls_recover::make),
+    },
+    PassInfo {
+        name: "sls-share-counts",
+        options: "k=K objective=gates|depth|jj|levels|rails repeat-inputs=true|false",
+        help: "Let thresholds and counters over the same inputs share one count, where that decomposes to less",
+        maker: Maker::Rust(sls_share_counts::make),
+    },
+    PassInfo {
+        name: "sls-optimize",
+        options: "k=K objective=gates|depth|jj|levels|rails repeat-inputs=true|false effort=N seed=N",
+        help: "Shrink a majority network, and never make its objective worse. Defaults: 3, gates, true, 1, 0",
+        maker: Maker::Rust(sls_optimize::make),
+    },
+    PassInfo {
+        name: "sls-to-aqfp",
+        options: "splitter=N balance-ports=true|false objective=jj|levels",
+        help: "Add the buffers and splitters that AQFP needs, and change no gate. Defaults: 4, true, jj",
+        maker: Maker::Rust(devices::to_aqfp),
+    },
+    PassInfo {
+        name: "sls-check-aqfp",
+        options: "splitter=N balance-ports=true|false",
+        help: "Fail at the first signal that breaks the rules of AQFP. Defaults: 4, true",
+        maker: Maker::Rust(devices::check),
+    },
+    PassInfo {
+        name: "sls-to-dual-rail",
+        options: "",
+        help: "Leave inverters only on inputs and register outputs",
+        maker: Maker::Rust(devices::dual_rail),
+    },
+    PassInfo {
+        name: "sls-extract-top",
+        options: "top=NAME",
+        help: "Keep one module and those below it, without debug, assertion and metadata ops",
+        maker: Maker::Rust(sls_extract_top::make),
+    },
+    PassInfo {
+        name: "hw-flatten-modules",
+        options: "hw-inline-public=true|false",
+        help: "Inline the instances of private modules, as in circt-opt",
+        maker: Maker::Rust(hw_flatten_modules::make),
     },
     PassInfo {
         name: "maj-to-counter",
@@ -81,8 +147,8 @@ pub static PASSES: &[PassInfo] = &[
     },
     PassInfo {
         name: "sls-stats",
-        options: "format=text|json",
-        help: "Print each module's ports, ops, depth, fan-in and fan-out to standard error",
+        options: "format=text|json total=true|false",
+        help: "Print each module's ports, ops, depth, fan-in and fan-out to standard error, and with `total` those of the flattened design",
         maker: Maker::Rust(sls_stats::make),
     },
     PassInfo {
@@ -113,24 +179,51 @@ pub static PASSES: &[PassInfo] = &[
 
 impl PassInfo {
     /// The pass with this flag.
-    pub fn find(name: &str) -> Option<&'static Self> {
+    fn find(name: &str) -> Option<&'static Self> {
         PASSES.iter().find(|pass| pass.name == name)
     }
 
     /// Appends the pass, with options such as `a=1 b=2`.
-    pub fn add_to(&self, nest: &Nest, options: &str, limits: Limits) -> Result<(), OptionError> {
-        match self.maker {
+    fn add_to(&self, nest: &Nest, options: &str, limits: Limits) -> Result<(), OptionError> {
+        let make = match self.maker {
             Maker::Canonicalizer => {
-                nest.add("sort-gates", Arc::new(sort_gates::SortGates));
-                nest.add_canonicalizer(options).map_err(OptionError)
+                nest.add("sort-gates", Arc::new(SortGates(sort_gates::HARMLESS)));
+                return nest.add_canonicalizer(options).map_err(OptionError);
             }
-            Maker::Rust(make) => {
-                let mut options = Options::parse(options, limits)?;
-                let pass = make(&mut options)?;
-                options.finish()?;
-                nest.add(self.name, pass);
-                Ok(())
-            }
-        }
+            Maker::Rust(make) => make,
+        };
+        let mut options = Options::parse(options, limits)?;
+        let pass = make(&mut options)?;
+        options.finish()?;
+        nest.add(self.name, pass);
+        Ok(())
     }
+}
+
+/// Appends the pass that has this flag.
+pub fn add_pass(nest: &Nest, name: &str, options: &str, limits: Limits) -> Result<(), OptionError> {
+    let missing = || OptionError(format!("there is no pass '{name}'; --help lists them"));
+    PassInfo::find(name).ok_or_else(missing)?.add_to(nest, options, limits)
+}
+
+/// The option that names a top module.
+pub fn top_option(name: &str) -> String {
+    let spell = |byte: u8| match byte.is_ascii_alphanumeric() || byte == b'_' {
+        true => char::from(byte).to_string(),
+        false => format!("\\{byte:02X}"),
+    };
+    "top=".to_owned() + &name.bytes().map(spell).collect::<String>()
+}
+
+/// Appends the passes that leave module `top` alone and flat, in the ops that `circt-lec` reads.
+pub fn add_lowering_for_circt(nest: &Nest, top: &str, limits: Limits) -> Result<(), OptionError> {
+    add_pass(nest, "sls-extract-top", &top_option(top), limits)?;
+    add_pass(nest, "hw-flatten-modules", "", limits)?;
+    nest.add(
+        "prepare-for-smt",
+        Arc::new(prepare_for_smt::PrepareForSmt(Budget::new(limits.wires))),
+    );
+    add_pass(nest, "sls-to-comb", "", limits)?;
+    nest.add("sort-gates", Arc::new(SortGates(0)));
+    Ok(())
 }

@@ -7,7 +7,7 @@ use crate::{
 };
 use sls_dialect::Kind;
 use sls_network::Gate;
-use sls_synth::{Builder, Error, FanIn, Objective, Signal, decompose, decompose_counter};
+use sls_synth::{Builder, Error, FanIn, Signal, decompose, decompose_counter};
 use std::sync::Arc;
 
 struct Decompose {
@@ -16,14 +16,8 @@ struct Decompose {
 }
 
 pub fn make(options: &mut Options) -> Made {
-    let k = options.fan_in()?;
-    let objective =
-        options.choice("objective", &[("gates", Objective::Gates), ("depth", Objective::Depth)])?;
-    let repeat_inputs = options.flag("repeat-inputs", true)?;
-    let construction = Decompose {
-        k,
-        options: sls_synth::Options::new(k).objective(objective).repeat_inputs(repeat_inputs),
-    };
+    let target = options.target()?;
+    let construction = Decompose { k: target.fan_in(), options: target };
     Ok(Arc::new(Rewrite { construction, budget: options.budget() }))
 }
 

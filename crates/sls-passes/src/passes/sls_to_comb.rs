@@ -6,7 +6,7 @@ use super::Made;
 use crate::{
     budget::{Budget, descendants},
     options::Options,
-    rewrite::weights_of,
+    read::weights_of,
 };
 use rustc_hash::FxHashMap;
 use sls_dialect::{Editor, Failed, Kind, NewOp, Op, Pass, Value};
@@ -86,6 +86,7 @@ impl<'a> Lowering<'_, 'a> {
                 let one = self.constant(1, 1);
                 self.create(NewOp::Plain(Kind::CombXor), &[input, one])
             }
+            (Kind::Buffer, &[input]) => self.create(NewOp::Plain(Kind::CombOr), &[input, input]),
             (Kind::And, _) => self.create(NewOp::Plain(Kind::CombAnd), &inputs),
             (Kind::Or, _) => self.create(NewOp::Plain(Kind::CombOr), &inputs),
             (Kind::Maj, &[a, b, c]) => {

@@ -1,45 +1,60 @@
 //! Some ops of a block as a module of their own, for an algorithm that knows nothing of MLIR.
 
-use super::{listed_bits, operation_of};
+use super::cells::Reader;
 use crate::budget::Budget;
-use sls_dialect::{Failed, HandleMap, HandleSet, Op, Value};
-use sls_netlist::{Cell, Module, Port};
+use sls_dialect::{Failed, Op, Value};
+use sls_lift::Refusal;
+use sls_netlist::{Module, Net, Port};
 
 pub struct Logic<'a> {
-    /// It has one cell for each op. Its outputs are what other ops use.
+    /// A net that no cell drives stands for a value from outside.
     pub module: Module,
-    /// One for each net.
-    pub values: Vec<Value<'a>>,
+    /// For each cell, its op. An op on integers that is declared here has exactly one cell.
+    origins: Vec<Op<'a>>,
+    values: Vec<Option<Value<'a>>>,
 }
 
 impl<'a> Logic<'a> {
-    /// Reads ops on integers. The results of those that are `kept` are outputs in any case.
+    /// Reads `ops`, with `shown` as the outputs. Errors that have no op of their own are at `anchor`.
     pub fn read(
         ops: &[Op<'a>],
-        kept: impl Fn(Op) -> bool,
+        shown: impl Iterator<Item = Value<'a>>,
+        anchor: Op<'a>,
         budget: &Budget,
     ) -> Result<Self, Failed> {
-        budget.admit(ops.iter().map(|&op| (op, listed_bits(op))))?;
-        let inside: HandleSet<_> = ops.iter().copied().collect();
-        let (mut module, mut values) = (Module::default(), Vec::new());
-        let mut nets = HandleMap::default();
-        let mut net = |value: Value<'a>| {
-            *nets.entry(value).or_insert_with(|| {
-                values.push(value);
-                values.len() - 1
-            })
-        };
-        for &op in ops {
-            let operands = op.operands().map(&mut net).collect();
-            let result = net(op.result());
-            let width = op.result().ty().width().unwrap_or(0);
-            let operation = operation_of(op, width).expect("the pass chose ops that it can read");
-            module.cells.push(Cell { operation, operands, results: result..result + 1 });
-            if kept(op) || op.result().users().iter().any(|user| !inside.contains(user)) {
-                module.ports.push(Port::output("", result));
+        let mut reader = Reader::new("", anchor, budget.copy());
+        ops.iter().try_for_each(|&op| reader.define(op))?;
+        ops.iter().try_for_each(|&op| reader.logic(op))?;
+        for value in shown {
+            let net = reader.net(value, anchor)?;
+            reader.built.module.ports.push(Port::output("", net));
+        }
+        let mut values = vec![None; reader.built.module.widths.len()];
+        reader.nets.into_iter().for_each(|(value, net)| values[net] = Some(value));
+        let mut origins = reader.built.origins;
+        origins.push(anchor);
+        Ok(Self { module: reader.built.module, origins, values })
+    }
+
+    /// The op that a cell came from.
+    pub fn origin(&self, cell: usize) -> Op<'a> {
+        self.origins[cell]
+    }
+
+    /// The values and the bits that some inputs stand for.
+    pub fn leaves(&self, bits: &[(Net, usize)]) -> Vec<(Value<'a>, usize)> {
+        bits.iter()
+            .map(|&(net, bit)| (self.values[net].expect("an input stands for a value"), bit))
+            .collect()
+    }
+
+    /// Reports why the module was refused.
+    pub fn refuse(&self, refusal: Refusal, budget: &Budget) -> Failed {
+        match refusal {
+            Refusal::TooLarge(cell) => budget.exceeded(self.origins[cell]),
+            Refusal::Loop(cell) => {
+                super::blame(self.origins[cell], "is part of a combinational loop")
             }
         }
-        module.widths = values.iter().map(|value| value.ty().width().unwrap_or(0)).collect();
-        Ok(Self { module, values })
     }
 }

@@ -28,31 +28,9 @@ def run_passes(module: Any, passes: str) -> None:
 
 
 def load(path: Path, name: str) -> tuple[Any, Any]:
-    """Return a parsed file and its module `name`, with all instances inlined."""
+    """Return a parsed file and its module `name`, which is flat and in dependency order."""
     file = ir.Module.parse(path.read_bytes())
-    for op in file.body.operations:
-        if op.operation.name == "hw.module":
-            is_top = ir.StringAttr(op.attributes["sym_name"]).value == name
-            op.attributes["sym_visibility"] = ir.StringAttr.get("public" if is_top else "private")
-    run_passes(file, "hw-flatten-modules")
     return file, ir.SymbolTable(file.operation)[name]
-
-
-def in_dependency_order(block: Any) -> list[Any]:
-    """Return the ops of a graph region, each after those that it reads."""
-    waiting = {op.operation for op in block.operations}
-    stack = [(op.operation, False) for op in reversed(list(block.operations))]
-    order = []
-    while stack:
-        op, is_ready = stack.pop()
-        if is_ready:
-            order.append(op)
-        elif op in waiting:
-            waiting.remove(op)
-            stack.append((op, True))
-            results = (value for value in op.operands if isinstance(value, ir.OpResult))
-            stack.extend((value.owner.operation, False) for value in results)
-    return order
 
 
 def move_body(module: Any, region: Any) -> None:
@@ -62,12 +40,8 @@ def move_body(module: Any, region: Any) -> None:
     for before, after in zip(old.arguments, new.arguments, strict=True):
         before.replace_all_uses_with(after)
     output = old.operations[-1].operation
-    for op in in_dependency_order(old)[:-1]:
-        if op.name == "hw.wire":
-            op.result.replace_all_uses_with(op.operands[0])
-            op.erase()
-        else:
-            new.append(op)
+    for op in list(old.operations)[:-1]:
+        new.append(op)
     ir.Operation.create("verif.yield", operands=list(output.operands), ip=ir.InsertionPoint(new))
     output.erase()
 

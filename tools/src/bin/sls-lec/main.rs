@@ -1,16 +1,21 @@
 //! `sls-lec`: proves two modules equal, or shows an input on which they differ.
 
 mod circt;
-mod pair;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use clap::{Parser, ValueEnum};
-use pair::Pair;
 use sls_dialect::{Compiler, Format, Pipeline};
-use sls_netlist::{Flat, Operation};
-use sls_passes::PassInfo;
+use sls_netlist::{ByZero, Flat};
 use sls_proof::{Engine, Verdict};
-use sls_tools::{cli, input::Input, limits::Limits, output::Output, report::Reported};
+use sls_tools::{
+    cli,
+    compare::{Matching, Pair},
+    input::{Input, Language, Request, VerilogOptions},
+    limits::Limits,
+    output::Output,
+    progress,
+    report::Reported,
+};
 use std::{
     path::{Path, PathBuf},
     process::ExitCode,
@@ -21,18 +26,19 @@ use std::{
 
 const EXAMPLES: &str = "\
 Examples:
-  sls-lec maj.mlir gates.mlir
+  sls-lec design.v gates.blif
   sls-opt --sls-decompose=k=5 maj.mlir | sls-lec maj.mlir -
   sls-lec both.mlir -c1=reference -c2=design --engine=circt
 
-Ports are matched by name.
+A file may be Verilog, SystemVerilog, AIGER, BLIF or MLIR. Ports, registers and instances of extern \
+modules are matched by name.
 
 Exit status: 0 for `c1 == c2`, which is proved; 1 for `c1 != c2`, with a counterexample; \
 2 on any error; 3 for `unknown`, with the reason.";
 
 const ERROR: u8 = 2;
 
-/// Proves two combinational modules equal, or shows an input on which they differ
+/// Proves two modules equal, or shows an input on which they differ
 #[derive(Parser)]
 #[command(name = "sls-lec", after_help = EXAMPLES)]
 struct Arguments {
@@ -48,38 +54,36 @@ struct Arguments {
     /// The second module; by default likewise
     #[arg(long, value_name = "NAME")]
     c2: Option<String>,
+    /// The module in both files, unless -c1 or -c2 says otherwise
+    #[arg(long, value_name = "NAME")]
+    top: Option<String>,
+    /// How to pair the ports
+    #[arg(long, value_enum, default_value_t = Matching::Name)]
+    match_ports: Matching,
     /// How to decide
     #[arg(long, value_enum, default_value_t = EngineName::Auto)]
     engine: EngineName,
-    /// Answer `unknown` after this long
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    /// Answer `unknown` after this long. Yosys gets as long
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = cli::seconds)]
     timeout: Duration,
     #[command(flatten)]
     output: Output,
+    #[command(flatten)]
+    verilog: VerilogOptions,
     #[command(flatten)]
     limits: Limits,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 enum EngineName {
-    /// Simulation, then the counting proof, then SAT
+    /// Every method of SLS, the quickest first
     Auto,
-    /// Simulation and the counting proof
+    /// The methods for sums: simulation, the counting proof and tables
     Count,
     /// CaDiCaL alone
     Sat,
     /// CIRCT's conversion to SMT, and z3. CIRCT_LEC, Z3 and SLS_PYTHON name the programs
     Circt,
-}
-
-fn seconds(text: &str) -> Result<Duration, String> {
-    let seconds = text
-        .parse()
-        .ok()
-        .filter(|&seconds: &f64| seconds > 0.0)
-        .ok_or("expected a positive number of seconds")?;
-    // More than a century is as good as for ever, and the clock can still hold it.
-    Ok(Duration::from_secs_f64(seconds.min(4e9)))
 }
 
 fn main() -> ExitCode {
@@ -95,12 +99,27 @@ fn main() -> ExitCode {
     }
 }
 
+/// The name of a module to read, if it has one, and the flag that names it.
+type Wanted<'w> = (Option<&'w str>, &'static str);
+
+/// What is needed of one module.
+struct Side {
+    flat: Flat,
+    /// The module in the ops that CIRCT reads, if CIRCT is to see it.
+    lowered: Vec<u8>,
+    /// The names of the parameters that were set.
+    parameters: Vec<String>,
+}
+
 fn run(arguments: &Arguments) -> Result<u8> {
-    let (c1, c2) = ((arguments.c1.as_deref(), "-c1"), (arguments.c2.as_deref(), "-c2"));
+    let top = arguments.top.as_deref();
+    let (c1, c2) =
+        ((arguments.c1.as_deref().or(top), "-c1"), (arguments.c2.as_deref().or(top), "-c2"));
     let jobs = match &arguments.second {
         None => vec![(&arguments.first, vec![c1, c2])],
         Some(second) => vec![(&arguments.first, vec![c1]), (second, vec![c2])],
     };
+    progress::step("reading");
     // Reading takes most of the time, so the files are read side by side. Each reader then frees its
     // IR, which leaves that memory to the proof without holding it up.
     thread::scope(|scope| {
@@ -109,47 +128,99 @@ fn run(arguments: &Arguments) -> Result<u8> {
             let (sender, receiver) = mpsc::channel();
             mailboxes.push(receiver);
             arguments.limits.thread().spawn_scoped(scope, move || {
-                let compiler = Compiler::new();
-                match Input::load(&compiler, path, arguments.limits, ERROR) {
-                    Ok(mut input) => {
-                        _ = sender.send(read(&mut input, &compiler, &wanted, arguments))
-                    }
-                    Err(error) => _ = sender.send(Err(error.into())),
-                }
+                let (compiler, mut input) = (Compiler::new(), None);
+                let sides = wanted
+                    .iter()
+                    .map(|&wanted| read(&compiler, &mut input, path, wanted, arguments));
+                _ = sender.send(sides.collect::<Result<Vec<_>>>());
+                drop(input);
             })?;
         }
         let files = mailboxes.iter().map(|mailbox| mailbox.recv().unwrap_or(Err(Reported.into())));
-        compare(files.collect::<Result<_>>()?, arguments)
+        let mut sides = files.collect::<Result<Vec<_>>>()?.into_iter().flatten();
+        compare([(); 2].map(|()| sides.next().expect("two modules were asked for")), arguments)
     })
 }
 
-fn compare(files: Vec<File>, arguments: &Arguments) -> Result<u8> {
-    let (modules, lowered): (Vec<_>, Vec<_>) =
-        files.into_iter().map(|file| (file.modules, file.lowered)).unzip();
-    let mut modules = modules.into_iter().flatten();
-    let [first, second] = [(); 2].map(|()| modules.next().expect("two modules were asked for"));
-    let names = [first.name.clone(), second.name.clone()];
-    let pair = Pair::new(first, second)?;
+/// `loaded` holds the file once it has been read.
+fn read<'c>(
+    compiler: &'c Compiler,
+    loaded: &mut Option<Input<'c>>,
+    path: &Path,
+    (top, flag): Wanted,
+    arguments: &Arguments,
+) -> Result<Side> {
+    let Arguments { timeout, limits, .. } = *arguments;
+    let (paths, verilog) = (&[path.to_owned()][..], &arguments.verilog);
+    let request = Request {
+        paths,
+        language: None,
+        top,
+        verilog,
+        skips_parameters: true,
+        timeout,
+        limits,
+        failure: ERROR,
+    };
+    // The other readers give only the module that was asked for.
+    let input = match loaded.take().filter(|input| input.language == Language::Mlir) {
+        Some(input) => loaded.insert(input),
+        None => loaded.insert(Input::load(compiler, request)?),
+    };
+    let flat = input.flatten(&input.read(Some(input.module(top, flag)?))?, ByZero::Anything)?;
+    let mut lowered = Vec::new();
+    if let EngineName::Circt = arguments.engine {
+        let pipeline = Pipeline::new(compiler, false);
+        sls_passes::add_lowering_for_circt(&pipeline.top(), &flat.name, limits.for_passes())?;
+        let outcome = pipeline.run(&mut input.program);
+        input.check(outcome)?;
+        input.program.write(Format::Text { generic: false, debug_info: false }, &mut lowered)?;
+        if arguments.second.is_none() {
+            input.reset()?;
+        }
+    }
+    Ok(Side { flat, lowered, parameters: input.parameters.clone() })
+}
 
-    let own = |engine| {
-        let verdict = pair.check(engine, arguments.timeout);
+fn compare([first, second]: [Side; 2], arguments: &Arguments) -> Result<u8> {
+    let is_set =
+        |name: &String| first.parameters.contains(name) || second.parameters.contains(name);
+    if let Some((name, _)) =
+        arguments.verilog.parameters.iter().find(|parameter| !is_set(&parameter.0))
+    {
+        bail!("neither file has a parameter '{name}' to set");
+    }
+    progress::step("proving");
+    let names = [first.flat.name.clone(), second.flat.name.clone()];
+    let pair = Pair::new(first.flat, &second.flat, arguments.match_ports)?;
+
+    let own = |engine| -> Result<_> {
+        let verdict = pair.check(engine, arguments.timeout)?;
         let method = match &verdict {
             Verdict::Equal { method } | Verdict::Different { method, .. } => method.to_string(),
             Verdict::Unknown { .. } => String::new(),
         };
-        (verdict, method)
+        Ok((verdict, method))
     };
     let (verdict, method) = match arguments.engine {
-        EngineName::Auto => own(Engine::Auto),
-        EngineName::Count => own(Engine::Count),
-        EngineName::Sat => own(Engine::Sat),
-        EngineName::Circt if pair.is_reordered() => bail!(
-            "CIRCT needs the ports of both modules in the same order; the other engines do not"
+        EngineName::Auto => own(Engine::Auto)?,
+        EngineName::Count => own(Engine::Count)?,
+        EngineName::Sat => own(Engine::Sat)?,
+        EngineName::Circt if !pair.is_plain => bail!(
+            "CIRCT needs the same ports in the same order, and neither registers nor black boxes; the other engines do not"
         ),
-        EngineName::Circt => circt::check(&lowered, &names, &pair, arguments.timeout)?,
+        EngineName::Circt => {
+            circt::check(&[first.lowered, second.lowered], &names, &pair, arguments.timeout)?
+        }
+    };
+    let registers = match pair.registers {
+        0 => String::new(),
+        count => format!(
+            ", with the next value, clock, reset and initial value of {count} register bits"
+        ),
     };
     let (status, text) = match verdict {
-        Verdict::Equal { .. } => (0, format!("c1 == c2\nproved by {method}\n")),
+        Verdict::Equal { .. } => (0, format!("c1 == c2\nproved by {method}{registers}\n")),
         Verdict::Different { output, inputs, .. } => {
             (1, format!("c1 != c2\nfound by {method}\n{}", pair.describe(output, &inputs)))
         }
@@ -157,58 +228,4 @@ fn compare(files: Vec<File>, arguments: &Arguments) -> Result<u8> {
     };
     arguments.output.write(|out| out.write_all(text.as_bytes()))?;
     Ok(status)
-}
-
-/// What is needed of one file.
-struct File {
-    modules: Vec<Flat>,
-    /// The file after `--sls-to-comb`, if CIRCT is to see it.
-    lowered: Vec<u8>,
-}
-
-/// `wanted` has the name of each module to read, if it has one, and the flag that names it.
-fn read<'c>(
-    input: &mut Input<'c>,
-    compiler: &'c Compiler,
-    wanted: &[(Option<&str>, &str)],
-    arguments: &Arguments,
-) -> Result<File> {
-    let limits = arguments.limits;
-    let modules = wanted
-        .iter()
-        .map(|&(name, flag)| flatten(input, name, flag, limits))
-        .collect::<Result<_, _>>()?;
-    let mut lowered = Vec::new();
-    if let EngineName::Circt = arguments.engine {
-        let pipeline = Pipeline::new(compiler, false);
-        PassInfo::find("sls-to-comb").context("the lowering is missing")?.add_to(
-            &pipeline.top(),
-            "",
-            limits.for_passes(),
-        )?;
-        let outcome = pipeline.run(&mut input.program);
-        input.check(outcome)?;
-        input.program.write(Format::Text { generic: false, debug_info: false }, &mut lowered)?;
-    }
-    Ok(File { modules, lowered })
-}
-
-fn flatten(
-    input: &Input,
-    name: Option<&str>,
-    flag: &str,
-    limits: Limits,
-) -> Result<Flat, Reported> {
-    let top = input.module(name, flag)?;
-    let reading =
-        input.check(sls_passes::read_design(input.program.root()?, Some(top), limits.max_wires))?;
-    let register =
-        reading.design.cells().find(|(_, cell)| matches!(cell.operation, Operation::Register(_)));
-    input.check(match register {
-        Some((cell, _)) => {
-            Err(reading.error(cell, "is a register, and sls-lec compares only combinational logic"))
-        }
-        None => sls_netlist::flatten(&reading.design, 0, limits.max_wires)
-            .map_err(|error| reading.error(error.cell(), error)),
-    })
 }

@@ -166,7 +166,10 @@ fn build_pipeline<'c>(
     if arguments.mlir_print_ir_after_all {
         pipeline.print_after_each(arguments.mlir_print_op_generic, arguments.mlir_print_debuginfo);
     }
-    let limits = arguments.limits.for_passes();
+    let limits = sls_passes::Limits {
+        threads: !arguments.mlir_disable_threading,
+        ..arguments.limits.for_passes()
+    };
     for (name, value) in flags {
         let added = match *name {
             PIPELINE => pipeline::add_all(&pipeline.top(), value, limits),

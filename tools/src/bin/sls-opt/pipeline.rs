@@ -2,15 +2,13 @@
 //! written in Rust has no entry there.
 
 use sls_dialect::Nest;
-use sls_passes::{Limits, PassInfo};
+use sls_passes::{Limits, add_pass};
 
 const MOST_NESTING: usize = 16;
 
 /// Appends one pass.
 pub fn add(nest: &Nest, name: &str, options: &str, limits: Limits) -> Result<(), String> {
-    let pass = PassInfo::find(name)
-        .ok_or_else(|| format!("there is no pass '{name}'; --help lists them"))?;
-    pass.add_to(nest, options, limits).map_err(|error| error.to_string())
+    add_pass(nest, name, options, limits).map_err(|error| error.to_string())
 }
 
 /// Appends a pipeline such as `builtin.module(hw.module(sls-decompose{k=5}),cse)`.

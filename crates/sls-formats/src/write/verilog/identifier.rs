@@ -1,6 +1,6 @@
 //! Verilog identifiers. An escaped one may hold any printable ASCII, so most names survive.
 
-use crate::names::Scope;
+use crate::write::names::Scope;
 
 /// The reserved words of SystemVerilog, which include those of Verilog, and three that Icarus
 /// Verilog adds. Many tools read every file as SystemVerilog.
@@ -38,7 +38,9 @@ pub fn scope() -> Scope {
 /// A claimed name as it is written.
 pub fn spell(name: String) -> String {
     let simple = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '$');
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '$')
+        // This starts a keyword of `specify` blocks.
+        && !name.starts_with("PATHPULSE$");
     if simple && SORTED.binary_search(&name.as_str()).is_err() {
         name
     } else {

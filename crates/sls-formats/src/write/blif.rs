@@ -1,7 +1,11 @@
-//! BLIF: one `.names` table for each gate, and a `.latch` for each bit of a register.
+//! BLIF: one `.names` table for each gate, a `.subckt` for each buffer, and a `.latch` for each bit
+//! of a register.
 
-use crate::{cover, names::BitNames};
-use sls_netlist::{Design, Flat};
+use super::{
+    cover,
+    names::{BitNames, Scope},
+};
+use sls_netlist::Flat;
 use sls_network::{Gate, Signal, Threshold};
 use std::io::{Result, Write};
 
@@ -24,10 +28,12 @@ struct Writer<'w> {
     spare: usize,
 }
 
-pub fn write(design: &Design, flat: &Flat, out: &mut dyn Write) -> Result<()> {
-    let BitNames { inputs, outputs, scope } = BitNames::new(design, flat, allowed);
+pub fn write(flat: &Flat, out: &mut dyn Write) -> Result<()> {
+    let BitNames { inputs, outputs, scope } = BitNames::new(flat, allowed);
     let network = &flat.network;
-    writeln!(out, ".model {}", crate::names::Scope::new(allowed).claim(&flat.name))?;
+    let mut models = Scope::new(allowed);
+    writeln!(out, ".model {}", models.claim(&flat.name))?;
+    let (buffer, mut has_buffers) = (models.claim("buffer"), false);
     for (keyword, names) in
         [(".inputs", &inputs[..inputs.len() - flat.latches.len()]), (".outputs", &outputs)]
     {
@@ -40,17 +46,23 @@ pub fn write(design: &Design, flat: &Flat, out: &mut dyn Write) -> Result<()> {
     let mut writer =
         Writer { out, inputs, prefix: scope.free_prefix(), spare: network.node_count() };
     for latch in &flat.latches {
-        let [next, clock] = [writer.plain(latch.next)?, writer.plain(latch.clock)?];
+        let falls = latch.clock.is_inverted();
+        let [next, clock] = [writer.plain(latch.next)?, writer.plain(latch.clock ^ falls)?];
+        let edge = if falls { "fe" } else { "re" };
         let initial = latch.initial.map_or(3, u8::from);
         writeln!(
             writer.out,
-            ".latch {next} {} re {clock} {initial}",
+            ".latch {next} {} {edge} {clock} {initial}",
             writer.name(latch.state.node())
         )?;
     }
     for node in (0..network.node_count()).filter(|&node| network.is_gate(node)) {
         let name = writer.name(node);
-        if network.gate(node) == Gate::Maj {
+        if let (Gate::Maj, &[operand]) = (network.gate(node), network.operands(node)) {
+            let input = writer.plain(operand)?;
+            writeln!(writer.out, ".subckt {buffer} i={input} o={name}")?;
+            has_buffers = true;
+        } else if network.gate(node) == Gate::Maj {
             let (signals, products) = cover::products(network, node);
             writer.table(&signals, &products, &name)?;
         } else {
@@ -62,7 +74,11 @@ pub fn write(design: &Design, flat: &Flat, out: &mut dyn Write) -> Result<()> {
     for (&signal, name) in flat.outputs.iter().flat_map(|port| &port.bits).zip(&outputs) {
         writer.buffer(signal, name)?;
     }
-    writeln!(writer.out, ".end")
+    writeln!(writer.out, ".end")?;
+    if has_buffers {
+        writeln!(writer.out, "\n.model {buffer}\n.inputs i\n.outputs o\n.names i o\n1 1\n.end")?;
+    }
+    Ok(())
 }
 
 impl Writer<'_> {

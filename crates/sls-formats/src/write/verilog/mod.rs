@@ -19,6 +19,8 @@ struct Library {
     ports: Vec<Vec<String>>,
     /// The module for each fan-in above three.
     majorities: BTreeMap<usize, String>,
+    /// The module for a buffer, if there is one.
+    buffer: Option<String>,
 }
 
 /// Whether the names of a module and its ports can be written unchanged. Those of an extern module
@@ -47,8 +49,15 @@ pub fn write(design: &Design, out: &mut dyn Write) -> Result<()> {
         module.external.as_ref().map_or_else(|| own.next(), |name| external.get(name).cloned())
     });
 
-    let mut library =
-        Library { modules: modules.collect(), ports: Vec::new(), majorities: BTreeMap::new() };
+    let mut library = Library {
+        modules: modules.collect(),
+        ports: Vec::new(),
+        majorities: BTreeMap::new(),
+        buffer: None,
+    };
+    if design.cells().any(|(_, cell)| cell.operation == Operation::Buffer) {
+        library.buffer = Some(scope.claim("buffer"));
+    }
     for (_, cell) in design
         .cells()
         .filter(|(_, cell)| cell.operation == Operation::Maj && cell.operands.len() > 3)
@@ -64,6 +73,12 @@ pub fn write(design: &Design, out: &mut dyn Write) -> Result<()> {
         scopes.push(scope);
     }
 
+    if let Some(name) = &library.buffer {
+        writeln!(
+            out,
+            "module {name}(i, o);\n  input i;\n  output o;\n  assign o = i;\nendmodule\n"
+        )?;
+    }
     for (&k, name) in &library.majorities {
         write_majority(k, name, out)?;
     }

@@ -1,7 +1,7 @@
 //! Names that a format can hold, kept distinct.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sls_netlist::{Design, Flat, FlatPort, Latch, Operation};
+use sls_netlist::{Flat, FlatPort};
 use sls_network::Signal;
 use std::fmt::Write;
 
@@ -40,6 +40,16 @@ impl Scope {
             name = format!("{base}_{suffix}");
         }
         name
+    }
+
+    /// Like [`claim`](Self::claim). A register often has the name of the port that shows it, and then
+    /// gets the usual `_reg`, which the checker knows to overlook.
+    pub fn claim_register(&mut self, wanted: &str) -> String {
+        if self.taken.contains(wanted) {
+            self.claim(&format!("{wanted}_reg"))
+        } else {
+            self.claim(wanted)
+        }
     }
 
     /// Claims all of `wanted`. Those that need no change go first, so that none loses its name to
@@ -81,19 +91,12 @@ pub struct BitNames {
     pub scope: Scope,
 }
 
-fn register_name<'d>(design: &'d Design, latch: &Latch) -> &'d str {
-    match &design.modules[latch.cell.module].cells[latch.cell.cell].operation {
-        Operation::Register(register) if !register.name.is_empty() => &register.name,
-        _ => "state",
-    }
-}
-
 impl BitNames {
     /// About how long all names are together. Each bit repeats the name of its word.
-    pub fn bytes(design: &Design, flat: &Flat) -> usize {
+    pub fn bytes(flat: &Flat) -> usize {
         let ports =
             flat.inputs.iter().chain(&flat.outputs).map(|port| port.bits.len() * port.name.len());
-        ports.chain(flat.latches.iter().map(|latch| register_name(design, latch).len())).sum()
+        ports.chain(flat.latches.iter().map(|latch| latch.register.len())).sum()
     }
 
     /// In words, the event that a rise of `signal` is.
@@ -106,16 +109,11 @@ impl BitNames {
         }
     }
 
-    pub fn new(design: &Design, flat: &Flat, allowed: fn(char) -> bool) -> Self {
-        let name = |name: &str, bit: usize, width: usize| {
-            if width == 1 { name.to_owned() } else { format!("{name}[{bit}]") }
-        };
+    pub fn new(flat: &Flat, allowed: fn(char) -> bool) -> Self {
         let bits = |ports: &[FlatPort]| -> Vec<_> {
             ports
                 .iter()
-                .flat_map(|port| {
-                    (0..port.bits.len()).map(move |bit| name(&port.name, bit, port.bits.len()))
-                })
+                .flat_map(|port| (0..port.bits.len()).map(|bit| port.bit_name(bit)))
                 .collect()
         };
         let mut wanted = bits(&flat.inputs);
@@ -124,12 +122,7 @@ impl BitNames {
         let mut scope = Scope::new(allowed);
         let mut inputs = scope.claim_all(&wanted);
         let outputs = inputs.split_off(input_count);
-        for latch in &flat.latches {
-            let module = &design.modules[latch.cell.module];
-            let cell = &module.cells[latch.cell.cell];
-            let register = register_name(design, latch);
-            inputs.push(scope.claim(&name(register, latch.bit, module.widths[cell.results.start])));
-        }
+        inputs.extend(flat.latches.iter().map(|latch| scope.claim_register(&latch.name())));
         Self { inputs, outputs, scope }
     }
 }

@@ -3,13 +3,18 @@
 //! A literal is twice its variable, plus one if inverted. The network numbers its constant, inputs
 //! and latches as AIGER does, so only the gates need new literals.
 
-use crate::{cover, names::BitNames};
-use sls_netlist::{CellId, Design, Flat};
-use sls_network::{Gate, Signal};
+use super::{cover, names::BitNames};
+use sls_netlist::{CellId, Flat, FlatPort};
+use sls_network::{Gate, Network, Signal};
 use std::io::{Result, Write};
 
 /// A majority of more distinct inputs is decomposed.
 pub const MOST_INPUTS: usize = 5;
+
+/// Most readers end a symbol at a space.
+fn allowed(character: char) -> bool {
+    !character.is_control() && !character.is_whitespace()
+}
 
 /// The AND gates, which follow `first` variables.
 struct Ands {
@@ -64,19 +69,39 @@ impl Ands {
 }
 
 /// The first register whose clock the format would lose, and what is wrong with that clock.
-pub fn clock_fault(design: &Design, flat: &Flat) -> Option<(CellId, String)> {
+pub fn clock_fault(flat: &Flat) -> Option<(CellId, String)> {
     let first = flat.latches.first()?.clock;
     let ports = 1..=flat.network.input_count() - flat.latches.len();
     let latch = flat.latches.iter().find(|latch| {
         latch.clock != first || first.is_inverted() || !ports.contains(&first.node())
     })?;
-    let names = BitNames::new(design, flat, |character| !character.is_control());
+    let names = BitNames::new(flat, |character| !character.is_control());
     let beside = if latch.clock == first { String::new() } else { names.edge(first) };
     let beside = if beside.is_empty() { beside } else { format!(" and another's is {beside}") };
     Some((latch.cell, format!("its clock is {}{beside}", names.edge(latch.clock))))
 }
 
-pub fn write(design: &Design, flat: &Flat, out: &mut dyn Write) -> Result<()> {
+/// The module without the port that reading an AIGER file added for its clock.
+pub fn without_implied_clock(mut flat: Flat) -> Flat {
+    flat.latches.iter_mut().for_each(|latch| latch.clock = Signal::FALSE);
+    let roots: Vec<_> = flat.roots().map(|root| *root).collect();
+    let live = flat.network.live_nodes(&roots);
+    let is_spare = |port: &FlatPort| {
+        port.declaration.is_implied_clock && matches!(*port.bits, [bit] if !live[bit.node()])
+    };
+    let Some(port) = flat.inputs.iter().position(is_spare) else { return flat };
+    let (clock, mut network) = (flat.inputs.remove(port).bits[0], Network::new());
+    let inputs = 1..=flat.network.input_count();
+    let feeds: Vec<_> = inputs
+        .map(|node| if node == clock.node() { Signal::FALSE } else { network.input() })
+        .collect();
+    let roots = network.append(&flat.network, &feeds, &roots);
+    flat.roots().zip(roots).for_each(|(root, signal)| *root = signal);
+    flat.latches.iter_mut().for_each(|latch| latch.state = feeds[latch.state.node() - 1]);
+    Flat { network, ..flat }
+}
+
+pub fn write(flat: &Flat, out: &mut dyn Write) -> Result<()> {
     let network = &flat.network;
     let mut ands = Ands { first: network.input_count(), gates: Vec::new() };
     let mut literals: Vec<_> = (0..=network.input_count()).map(|variable| 2 * variable).collect();
@@ -97,7 +122,7 @@ pub fn write(design: &Design, flat: &Flat, out: &mut dyn Write) -> Result<()> {
         });
     }
 
-    let names = BitNames::new(design, flat, |character| !character.is_control());
+    let names = BitNames::new(flat, allowed);
     let (latches, gates) = (flat.latches.len(), ands.gates.len());
     let inputs = network.input_count() - latches;
     writeln!(

@@ -1,8 +1,9 @@
 //! One Verilog module.
 
 use super::{Library, identifier::spell, list};
-use crate::names::Scope;
-use sls_netlist::{Cell, Design, Module, Net, Operation, Register, Relation, Reset};
+use crate::write::names::Scope;
+use rustc_hash::FxHashMap;
+use sls_netlist::{Cell, Declaration, Design, Module, Net, Operation, Register, Relation, Reset};
 use std::io::{Result, Write};
 
 struct Body<'d> {
@@ -13,6 +14,8 @@ struct Body<'d> {
     named: Vec<bool>,
     /// The cell that drives each net.
     drivers: Vec<Option<&'d Cell>>,
+    /// Those of the input ports.
+    declarations: FxHashMap<Net, Declaration>,
     prefix: String,
 }
 
@@ -47,6 +50,7 @@ pub fn write(
         texts: vec![String::new(); nets],
         named: vec![true; nets],
         drivers: vec![None; nets],
+        declarations: FxHashMap::default(),
         prefix: String::new(),
     };
     let ports: Vec<_> = module
@@ -57,13 +61,14 @@ pub fn write(
         .collect();
     for (port, name) in ports.iter().filter(|(port, _)| !port.is_output) {
         body.texts[port.net].clone_from(name);
+        body.declarations.insert(port.net, port.declaration);
     }
     let mut instances = Vec::new();
     for cell in &module.cells {
         body.drivers[cell.results.clone()].fill(Some(cell));
         match &cell.operation {
-            Operation::Register(register) if !register.name.is_empty() => {
-                body.texts[cell.results.start] = spell(scope.claim(&register.name))
+            Operation::Register(register) => {
+                body.texts[cell.results.start] = spell(scope.claim_register(&register.name))
             }
             Operation::Instance { name, .. } => instances.push(spell(scope.claim(name))),
             _ => {}
@@ -79,12 +84,11 @@ pub fn write(
         list(ports.iter().map(|port| port.1), ",")
     )?;
     for (port, name) in &ports {
-        writeln!(
-            out,
-            "  {} {}{name};",
-            if port.is_output { "output" } else { "input" },
-            range(module.widths[port.net])
-        )?;
+        let Declaration { signed, range: own, .. } = port.declaration;
+        let direction = if port.is_output { "output" } else { "input" };
+        let bits =
+            own.map_or_else(|| range(module.widths[port.net]), |[a, b]| format!("[{a}:{b}] "));
+        writeln!(out, "  {direction} {}{bits}{name};", if signed { "signed " } else { "" })?;
     }
     for cell in &module.cells {
         for net in cell.results.clone().filter(|&net| body.named[net] && module.widths[net] > 0) {
@@ -132,6 +136,15 @@ pub fn write(
                 let (gate, result) = (&library.majorities[&cell.operands.len()], &body.texts[net]);
                 writeln!(out, "  {gate} {result}_gate({}, .y({result}));", list(pins, ","))?;
             }
+            Operation::Buffer => {
+                let (gate, result) =
+                    (library.buffer.as_deref().unwrap_or_default(), &body.texts[net]);
+                writeln!(
+                    out,
+                    "  {gate} {result}_gate(.i({}), .o({result}));",
+                    body.texts[cell.operands[0]]
+                )?;
+            }
             Operation::Register(register) => body.write_register(cell, register, out)?,
             _ => writeln!(out, "  assign {} = {};", body.texts[net], body.expression(cell))?,
         }
@@ -139,7 +152,12 @@ pub fn write(
     for (port, name) in ports.iter().filter(|(port, _)| port.is_output) {
         match body.single_bits(port.net) {
             Some(bits) => bits.iter().rev().enumerate().try_for_each(|(bit, &net)| {
-                writeln!(out, "  assign {name}[{bit}] = {};", body.texts[net])
+                writeln!(
+                    out,
+                    "  assign {name}[{}] = {};",
+                    port.declaration.index(bit),
+                    body.texts[net]
+                )
             })?,
             None => writeln!(out, "  assign {name} = {};", body.texts[port.net])?,
         }
@@ -161,7 +179,7 @@ impl Body<'_> {
         for cell in
             module.cells.iter().filter(|cell| matches!(cell.operation, Operation::Register(_)))
         {
-            cell.operands.iter().skip(1).take(2).for_each(|&net| has_edge[net] = true);
+            cell.operands.iter().skip(1).take(2).for_each(|&net| has_edge[self.edge(net).0] = true);
         }
         let operation = |net: Net| self.drivers[net].map(|cell| &cell.operation);
         let is_bit = |net: Net| module.widths[net] == 1;
@@ -178,7 +196,7 @@ impl Body<'_> {
                     Operation::Extract { low }
                         if !inverters && is_bit(net) && !is_bit(cell.operands[0]) =>
                     {
-                        format!("{}[{low}]", self.texts[cell.operands[0]])
+                        self.select(cell.operands[0], low, 1)
                     }
                     Operation::Concat
                         if !inverters && !read[net] && self.single_bits(net).is_some() =>
@@ -206,10 +224,11 @@ impl Body<'_> {
 
     /// Some bits of a net. Only nets of one bit lack a name, and those are taken whole.
     fn select(&self, net: Net, low: usize, width: usize) -> String {
+        let index = |bit| self.declarations.get(&net).copied().unwrap_or_default().index(bit);
         match width {
             _ if width == self.module.widths[net] => self.texts[net].clone(),
-            1 => format!("{}[{low}]", self.texts[net]),
-            _ => format!("{}[{}:{low}]", self.texts[net], low + width - 1),
+            1 => format!("{}[{}]", self.texts[net], index(low)),
+            _ => format!("{}[{}:{}]", self.texts[net], index(low + width - 1), index(low)),
         }
     }
 
@@ -222,6 +241,10 @@ impl Body<'_> {
         let unary = |operator: &str| format!("{operator}({})", text(0));
         let binary = |operator: &str, signed: bool| match signed {
             true => format!("$signed({}) {operator} $signed({})", text(0), text(1)),
+            // Two ports that are declared signed would make the operation so.
+            false if self.declarations.get(&cell.operands[0]).is_some_and(|port| port.signed) => {
+                format!("$unsigned({}) {operator} {}", text(0), text(1))
+            }
             false => format!("{} {operator} {}", text(0), text(1)),
         };
         match cell.operation {
@@ -278,6 +301,7 @@ impl Body<'_> {
             }
             Operation::Threshold { .. }
             | Operation::Counter
+            | Operation::Buffer
             | Operation::Register(_)
             | Operation::Instance { .. } => {
                 unreachable!("refused earlier, or not an expression")
@@ -285,23 +309,39 @@ impl Body<'_> {
         }
     }
 
+    /// The net that a clock or a reset is a copy of, and whether it is inverted. A simulator may see
+    /// the edge of a copy too late, or one too many at time zero.
+    fn edge(&self, mut net: Net) -> (Net, bool) {
+        let mut is_inverted = false;
+        // Wires may form a loop.
+        for _ in 0..64 {
+            let is_copy = |cell: &&Cell| matches!(cell.operation, Operation::Wire | Operation::Not);
+            let Some(cell) = self.drivers[net].filter(is_copy) else { break };
+            (net, is_inverted) =
+                (cell.operands[0], is_inverted ^ (cell.operation == Operation::Not));
+        }
+        (net, is_inverted)
+    }
+
     fn write_register(&self, cell: &Cell, register: &Register, out: &mut dyn Write) -> Result<()> {
         let text = |index: usize| &self.texts[cell.operands[index]];
-        let edge = |index| format!("posedge {}", text(index));
+        let control = |index: usize, plain: &str, inverted: &str| {
+            let (net, is_inverted) = self.edge(cell.operands[index]);
+            format!("{}{}", if is_inverted { inverted } else { plain }, self.texts[net])
+        };
+        let edge = |index| control(index, "posedge ", "negedge ");
         let name = &self.texts[cell.results.start];
         match register.reset {
             Some(Reset::Asynchronous) => writeln!(out, "  always @({} or {})", edge(1), edge(2))?,
             _ => writeln!(out, "  always @({})", edge(1))?,
         }
-        match register.reset {
-            Some(_) => writeln!(
-                out,
-                "    if ({}) {name} <= {};\n    else {name} <= {};",
-                text(2),
-                text(3),
-                text(0)
-            ),
-            None => writeln!(out, "    {name} <= {};", text(0)),
+        write!(out, "    ")?;
+        if register.reset.is_some() {
+            write!(out, "if ({}) {name} <= {};\n    else ", control(2, "", "!"), text(3))?;
         }
+        if register.has_enable {
+            write!(out, "if ({}) ", text(cell.operands.len() - 1))?;
+        }
+        writeln!(out, "{name} <= {};", text(0))
     }
 }

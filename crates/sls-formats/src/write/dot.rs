@@ -1,15 +1,18 @@
 //! A Graphviz picture: inputs at the top, one row for each level, outputs at the bottom.
 //!
-//! A dot on an edge inverts, and a number on an edge says how often the gate takes that signal.
+//! A small triangle is a buffer. A dot on an edge inverts, and a number on an edge says how often the gate takes that signal.
 //! Constant inputs are written in the gate, since edges to them would cross the whole picture.
 
-use crate::names::BitNames;
-use sls_netlist::{Design, Flat, Latch};
+use super::names::BitNames;
+use sls_netlist::{Flat, Latch};
 use sls_network::{Gate, Network, Signal};
 use std::{
     collections::BTreeMap,
     io::{Result, Write},
 };
+
+const BUFFER: &str =
+    "[label=\"\", shape=invtriangle, width=0.2, height=0.17, fillcolor=\"#b8b8b8\"]";
 
 fn quoted(text: &str) -> String {
     format!(
@@ -18,9 +21,9 @@ fn quoted(text: &str) -> String {
     )
 }
 
-pub fn write(design: &Design, flat: &Flat, out: &mut dyn Write) -> Result<()> {
+pub fn write(flat: &Flat, out: &mut dyn Write) -> Result<()> {
     let network = &flat.network;
-    let names = BitNames::new(design, flat, |character| !character.is_control());
+    let names = BitNames::new(flat, |character| !character.is_control());
     let outputs: Vec<_> = flat.outputs.iter().flat_map(|port| port.bits.iter().copied()).collect();
     let shown: Vec<_> =
         outputs.iter().copied().chain(flat.latches.iter().map(|latch| latch.next)).collect();
@@ -52,6 +55,7 @@ pub fn write(design: &Design, flat: &Flat, out: &mut dyn Write) -> Result<()> {
                 if position < first_latch { "#dbe9f8" } else { "#e6dcf2" },
             ),
             Gate::Count { bit: 1.. } => continue,
+            Gate::Maj if live[node] && network.operands(node).len() == 1 => BUFFER.to_owned(),
             _ if live[node] => format!("[label={}]", quoted(&label(network, node, &live))),
             _ => continue,
         };

@@ -1,0 +1,225 @@
+//! BLIF, with hierarchy and latches.
+
+mod parse;
+
+use super::{Bounds, Imported, Place, Problem, idioms, implied_clock, listed, needed_first};
+use parse::{Item, Model};
+use rustc_hash::{FxHashMap, FxHashSet};
+use sls_netlist::{Assembler, Cell, Net, Operation, Port, Register};
+
+/// Reads the model `top`, or else the first. One without a name is called `name`.
+pub fn read_blif(
+    text: &str,
+    name: &str,
+    top: Option<&str>,
+    bounds: Bounds,
+) -> Result<Imported, Problem> {
+    let mut models = parse::parse(text)?;
+    models.iter_mut().filter(|model| model.name.is_empty()).for_each(|model| model.name = name);
+    let mut by_name = FxHashMap::default();
+    for (index, model) in models.iter().enumerate() {
+        if by_name.insert(model.name, index).is_some() {
+            return Err(model.place.problem(format!("there is already a model '{}'", model.name)));
+        }
+    }
+    let top = top.map_or(Ok(0), |top| {
+        let names = listed(models.iter().map(|model| model.name));
+        let missing = format!("there is no model named '{top}'; the file holds {names}");
+        by_name.get(top).copied().ok_or(Place::default().problem(missing))
+    })?;
+    if models[top].is_black_box {
+        return Err(models[top].place.problem("the top model is a black box"));
+    }
+    let mut used = needed_first(models.len(), [top], |model| {
+        models[model].items.iter().filter_map(|item| match item.0 {
+            Item::Instance { model, .. } => by_name.get(model).copied(),
+            _ => None,
+        })
+    });
+    used.reverse();
+    let used: Vec<_> = used.into_iter().map(|index| &models[index]).collect();
+    let mut items = used.iter().flat_map(|model| &model.items);
+    let mut library = Library {
+        has_implied_clock: items.any(|item| matches!(item.0, Item::Latch { clock: None, .. })),
+        models: used.iter().zip(0..).map(|(&model, index)| (model.name, (index, model))).collect(),
+        wires_left: bounds.wires,
+    };
+    let mut imported = Imported::default();
+    for model in used {
+        let Body { built, nets, .. } = Body::of(model, &mut library)?;
+        let names = nets.into_iter().map(|(name, net)| (net, name.to_owned())).collect();
+        imported.add(built, model.place, names);
+    }
+    Ok(idioms::settle(imported))
+}
+
+/// The models in use, each with its position in the design.
+struct Library<'m> {
+    models: FxHashMap<&'m str, (usize, &'m Model<'m>)>,
+    /// Whether any latch has no clock. Then every model gets a port for one.
+    has_implied_clock: bool,
+    wires_left: usize,
+}
+
+/// One model on its way to a module.
+struct Body<'m> {
+    built: Assembler<Place>,
+    nets: FxHashMap<&'m str, Net>,
+    /// For each net that is read and not yet driven, its name and its first reader.
+    open: FxHashMap<Net, (&'m str, Place)>,
+    clock: Option<Net>,
+}
+
+impl<'m> Body<'m> {
+    fn of(model: &'m Model, library: &mut Library<'m>) -> Result<Self, Problem> {
+        let built = Assembler::new(model.name, model.place);
+        let mut body =
+            Self { built, nets: FxHashMap::default(), open: FxHashMap::default(), clock: None };
+        for &name in &model.inputs {
+            let net = body.define(name)?;
+            body.built.module.ports.push(Port::input(name, net));
+        }
+        if library.has_implied_clock && !model.is_black_box {
+            body.clock = Some(implied_clock(&mut body.built));
+        }
+        for &(name, place) in &model.outputs {
+            body.built.origin = place;
+            let net = body.read(name);
+            body.built.module.ports.push(Port::output(name, net));
+        }
+        if model.is_black_box {
+            body.built.module.external = Some(model.name.to_owned());
+            return Ok(body);
+        }
+        for (item, place) in &model.items {
+            body.built.origin = *place;
+            let before = body.built.module.cells.len();
+            body.add(item, library)?;
+            let cells = &body.built.module.cells[before..];
+            let wires = cells.iter().map(|cell| cell.operands.len() + cell.results.len()).sum();
+            library.wires_left = library.wires_left.checked_sub(wires).ok_or_else(|| {
+                place.problem("the circuit has too many wires; --max-wires raises the limit")
+            })?;
+        }
+        match body.open.iter().min_by_key(|entry| entry.0) {
+            Some((_, (name, place))) => Err(place.problem(format!("nothing drives '{name}'"))),
+            None => Ok(body),
+        }
+    }
+
+    fn read(&mut self, name: &'m str) -> Net {
+        *self.nets.entry(name).or_insert_with(|| {
+            let net = self.built.net(1);
+            self.open.insert(net, (name, self.built.origin));
+            net
+        })
+    }
+
+    fn define(&mut self, name: &'m str) -> Result<Net, Problem> {
+        let net = self.read(name);
+        let twice = || self.built.origin.problem(format!("'{name}' is driven twice"));
+        self.open.remove(&net).map(|_| net).ok_or_else(twice)
+    }
+
+    fn add(&mut self, item: &'m Item, library: &Library<'m>) -> Result<(), Problem> {
+        let (output, operation, operands) = match *item {
+            Item::Table { ref inputs, output, ref rows, value } => {
+                let inputs: Vec<_> = inputs.iter().map(|name| self.read(name)).collect();
+                let cover = self.cover(&inputs, rows);
+                (output, if value { Operation::Wire } else { Operation::Not }, vec![cover])
+            }
+            Item::Latch { input, output, clock, initial } => {
+                let clock = match clock.map(|(name, falls)| (self.read(name), falls)) {
+                    Some((net, true)) => self.built.not(net),
+                    Some((net, false)) => net,
+                    None => self.clock.expect("this latch made the clock implied"),
+                };
+                let initial = initial.map(|value| vec![value]);
+                let register =
+                    Register { name: output.to_owned(), reset: None, has_enable: false, initial };
+                (output, Operation::Register(Box::new(register)), vec![self.read(input), clock])
+            }
+            Item::Instance { model, name, ref pins } => {
+                return self.instance(model, name, pins, library);
+            }
+        };
+        let result = self.define(output)?;
+        self.built.drive(result, operation, operands);
+        Ok(())
+    }
+
+    /// The OR of the rows, as one majority gate if they are all the ways to choose some literals.
+    fn cover(&mut self, inputs: &[Net], rows: &[&str]) -> Net {
+        let built = &mut self.built;
+        let mut products = Vec::new();
+        for row in rows {
+            let used = inputs.iter().zip(row.bytes()).filter(|entry| entry.1 != b'-');
+            let literal =
+                |(&net, entry): (&Net, u8)| if entry == b'0' { built.not(net) } else { net };
+            let mut literals: Vec<_> = used.map(literal).collect();
+            literals.sort_unstable();
+            literals.dedup();
+            products.push(literals);
+        }
+        if let Some((mut operands, count)) = idioms::choices(&products) {
+            // As many constants as make `count` the majority.
+            let spare = operands.len() + 1 - count;
+            operands.extend(vec![built.number((spare > count).into(), 1); spare.abs_diff(count)]);
+            return built.cell(Operation::Maj, operands, 1);
+        }
+        let mut join = |operation: Operation, operands: Vec<Net>| match *operands {
+            [] => built.number((operation == Operation::And).into(), 1),
+            [only] => only,
+            _ => built.cell(operation, operands, 1),
+        };
+        let products =
+            products.into_iter().map(|literals| join(Operation::And, literals)).collect();
+        join(Operation::Or, products)
+    }
+
+    fn instance(
+        &mut self,
+        model: &str,
+        name: Option<&str>,
+        pins: &[(&'m str, &'m str)],
+        library: &Library<'m>,
+    ) -> Result<(), Problem> {
+        let place = self.built.origin;
+        let &(module, target) = library.models.get(model).ok_or_else(|| {
+            place.problem(format!(
+                "there is no model '{model}'; define it, or declare it with '.blackbox'"
+            ))
+        })?;
+        let mut signals = FxHashMap::default();
+        let known: FxHashSet<_> =
+            target.inputs.iter().chain(target.outputs.iter().map(|output| &output.0)).collect();
+        for &(pin, signal) in pins {
+            if !known.contains(&pin) || signals.insert(pin, signal).is_some() {
+                return Err(
+                    place.problem(format!("'{model}' has no pin '{pin}', or it is given twice"))
+                );
+            }
+        }
+        let mut operands = Vec::new();
+        for pin in &target.inputs {
+            let open = || place.problem(format!("input '{pin}' of '{model}' is not connected"));
+            operands.push(self.read(signals.remove(pin).ok_or_else(open)?));
+        }
+        operands.extend(self.clock.filter(|_| !target.is_black_box));
+        let first = self.built.module.widths.len();
+        let results = first..first + target.outputs.len();
+        self.built.module.widths.resize(results.end, 1);
+        // A name that follows from the signals stays the same when the lines are reordered.
+        let driven = target.outputs.iter().find_map(|output| signals.get(output.0));
+        let name = name.map_or_else(|| format!("{model}_{}", driven.unwrap_or(&"")), str::to_owned);
+        let operation = Operation::Instance { name: name.into(), module };
+        self.built.push(Cell { operation, operands, results: results.clone() });
+        for ((pin, _), result) in target.outputs.iter().zip(results) {
+            if let Some(signal) = signals.remove(pin) {
+                let net = self.define(signal)?;
+                self.built.drive(net, Operation::Wire, vec![result]);
+            }
+        }
+        Ok(())
+    }
+}

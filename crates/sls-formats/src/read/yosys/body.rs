@@ -1,0 +1,311 @@
+//! One module: its ports, its instances, and the wiring between its cells.
+//!
+//! Only cells that an output or an instance depends on are translated. So a latch on a variable
+//! that nothing reads, which `always @*` often leaves, is no error.
+
+use super::{
+    Library,
+    json::{self, Signal},
+};
+use crate::read::{Imported, Place, Problem, needed_first};
+use rustc_hash::FxHashMap;
+use sls_netlist::{Assembler, Bit, Cell, Declaration, Net, Operation, Port};
+
+/// Cells that check or print, and compute nothing.
+const CHECKS: [&str; 8] =
+    ["$assert", "$assume", "$cover", "$live", "$fair", "$check", "$print", "$equiv"];
+
+pub struct Body<'j> {
+    pub module: &'j json::Module,
+    pub library: &'j Library<'j>,
+    pub built: Assembler<Place>,
+    place: Place,
+    /// What drives each bit, and the position of its cell unless it is an input.
+    drivers: FxHashMap<u32, (Bit, Option<usize>)>,
+    /// For each bit, the positions of the named nets that have it, and where they have it.
+    pub holders: FxHashMap<u32, Vec<(usize, usize)>>,
+    /// The cells that write or fill each memory.
+    pub writers: FxHashMap<&'j str, Vec<usize>>,
+    /// The words of each memory that has been built.
+    pub memories: FxHashMap<&'j str, Vec<Net>>,
+    warnings: Vec<Problem>,
+}
+
+/// The name of the memory that a cell reads, writes or fills.
+pub fn memory_of(cell: &json::Cell) -> Option<&str> {
+    let name = cell.parameters.get("MEMID").filter(|_| cell.kind.starts_with("$mem"))?;
+    Some(name.strip_prefix('\\').unwrap_or(name))
+}
+
+impl<'j> Body<'j> {
+    pub fn new(name: String, module: &'j json::Module, library: &'j Library) -> Self {
+        let place = library.place(&module.attributes).unwrap_or_default();
+        let mut holders = FxHashMap::<_, Vec<_>>::default();
+        for (index, wire) in module.netnames.values().enumerate() {
+            if wire.hide_name == 0 || !wire.attributes.init.is_empty() {
+                let bits = wire
+                    .bits
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(bit, signal)| Some((bit, signal.id()?)));
+                bits.for_each(|(bit, id)| holders.entry(id).or_default().push((index, bit)));
+            }
+        }
+        let mut writers = FxHashMap::<_, Vec<_>>::default();
+        for (index, cell) in
+            module.cells.values().enumerate().filter(|(_, cell)| !cell.kind.starts_with("$memrd"))
+        {
+            memory_of(cell)
+                .into_iter()
+                .for_each(|memory| writers.entry(memory).or_default().push(index));
+        }
+        let (drivers, memories, warnings) = Default::default();
+        Self {
+            module,
+            library,
+            built: Assembler::new(name, place),
+            place,
+            drivers,
+            holders,
+            writers,
+            memories,
+            warnings,
+        }
+    }
+
+    pub fn refuse(&self, message: impl Into<String>) -> Problem {
+        self.built.origin.problem(message)
+    }
+
+    fn wire_of(&self, signal: Signal) -> Option<(&'j String, &'j json::Wire)> {
+        let holders = self.holders.get(&signal.id()?)?.iter();
+        holders
+            .filter_map(|holder| self.module.netnames.get_index(holder.0))
+            .find(|wire| wire.1.hide_name == 0)
+    }
+
+    /// What to call a bit in a message.
+    pub fn name_of(&self, signal: Option<&Signal>) -> String {
+        let wire = signal.and_then(|&signal| self.wire_of(signal));
+        wire.map_or_else(|| "a signal".to_owned(), |wire| format!("'{}'", wire.0))
+    }
+
+    fn go_to_port(&mut self, name: &str) {
+        let wire = self.module.netnames.get(name);
+        self.built.origin =
+            wire.and_then(|wire| self.library.place(&wire.attributes)).unwrap_or(self.place);
+    }
+
+    fn go_to_cell(&mut self, cell: &json::Cell) {
+        let wire = || {
+            self.library.place(&self.wire_of(*self.results(cell).next()?.first()?)?.1.attributes)
+        };
+        self.built.origin =
+            self.library.place(&cell.attributes).or_else(wire).unwrap_or(self.place);
+    }
+
+    fn drives(&self, cell: &json::Cell, pin: &str) -> bool {
+        match self.library.modules.get(cell.kind.as_str()) {
+            Some((_, module)) => {
+                module.ports.get(pin).is_some_and(|port| port.direction == "output")
+            }
+            None => matches!(pin, "Y" | "Q") || pin == "DATA" && cell.kind.starts_with("$memrd"),
+        }
+    }
+
+    fn results<'c>(&self, cell: &'c json::Cell) -> impl Iterator<Item = &'c Vec<Signal>> {
+        cell.connections.iter().filter(|pin| self.drives(cell, pin.0)).map(|pin| pin.1)
+    }
+
+    /// A new net, which drives these bits.
+    fn source(
+        &mut self,
+        signals: &[Signal],
+        width: usize,
+        cell: Option<usize>,
+    ) -> Result<Net, Problem> {
+        let limit = self.library.bounds.width;
+        if width > limit {
+            return Err(self.refuse(format!(
+                "a word is wider than {limit} bits; --max-width raises the limit"
+            )));
+        }
+        let net = self.built.net(width);
+        for (bit, signal) in signals.iter().enumerate().take(width) {
+            let is_taken = match *signal {
+                Signal::Id(id) => self.drivers.insert(id, (Bit::of(net, bit), cell)).is_some(),
+                // Yosys leaves an unused bit of a result unknown.
+                signal => matches!(signal, Signal::Constant(_)),
+            };
+            if is_taken {
+                return Err(self.refuse(format!(
+                    "{} has several drivers, which is not supported",
+                    self.name_of(Some(signal))
+                )));
+            }
+        }
+        Ok(net)
+    }
+
+    /// Where each bit comes from. One that is unknown, or that nothing drives, is zero.
+    pub fn bits(&mut self, signals: &[Signal]) -> Result<Vec<Bit>, Problem> {
+        let bit = |&signal: &Signal| match signal {
+            Signal::Id(id) => {
+                Ok(self.drivers.get(&id).map(|driver| driver.0).unwrap_or_else(|| {
+                    if let Some((name, _)) = self.wire_of(signal) {
+                        let warning = self.refuse(format!(
+                            "nothing drives '{name}' or a part of it, so it is read as 0"
+                        ));
+                        let is_new = self.warnings.len() < 20
+                            && self.warnings.iter().all(|old| old.message != warning.message);
+                        self.warnings.extend(is_new.then_some(warning));
+                    }
+                    Bit::ZERO
+                }))
+            }
+            Signal::Constant(value) => Ok(Bit::Constant(value)),
+            Signal::Unknown => Ok(Bit::ZERO),
+            Signal::Floating => {
+                Err(self.refuse("a tristate driver ('z') is not supported; use a multiplexer"))
+            }
+        };
+        signals.iter().map(bit).collect()
+    }
+
+    /// A connection as a word of `width` bits, cut or extended.
+    pub fn word(&mut self, signals: &[Signal], width: usize, signed: bool) -> Result<Net, Problem> {
+        let mut bits = self.bits(&signals[..width.min(signals.len())])?;
+        bits.resize(width, bits.last().copied().filter(|_| signed).unwrap_or(Bit::ZERO));
+        Ok(self.built.word(&bits))
+    }
+
+    /// A connection as it is.
+    pub fn whole(&mut self, signals: &[Signal]) -> Result<Net, Problem> {
+        self.word(signals, signals.len(), false)
+    }
+
+    pub fn translate(&mut self, wires_left: &mut usize) -> Result<(), Problem> {
+        let module = self.module;
+        for (name, port) in &module.ports {
+            self.go_to_port(name);
+            let is_output = match port.direction.as_str() {
+                "inout" => {
+                    return Err(
+                        self.refuse(format!("'{name}' is an inout port, which is not supported"))
+                    );
+                }
+                direction => direction == "output",
+            };
+            let net =
+                self.source(if is_output { &[] } else { &port.bits }, port.bits.len(), None)?;
+            let declaration = Declaration {
+                signed: port.signed != 0,
+                range: port.range(),
+                is_implied_clock: false,
+            };
+            self.built.module.ports.push(Port { name: name.clone(), is_output, net, declaration });
+        }
+        if self.built.module.external.is_some() {
+            return Ok(());
+        }
+        let mut results = Vec::new();
+        for (index, cell) in module.cells.values().enumerate() {
+            self.go_to_cell(cell);
+            let first = self.built.module.widths.len();
+            if let Some((_, target)) = self.library.modules.get(cell.kind.as_str()) {
+                for (name, port) in target.ports.iter().filter(|port| port.1.direction == "output")
+                {
+                    self.source(cell.pin(name), port.bits.len(), Some(index))?;
+                }
+            } else if !cell.kind.starts_with('$') {
+                return Err(self.refuse(format!("there is no module '{}'; add its file, or declare it with its ports and no body", cell.kind)));
+            } else {
+                let signals = self.results(cell).next().map_or(&[][..], Vec::as_slice);
+                self.source(signals, signals.len(), Some(index))?;
+            }
+            results.push(first..self.built.module.widths.len());
+        }
+
+        for index in self.live_cells() {
+            let (name, cell) = module.cells.get_index(index).expect("it is a cell's position");
+            self.go_to_cell(cell);
+            let (before, results) = (self.built.module.widths.len(), results[index].clone());
+            if let Some(&(module, target)) = self.library.modules.get(cell.kind.as_str()) {
+                let operands = self.arguments(cell, target)?;
+                let operation = Operation::Instance { name: name.as_str().into(), module };
+                self.built.push(Cell { operation, operands, results });
+            } else if self.built.width(results.start) > 0 {
+                let width = self.built.width(results.start);
+                let net = self.state(name, cell)?.map_or_else(|| self.logic(cell, width), Ok)?;
+                self.built.drive(results.start, Operation::Wire, vec![net]);
+            }
+            let bits = self.built.module.widths[before..].iter().sum();
+            let too_large =
+                || self.refuse("the circuit has too many wires; --max-wires raises the limit");
+            *wires_left = wires_left.checked_sub(bits).ok_or_else(too_large)?;
+        }
+        for (index, (name, port)) in
+            module.ports.iter().enumerate().filter(|(_, port)| port.1.direction == "output")
+        {
+            self.go_to_port(name);
+            self.built.module.ports[index].net = self.whole(&port.bits)?;
+        }
+        Ok(())
+    }
+
+    fn live_cells(&self) -> Vec<usize> {
+        let cells = &self.module.cells;
+        let driver = |signal: &Signal| self.drivers.get(&signal.id()?)?.1;
+        let outputs = self.module.ports.values().flat_map(|port| &port.bits).filter_map(driver);
+        let instances = (0..cells.len())
+            .filter(|&index| self.library.modules.contains_key(cells[index].kind.as_str()));
+        needed_first(cells.len(), outputs.chain(instances), |index| {
+            let writers = memory_of(&cells[index]).and_then(|memory| self.writers.get(memory));
+            cells[index]
+                .connections
+                .values()
+                .flatten()
+                .filter_map(driver)
+                .chain(writers.into_iter().flatten().copied())
+        })
+    }
+
+    fn arguments(&mut self, cell: &json::Cell, target: &json::Module) -> Result<Vec<Net>, Problem> {
+        if !cell.parameters.is_empty() {
+            return Err(self.refuse(format!("'{}' has no body, so it cannot have parameters; wrap it in a black box without any", cell.kind)));
+        }
+        if let Some(pin) = cell.connections.keys().find(|&pin| !target.ports.contains_key(pin)) {
+            return Err(self.refuse(format!(
+                "this instance's module has no port '{}'",
+                pin.trim_start_matches('$')
+            )));
+        }
+        let inputs = target.ports.iter().filter(|port| port.1.direction != "output");
+        inputs.map(|(name, port)| self.word(cell.pin(name), port.bits.len(), false)).collect()
+    }
+
+    pub fn finish(mut self, imported: &mut Imported) {
+        let mut checks =
+            self.module.cells.values().filter(|cell| CHECKS.contains(&cell.kind.as_str()));
+        if let Some(first) = checks.next() {
+            self.go_to_cell(first);
+            let message = format!(
+                "left out the assertions and print statements of this module ({})",
+                checks.count() + 1
+            );
+            self.warnings.push(self.refuse(message));
+        }
+        let mut names = FxHashMap::default();
+        for (name, wire) in self.module.netnames.iter().filter(|wire| wire.1.hide_name == 0) {
+            let bit = |signal: &Signal| Some(self.drivers.get(&signal.id()?)?.0);
+            if let Some(Bit::Of(net, 0)) = wire.bits.first().and_then(bit)
+                && self.built.width(net as Net) == wire.bits.len()
+                && wire.bits.iter().map(bit).eq(self.built.bits(net as Net).into_iter().map(Some))
+            {
+                names.entry(net as Net).or_insert_with(|| name.clone());
+            }
+        }
+        imported.warnings.append(&mut self.warnings);
+        imported.add(self.built, self.place, names);
+    }
+}

@@ -1,0 +1,150 @@
+//! Writers. Verilog keeps the modules, and the others are flat.
+
+mod aiger;
+mod blif;
+mod cover;
+mod dot;
+mod mlir;
+mod names;
+mod verilog;
+
+pub use mlir::{quoted, to_mlir};
+
+use sls_netlist::{CellId, Design, Operation, Reset};
+use sls_network::{Network, Signal};
+use std::io::{self, Write};
+
+/// A netlist format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// Structural Verilog-2005.
+    Verilog,
+    /// BLIF.
+    Blif,
+    /// Binary AIGER.
+    Aiger,
+    /// A Graphviz picture.
+    Dot,
+}
+
+/// Why a design was not written.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The format cannot hold this cell. The message follows the name of its op.
+    #[error("{1}")]
+    Unsupported(CellId, String),
+    /// The design cannot be flattened.
+    #[error(transparent)]
+    Flatten(#[from] sls_netlist::Error),
+    /// It would pass the limit given here.
+    #[error("the result would have more than {0} wires; --max-wires raises the limit")]
+    TooLarge(usize),
+    /// The output took no more.
+    #[error(transparent)]
+    Write(#[from] io::Error),
+}
+
+impl Format {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Verilog => "structural Verilog",
+            Self::Blif => "BLIF",
+            Self::Aiger => "AIGER",
+            Self::Dot => "a DOT picture",
+        }
+    }
+
+    /// What to do about an operation that this format cannot hold.
+    fn remedy(self, operation: &Operation) -> Option<&'static str> {
+        use Operation::*;
+        match operation {
+            Threshold { .. } | Counter if self != Self::Dot => {
+                Some("run `sls-opt --sls-decompose` first")
+            }
+            _ if self == Self::Verilog => None,
+            Add
+            | Sub
+            | Mul
+            | Divide { .. }
+            | Remainder { .. }
+            | ShiftLeft
+            | ShiftRight { .. }
+            | Compare { .. } => Some("run `sls-opt --comb-to-gates --sls-decompose` first"),
+            Register(register)
+                if register.reset == Some(Reset::Asynchronous) && self != Self::Dot =>
+            {
+                Some("its reset is asynchronous, which only Verilog keeps")
+            }
+            _ => None,
+        }
+    }
+
+    fn refuse(self, cell: CellId, remedy: &str) -> Error {
+        Error::Unsupported(cell, format!("cannot be written as {}; {remedy}", self.name()))
+    }
+}
+
+/// Rebuilds a network from AND gates, OR gates and majority gates of at most so many distinct
+/// inputs, unless that takes more than so many wires.
+pub type Narrow = fn(&Network, &[Signal], usize, usize) -> Option<(Network, Vec<Signal>)>;
+
+/// Writes every module as Verilog, or module 0 flattened in any other format. Nothing is written
+/// if the format cannot hold the design.
+pub fn export(
+    design: &Design,
+    format: Format,
+    wire_limit: usize,
+    narrow: Narrow,
+    out: &mut dyn Write,
+) -> Result<(), Error> {
+    for (id, cell) in design.cells() {
+        if let Some(remedy) = format.remedy(&cell.operation) {
+            return Err(format.refuse(id, remedy));
+        }
+        if let Operation::Instance { module, .. } = cell.operation
+            && format == Format::Verilog
+            && design.modules[module].external.is_some()
+            && !verilog::keeps_names(&design.modules[module])
+        {
+            return Err(format.refuse(id, "a name in its extern module is no Verilog identifier; set `verilogName`, or `hw.verilogName` on the port"));
+        }
+    }
+    let flat = || {
+        let flat = sls_netlist::flatten(design, 0, wire_limit)?;
+        if let Some(black_box) = flat.boxes.first() {
+            return Err(format.refuse(
+                black_box.cell,
+                "it instantiates an extern module, which only Verilog keeps",
+            ));
+        }
+        // A wire takes four bytes.
+        if names::BitNames::bytes(&flat) / 4 > wire_limit {
+            return Err(Error::TooLarge(wire_limit));
+        }
+        Ok(flat)
+    };
+    let narrowed = |most| {
+        let mut flat = flat()?;
+        let shown: Vec<_> = flat.roots().map(|signal| *signal).collect();
+        let (network, shown) =
+            narrow(&flat.network, &shown, most, wire_limit).ok_or(Error::TooLarge(wire_limit))?;
+        flat.network = network;
+        flat.roots().zip(shown).for_each(|(root, signal)| *root = signal);
+        Ok::<_, Error>(flat)
+    };
+    match format {
+        Format::Verilog => verilog::write(design, out)?,
+        Format::Blif => blif::write(&narrowed(blif::MOST_INPUTS)?, out)?,
+        Format::Aiger => {
+            let flat = narrowed(aiger::MOST_INPUTS)?;
+            if let Some((cell, fault)) = aiger::clock_fault(&flat) {
+                let remedy =
+                    "AIGER has one clock, the rising edge of an input; use BLIF or Verilog";
+                return Err(format.refuse(cell, &format!("{fault}, but {remedy}")));
+            }
+            aiger::write(&aiger::without_implied_clock(flat), out)?;
+        }
+        Format::Dot => dot::write(&flat()?, out)?,
+    }
+    Ok(())
+}

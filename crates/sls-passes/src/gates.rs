@@ -1,0 +1,301 @@
+//! All the logic of a module as one network, and the way back.
+//!
+//! The network's inputs are bits of ports, registers and whatever else is not read. It has outputs
+//! for each operand of such an op, so that two readers of one value can get different signals.
+
+use crate::{
+    budget::Budget,
+    emit::{Emitter, Leaf},
+    read::{Logic, blame, children, is_foreign_logic, is_register, text, width_of},
+};
+use rustc_hash::FxHashMap;
+use sls_dialect::{Editor, Failed, HandleSet, Kind, Op, Pass, Value};
+use sls_lift::{gates_of, lower};
+use sls_network::{Gate, Network, Signal};
+use std::ops::Range;
+
+/// How ops become gates.
+#[derive(Clone, Copy)]
+pub enum Reach {
+    /// The `sls` gates and the wiring are taken exactly as they are.
+    Verbatim,
+    /// The ops that pass this test are lowered, along with the wiring.
+    Lowering(fn(Op) -> bool),
+}
+
+/// An operand of an op that stays.
+struct Use<'a> {
+    op: Op<'a>,
+    index: usize,
+    /// Its bits among the outputs.
+    bits: Range<usize>,
+}
+
+pub struct Gates<'a> {
+    pub network: Network,
+    pub outputs: Vec<Signal>,
+    ops: Vec<Op<'a>>,
+    leaves: Vec<Leaf<'a>>,
+    uses: Vec<Use<'a>>,
+    /// For each gate, the op that it stands for.
+    origins: Vec<Option<Op<'a>>>,
+    module: Op<'a>,
+}
+
+pub fn is_wiring(op: Op) -> bool {
+    use Kind::*;
+    match op.kind() {
+        // A wire with a symbol can be forced from outside.
+        HwWire => op.attribute("inner_sym").is_none(),
+        Other => is_foreign_logic(op) && op.name() == "hw.bitcast",
+        kind => matches!(
+            kind,
+            Constant | HwConstant | CombExtract | CombConcat | CombReplicate | CombReverse
+        ),
+    }
+}
+
+fn is_clock_cast(op: Op) -> bool {
+    op.kind() == Kind::Other && matches!(op.name().as_str(), "seq.to_clock" | "seq.from_clock")
+}
+
+/// Whether an op computes, and is no `sls` gate.
+pub fn is_unmapped(op: Op) -> bool {
+    (op.kind().is_logic() && !op.kind().is_sls() || is_foreign_logic(op) && !is_clock_cast(op))
+        && !is_wiring(op)
+}
+
+impl<'a> Gates<'a> {
+    pub fn read(module: Op<'a>, reach: Reach, budget: &Budget) -> Result<Self, Failed> {
+        let is_wanted = |op: Op| match reach {
+            Reach::Verbatim => op.kind().is_sls(),
+            Reach::Lowering(is_wanted) => is_wanted(op),
+        };
+        let has_bits = |op: Op| {
+            op.kind().is_sls()
+                || op.operands().chain(op.results()).all(|value| width_of(value.ty()).is_some())
+        };
+        let (ops, staying): (Vec<_>, Vec<_>) =
+            children(module).partition(|&op| (is_wiring(op) || is_wanted(op)) && has_bits(op));
+        let (mut uses, mut end) = (Vec::new(), 0);
+        let inside: HandleSet<_> = if staying.iter().any(|op| op.has_regions()) {
+            children(module).collect()
+        } else {
+            HandleSet::default()
+        };
+        for (op, is_nested) in staying
+            .iter()
+            .flat_map(|&op| [(op, false)].into_iter().chain(op.descendants().map(|op| (op, true))))
+        {
+            for (index, value) in op.operands().enumerate() {
+                let is_ours =
+                    !is_nested || value.definition().is_some_and(|source| inside.contains(&source));
+                if let Some(width) = width_of(value.ty()).filter(|_| is_ours) {
+                    budget.admit([(op, end + width)].into_iter())?;
+                    uses.push(Use { op, index, bits: end..end + width });
+                    end += width;
+                }
+            }
+        }
+        let logic =
+            Logic::read(&ops, uses.iter().map(|used| used.op.operand(used.index)), module, budget)?;
+        let extract = if let Reach::Verbatim = reach { gates_of } else { lower };
+        let found = extract(&logic.module, budget.left())
+            .map_err(|refusal| logic.refuse(refusal, budget))?;
+        let origins =
+            found.origins.iter().map(|cell| cell.map(|cell| logic.origin(cell))).collect();
+        let leaves = logic.leaves(&found.leaves);
+        Ok(Self {
+            network: found.network,
+            outputs: found.outputs,
+            ops,
+            leaves,
+            uses,
+            origins,
+            module,
+        })
+    }
+
+    /// Like [`read`](Self::read), for a module that must hold nothing but `sls` gates between its
+    /// ports and registers. Also gives the positions of the outputs that are data. The others are
+    /// clocks and asynchronous resets that come straight from a port or a register.
+    pub fn read_mapped(module: Op<'a>, budget: &Budget) -> Result<(Self, Vec<usize>), Failed> {
+        if let Some(op) = children(module).find(|&op| is_unmapped(op)) {
+            return Err(blame(
+                op,
+                "is not mapped to gates; run `--comb-to-gates --sls-decompose` first",
+            ));
+        }
+        let gates = Self::read(module, Reach::Verbatim, budget)?;
+        let is_control = |used: &Use| {
+            is_clock_cast(used.op)
+                || is_register(used.op)
+                    && (used.index == 1 || used.index > 1 && used.op.attribute("isAsync").is_some())
+        };
+        let data = gates.uses.iter().flat_map(|used| {
+            let is_data = |&output: &usize| {
+                !is_control(used) || gates.network.is_gate(gates.outputs[output].node())
+            };
+            used.bits.clone().filter(is_data).collect::<Vec<_>>()
+        });
+        let data = data.collect();
+        Ok((gates, data))
+    }
+
+    /// The op to blame for a node, and what to call its signal.
+    pub fn describe_node(&self, node: usize) -> (Op<'a>, String) {
+        let (value, bit) = match (self.network.gate(node), self.origins[node]) {
+            (Gate::Input(position), _) => self.leaves[position],
+            (_, Some(op)) => (op.result(), 0),
+            _ => return (self.module, "a constant".to_owned()),
+        };
+        let name = match value.definition() {
+            Some(op) => text(op.text(if is_register(op) { "name" } else { "sv.namehint" })),
+            None => {
+                let ports = self
+                    .module
+                    .ports()
+                    .into_iter()
+                    .filter(|port| port.direction != sls_dialect::Direction::Output);
+                let mut arguments =
+                    self.module.blocks().flat_map(|body| body.arguments()).zip(ports);
+                arguments
+                    .find(|argument| argument.0 == value)
+                    .map_or_else(String::new, |argument| text(argument.1.name))
+            }
+        };
+        let name =
+            if name.is_empty() { sls_dialect::Names::under(self.module).of(value) } else { name };
+        (value.definition().unwrap_or(self.module), quoted(&name, value, bit))
+    }
+
+    /// The op that reads an output, and what to call that.
+    pub fn describe_output(&self, output: usize) -> (Op<'a>, String) {
+        let Use { op, index, bits } =
+            &self.uses[self.uses.partition_point(|used| used.bits.end <= output)];
+        let mut ports = self
+            .module
+            .ports()
+            .into_iter()
+            .filter(|port| port.direction == sls_dialect::Direction::Output);
+        (
+            *op,
+            match ports.nth(*index).filter(|_| op.kind() == Kind::HwOutput) {
+                Some(port) => format!(
+                    "output {}",
+                    quoted(&text(port.name), op.operand(*index), output - bits.start)
+                ),
+                None => format!(
+                    "bit {} of operand {index} of this '{}'",
+                    output - bits.start,
+                    op.name()
+                ),
+            },
+        )
+    }
+
+    /// For each node of an equal network, the op whose location it gets: that of an old gate with
+    /// the same values, or else that of a gate that reads it.
+    fn trace(&self, network: &Network) -> Vec<Option<Op<'a>>> {
+        let mut random = fastrand::Rng::with_seed(1);
+        let inputs: Vec<_> = (0..network.input_count()).map(|_| random.u64(..)).collect();
+        let values = |network: &Network| {
+            let simulation = network.simulate(&inputs);
+            (0..network.node_count())
+                .map(move |node| simulation.value(Signal::of(node)))
+                .map(|word| word.min(!word))
+        };
+        let old: FxHashMap<_, _> = values(&self.network)
+            .zip(&self.origins)
+            .filter_map(|(word, &op)| Some((word, op?)))
+            .collect();
+        let mut origins: Vec<_> = values(network).map(|word| old.get(&word).copied()).collect();
+        for node in (0..network.node_count()).rev() {
+            for operand in network.operands(node) {
+                origins[operand.node()] = origins[operand.node()].or(origins[node]);
+            }
+        }
+        origins
+    }
+
+    /// Replaces the logic by an equal network on the same inputs, unless that is the same network.
+    pub fn replace(
+        mut self,
+        editor: &Editor<'a>,
+        network: Network,
+        outputs: Vec<Signal>,
+        budget: &Budget,
+    ) -> Result<(), Failed> {
+        let is_same = |node| {
+            (network.gate(node), network.operands(node))
+                == (self.network.gate(node), self.network.operands(node))
+        };
+        if outputs == self.outputs
+            && network.node_count() == self.network.node_count()
+            && (0..network.node_count()).all(is_same)
+            && self.is_plain()
+        {
+            return Ok(());
+        }
+        self.origins = self.trace(&network);
+        (self.network, self.outputs) = (network, outputs);
+        self.write(editor, budget)
+    }
+
+    /// Whether each gate of the network is an op already, and no other op computes.
+    fn is_plain(&self) -> bool {
+        let is_gate = |op: &&Op| !is_wiring(**op) && op.kind() != Kind::Not;
+        let results = self
+            .ops
+            .iter()
+            .filter(is_gate)
+            .try_fold(0, |count, op| op.kind().is_sls().then(|| count + op.results().len()));
+        results == Some(self.network.node_count() - self.network.input_count() - 1)
+    }
+
+    /// Replaces the logic by the live gates of the network.
+    pub fn write(self, editor: &Editor<'a>, budget: &Budget) -> Result<(), Failed> {
+        budget.spend(self.network.wire_count() + self.outputs.len(), self.module)?;
+        let Some(body) = self.module.blocks().next() else { return Ok(()) };
+        let live = self.network.live_nodes(&self.outputs);
+        let mut emitter = Emitter::at_end(editor, body, &self.network, &self.leaves);
+        for (node, origin) in self.origins.iter().enumerate() {
+            emitter.gates(node..node + 1, &live, origin.unwrap_or(self.module), &[]);
+        }
+        let mut words = FxHashMap::default();
+        for Use { op, index, bits } in &self.uses {
+            let (bits, ty) = (&self.outputs[bits.clone()], op.operand(*index).ty());
+            editor.set_operand(
+                *op,
+                *index,
+                *words.entry((bits, ty)).or_insert_with(|| emitter.typed_word(bits, ty, *op)),
+            );
+        }
+        self.ops.into_iter().for_each(|op| editor.erase(op));
+        Ok(())
+    }
+}
+
+fn quoted(name: &str, value: Value, bit: usize) -> String {
+    if width_of(value.ty()) == Some(1) { format!("'{name}'") } else { format!("'{name}[{bit}]'") }
+}
+
+/// A pass that turns the network of each module into an equal one.
+pub struct Transform<F> {
+    pub reach: Reach,
+    pub budget: Budget,
+    pub apply: F,
+}
+
+impl<F: Fn(&Network, &[Signal]) -> (Network, Vec<Signal>) + Send + Sync + 'static> Pass
+    for Transform<F>
+{
+    fn run(&self, editor: &Editor) -> Result<String, Failed> {
+        if editor.root().kind() == Kind::HwModule {
+            let gates = Gates::read(editor.root(), self.reach, &self.budget)?;
+            let (network, outputs) = (self.apply)(&gates.network, &gates.outputs);
+            gates.replace(editor, network, outputs, &self.budget)?;
+        }
+        Ok(String::new())
+    }
+}

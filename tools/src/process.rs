@@ -1,0 +1,144 @@
+//! Running other programs: in a temporary directory, under a time limit, and no longer than we live.
+
+use anyhow::{Context, Result, anyhow};
+use std::{
+    env,
+    fs::{self, File},
+    os::unix::process::CommandExt,
+    path::{Path, PathBuf},
+    process::{Child, Command, ExitStatus, Stdio},
+    time::Instant,
+};
+use tempfile::TempDir;
+use wait_timeout::ChildExt;
+
+/// Waits until its input ends, which it does however we end. Then it stops its process group and
+/// removes the directory.
+const WATCHDOG: &str =
+    r#"trap '' TERM; read -r _; kill -TERM 0; command -p rm -rf -- "$1"; kill -KILL 0"#;
+
+/// The program that `variable` names, or else `name` on the path.
+pub fn find(variable: &str, name: &str) -> Result<Option<PathBuf>> {
+    let found =
+        match env::var_os(variable).filter(|value| !value.is_empty()) {
+            Some(value) => Some(which::which(&value).map_err(|_| {
+                anyhow!("{variable} is '{}', which is not a program", value.display())
+            })?),
+            None => which::which(name).ok(),
+        };
+    Ok(found.map(std::path::absolute).transpose()?)
+}
+
+/// A Python that has the `pycde` wheel: `SLS_PYTHON`, the one on the path, or the one that
+/// `scripts/setup` puts beside the build.
+pub fn find_wheel() -> Result<Option<PathBuf>> {
+    let beside = env::current_exe()
+        .ok()
+        .and_then(|program| Some(program.parent()?.parent()?.join("venv/bin/python3")));
+    let has_wheel = |python: &PathBuf| {
+        // Python would import from the current directory, which is the user's.
+        let probe = "import importlib.util, sys; sys.exit(not importlib.util.find_spec('pycde'))";
+        Command::new(python)
+            .args(["-c", probe])
+            .current_dir("/")
+            .output()
+            .is_ok_and(|output| output.status.success())
+    };
+    Ok(find("SLS_PYTHON", "python3")?.into_iter().chain(beside).find(has_wheel))
+}
+
+/// A directory to run programs in. When it is dropped, they are killed and it is removed.
+pub struct Workspace {
+    directory: TempDir,
+    watchdog: Child,
+}
+
+/// How a program ended.
+pub struct Outcome {
+    /// None if it ran out of time.
+    pub status: Option<ExitStatus>,
+    /// Its standard output.
+    pub output: Vec<u8>,
+    /// Its standard error.
+    pub log: String,
+}
+
+impl Workspace {
+    /// An empty one.
+    pub fn new() -> Result<Self> {
+        let directory = tempfile::Builder::new()
+            .prefix("sls-")
+            .tempdir()
+            .context("cannot make a temporary directory")?;
+        let mut command = Command::new("/bin/sh");
+        command.args(["-c", WATCHDOG, "sls"]).arg(directory.path()).process_group(0);
+        let watchdog =
+            command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
+        Ok(Self { directory, watchdog: watchdog.context("cannot run /bin/sh")? })
+    }
+
+    /// The path of a file in it.
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.directory.path().join(name)
+    }
+
+    /// Adds a file.
+    pub fn write(&self, name: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<()> {
+        let path = self.path(name);
+        path.parent()
+            .map_or(Ok(()), fs::create_dir_all)
+            .and_then(|()| fs::write(&path, content))
+            .context("cannot write a temporary file")
+    }
+
+    /// Runs a command here. After a timeout, nothing more should be run.
+    pub fn run(&self, command: &mut Command, deadline: Instant) -> Result<Outcome> {
+        let [output, log] = ["sls-output", "sls-log"].map(|name| self.path(name));
+        command
+            .current_dir(&self.directory)
+            .env("TMPDIR", self.directory.path())
+            .process_group(self.watchdog.id().try_into()?);
+        command.stdin(Stdio::null()).stdout(File::create(&output)?).stderr(File::create(&log)?);
+        let mut child = command
+            .spawn()
+            .with_context(|| format!("cannot run {}", command.get_program().display()))?;
+        let status = child.wait_timeout(deadline.saturating_duration_since(Instant::now()))?;
+        if status.is_none() {
+            child.kill()?;
+            child.wait()?;
+            return Ok(Outcome { status, output: Vec::new(), log: String::new() });
+        }
+        Ok(Outcome {
+            status,
+            output: fs::read(output)?,
+            log: String::from_utf8_lossy(&fs::read(log)?).into_owned(),
+        })
+    }
+}
+
+impl Drop for Workspace {
+    fn drop(&mut self) {
+        // This closes its input first.
+        let _ = self.watchdog.wait();
+    }
+}
+
+impl Outcome {
+    /// What went wrong, if anything did, to follow the program's name.
+    pub fn trouble(&self) -> Option<String> {
+        let Some(status) = self.status else {
+            return Some("gave no answer before the timeout".to_owned());
+        };
+        (!status.success()).then(|| {
+            format!(
+                "failed ({status}): {}",
+                excerpt(&(self.log.clone() + &String::from_utf8_lossy(&self.output)))
+            )
+        })
+    }
+}
+
+/// The start of what a program said.
+pub fn excerpt(text: &str) -> String {
+    text.trim().chars().take(600).collect()
+}
