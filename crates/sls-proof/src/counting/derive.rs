@@ -125,6 +125,8 @@ impl<'c> Derivation<'c> {
                 self.make(next)?;
             } else if weighted.all(|gate| gate != self.root.node() && (self.keep)(gate)) {
                 self.end -= 1;
+            } else if let Some(next) = self.here().exact_block() {
+                self.make(next)?;
             } else {
                 let (end, claim, tactics) = (self.end, self.claim, self.tactics);
                 self.choices.push(Choice {

@@ -109,6 +109,30 @@ impl Position<'_> {
         Some(self.through_cell(step))
     }
 
+    /// The move through a few cells that together add exactly, as a searched counter does.
+    pub fn exact_block(&self) -> Option<Move> {
+        const MOST_CELLS: usize = 12;
+        const MOST_INPUTS: usize = 7;
+        let mut leaves = BTreeSet::new();
+        for start in (self.end.saturating_sub(MOST_CELLS)..self.end).rev() {
+            let cell = &self.cells.list[start];
+            if cell.leaves.len() > MOST_LEAVES {
+                break;
+            }
+            cell.members.iter().for_each(|member| _ = leaves.remove(&member.0));
+            leaves.extend(cell.leaves.iter().map(|leaf| leaf.0));
+            if start + 1 < self.end && leaves.len() <= MOST_INPUTS {
+                let gates = gates_of(&self.cells.list[start..self.end]);
+                let leaves = Vec::from_iter(leaves.iter().copied());
+                self.budget.charge(100 + (gates.len() << leaves.len()) / 4);
+                if let Some(step) = guess::linear(&self.tabulate(&gates, &leaves), self.claim) {
+                    return Some(Move { gates, leaves, step, end: start });
+                }
+            }
+        }
+        None
+    }
+
     /// The moves of one kind, the likeliest first.
     pub fn moves(&self, tactic: Tactic) -> Vec<Move> {
         self.budget.charge(100 * tactic.effort());
