@@ -4,7 +4,7 @@ use crate::{
     Error, FanIn,
     plan::{Plans, Problem},
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sls_network::{Gate, Network, Signal, Threshold};
 use std::{cmp::Reverse, collections::BinaryHeap, iter, sync::Arc};
 
@@ -162,6 +162,16 @@ impl Builder {
         operands.extend(iter::repeat_n(Signal::FALSE, fan_in - ones - operands.len()));
         operands.extend(iter::repeat_n(Signal::TRUE, ones));
         self.network.maj(&operands)
+    }
+
+    /// Puts a buffer on each signal that comes a second time.
+    pub(crate) fn separate(&mut self, terms: &mut [(Signal, i128)]) {
+        let mut seen = FxHashSet::default();
+        for (signal, _) in
+            terms.iter_mut().filter(|term| term.0.node() != 0 && !seen.insert(term.0.node()))
+        {
+            *signal = self.padded(vec![*signal], 1, 3);
+        }
     }
 
     /// Joins the earliest signals with `join`, as many at a time as an AND or an OR of `k` inputs

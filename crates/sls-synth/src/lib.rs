@@ -27,6 +27,8 @@ mod options;
 mod partitions;
 mod plan;
 mod share;
+#[doc(hidden)]
+pub mod table;
 mod target;
 #[doc(hidden)]
 pub mod walk;

@@ -100,3 +100,92 @@ fn random_networks_stay_equal_and_get_no_worse() {
         assert!(any_gate || new <= old, "seed {seed}: {new:?} is worse than {old:?}");
     }
 }
+
+/// Logic on two words, in two-input ANDs and ORs.
+fn on_words(
+    width: usize,
+    build: impl FnOnce(&mut Network, &[[Signal; 2]]) -> Vec<Signal>,
+) -> Design {
+    let mut network = Network::new();
+    let pairs: Vec<_> = (0..width).map(|_| [network.input(), network.input()]).collect();
+    let outputs = build(&mut network, &pairs);
+    (network, outputs)
+}
+
+fn adder(width: usize) -> Design {
+    on_words(width, |network, pairs| {
+        let mut bits = vec![Signal::FALSE];
+        for &[a, b] in pairs {
+            let (carry, differ) = (bits.pop().unwrap(), network.select(a, !b, b));
+            let carries = [network.all(&[a, b]), network.all(&[differ, carry])];
+            bits.extend([network.select(differ, !carry, carry), network.any(&carries)]);
+        }
+        bits
+    })
+}
+
+fn comparator(width: usize) -> Design {
+    on_words(width, |network, pairs| {
+        let next = |greater, &[a, b]: &[Signal; 2]| {
+            let differ = network.select(a, !b, b);
+            network.select(differ, a, greater)
+        };
+        vec![pairs.iter().fold(Signal::FALSE, next)]
+    })
+}
+
+fn parity(width: usize) -> Design {
+    on_words(width / 2, |network, pairs| {
+        vec![pairs.iter().flatten().fold(Signal::FALSE, |sum, &bit| network.select(sum, !bit, bit))]
+    })
+}
+
+#[test]
+fn sizes_are_pinned() {
+    let mut text =
+        String::from("gates/depth as given, and at k = 3, 5 and 7 for gates and for depth\n");
+    for (name, old) in
+        [("adder 32", adder(32)), ("comparator 32", comparator(32)), ("parity 16", parity(16))]
+    {
+        let size = |(network, outputs): &Design| {
+            format!(" {}/{}", network.measure(outputs).gates, network.measure(outputs).depth)
+        };
+        text += &format!("{name}:{}", size(&old));
+        for objective in [Objective::Gates, Objective::Depth] {
+            text += " |";
+            for k in [3, 5, 7] {
+                let new =
+                    optimize(&old.0, &old.1, options(k).objective(objective), Search::default());
+                assert_equal(&old, &new);
+                text += &size(&new);
+            }
+        }
+        text += "\n";
+    }
+    insta::assert_snapshot!(text);
+}
+
+#[test]
+fn the_seed_decides_the_result_and_the_threads_do_not() {
+    let (network, outputs) = adder(40);
+    for objective in [Objective::Gates, Objective::Depth] {
+        let [one, five, other] = [(1, 7), (5, 7), (1, 8)].map(|(threads, seed)| {
+            let search = Search::default().threads(threads).seed(seed);
+            format!("{:?}", optimize(&network, &outputs, options(3).objective(objective), search))
+        });
+        assert!(one == five && one != other);
+    }
+}
+
+#[test]
+fn a_chain_a_million_deep_is_merged_and_walked() {
+    let old = on_words(500_000, |network, pairs| {
+        let next = |carry, &[a, b]: &[Signal; 2]| {
+            let twice = [[a, b, carry], [!carry, !b, !a]].map(|operands| network.maj(&operands));
+            network.maj(&[twice[0], !twice[1], a])
+        };
+        vec![pairs.iter().fold(pairs[1][0], next)]
+    });
+    let (network, outputs) = optimize(&old.0, &old.1, options(3), Search::default());
+    assert!((499_990..=500_000).contains(&network.measure(&outputs).gates));
+}

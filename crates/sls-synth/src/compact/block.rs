@@ -3,6 +3,7 @@
 use crate::{
     Builder,
     plan::block::{Block, Shape, chain},
+    table::Row,
 };
 use sls_network::{Signal, Threshold};
 use std::iter;
@@ -53,6 +54,10 @@ pub fn build(block: Block, builder: &mut Builder, mut inputs: Vec<(Signal, i128)
             }));
             digits
         }
+        Shape::Searched(row) => {
+            let signals: Vec<_> = inputs.iter().map(|input| input.0).collect();
+            build_row(builder, row, &signals)
+        }
         Shape::Adder => {
             let [a, b, c] =
                 [0, 1, 2].map(|index| inputs.get(index).map_or(Signal::FALSE, |input| input.0));
@@ -64,4 +69,19 @@ pub fn build(block: Block, builder: &mut Builder, mut inputs: Vec<(Signal, i128)
     };
     digits.extend(flipped);
     digits
+}
+
+/// Builds `row` on `signals`, which are sorted by arrival.
+pub fn build_row(builder: &mut Builder, row: &Row, signals: &[Signal]) -> Vec<Signal> {
+    row.build(signals, |operands| {
+        let function = Threshold::majority(operands).merged();
+        // On constant inputs, a gate may pass on a signal that its reader has already.
+        if operands.len() > 3 && !row.has_repeats && function.terms().iter().any(|term| term.1 > 1)
+        {
+            let mut terms: Vec<_> = operands.iter().map(|&operand| (operand, 1)).collect();
+            builder.separate(&mut terms);
+            return builder.gate(Threshold::wide(terms, operands.len() as i128 / 2 + 1));
+        }
+        builder.gate(function)
+    })
 }

@@ -4,11 +4,11 @@ use super::block;
 use crate::{
     Builder, Options,
     builder::{Arrivals, earliest},
-    plan::{DECISIVE, Ending, Goal, Plan, Step, block::Block, small},
+    plan::{DECISIVE, Ending, Goal, Plan, Step, block::Block},
+    table::{Function, Row},
 };
-use rustc_hash::FxHashSet;
 use sls_network::{Signal, Threshold};
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, iter};
 
 /// The signals of the invariant, by weight.
 struct Pool<'b> {
@@ -50,8 +50,8 @@ pub fn follow(
     }
     match plan.ending {
         Ending::None => outputs,
-        Ending::Gate { column, decisive } => pool.end(column, Some(decisive)),
-        Ending::Apart { column } => pool.end(column, None),
+        Ending::Gate { column, decisive } => pool.end(column, Some(decisive), None),
+        Ending::Apart { column, row } => pool.end(column, None, row),
     }
 }
 
@@ -95,19 +95,13 @@ impl Pool<'_> {
     /// Puts a buffer on a signal that comes twice, if inputs may not repeat. That is rare: the places
     /// of a signal start out in different columns, and meet only if a block passes one upwards.
     fn separate(&mut self, inputs: &mut [(Signal, i128)]) {
-        if self.options.repeat_inputs {
-            return;
-        }
-        let mut seen = FxHashSet::default();
-        for (signal, _) in
-            inputs.iter_mut().filter(|input| input.0.node() != 0 && !seen.insert(input.0.node()))
-        {
-            *signal = self.builder.padded(vec![*signal], 1, 3);
+        if !self.options.repeat_inputs {
+            self.builder.separate(inputs);
         }
     }
 
-    /// Builds the last gate, which takes at most `room` decisive signals, or else is ORed with them.
-    fn end(mut self, column: usize, room: Option<usize>) -> Vec<Signal> {
+    /// Builds the last gate or `row`, which takes at most `room` decisive signals, or else is ORed with them.
+    fn end(mut self, column: usize, room: Option<usize>, row: Option<&Row>) -> Vec<Signal> {
         let (k, threshold) = (self.options.k, self.goal.threshold_at(column));
         let mut terms = self.take_lightest(1 << column, i128::MAX);
         if terms.iter().map(|term| term.1).sum::<i128>() < threshold {
@@ -126,14 +120,16 @@ impl Pool<'_> {
                 earliest(&mut decisive, room).into_iter().map(|signal| (signal, threshold)),
             );
         }
-        let signals: Vec<_> = terms.iter().map(|term| term.0).collect();
-        let function = Threshold::wide(terms, threshold);
-        let output = match function.as_constant() {
-            None if !k.fits(function.total(), threshold) => {
-                small_network(self.builder, &signals, threshold)
-                    .expect("the plan counted on a small network")
+        let output = match row {
+            Some(row) => {
+                let repeated =
+                    |&(signal, weight): &(Signal, i128)| iter::repeat_n(signal, weight as usize);
+                let mut signals: Vec<_> = terms.iter().flat_map(repeated).collect();
+                let (_, inverted) = Function::at_least(threshold as usize, signals.len());
+                signals.iter_mut().for_each(|signal| *signal = *signal ^ inverted);
+                block::build_row(self.builder, row, &signals)[0] ^ inverted
             }
-            _ => self.builder.gate(function),
+            None => self.builder.gate(Threshold::wide(terms, threshold)),
         };
         if output != Signal::FALSE || decisive.is_empty() {
             decisive.push(self.builder.arrival(output));
@@ -141,18 +137,4 @@ impl Pool<'_> {
         self.builder.tree(&mut decisive, 1, k, or);
         earliest(&mut decisive, 1)
     }
-}
-
-/// [at least `threshold` of `signals`], if there is a network for it.
-fn small_network(builder: &mut Builder, signals: &[Signal], threshold: i128) -> Option<Signal> {
-    let (inputs, wiring) = small::network(signals.len() as i128, threshold)?;
-    // The first inputs are the deepest, so they get the constants.
-    let mut wires = vec![Signal::TRUE; inputs / 2 + 1 - threshold as usize];
-    wires.resize(inputs - signals.len(), Signal::FALSE);
-    wires.extend(signals);
-    for gate in wiring {
-        let operands = gate.map(|wire| wires[wire.unsigned_abs() as usize - 1] ^ (wire < 0));
-        wires.push(builder.gate(Threshold::majority(&operands)));
-    }
-    wires.pop()
 }

@@ -10,6 +10,7 @@ mod build;
 use crate::{
     Builder, Error, FanIn, Objective, Options,
     plan::{Goal, Plan, Problem},
+    table::{Function, Row, Table},
 };
 use sls_network::{Signal, Threshold};
 use std::{collections::BTreeMap, sync::Arc};
@@ -129,10 +130,45 @@ fn solve(
         Ok(((depth, builder.network().node_count() - before), outputs))
     };
     let smallest = attempt(Objective::Gates)?;
-    match options.objective {
-        Objective::Depth => Ok(smallest.min(attempt(Objective::Depth)?).1),
-        _ => Ok(smallest.1),
+    let (cost, planned) = match options.objective {
+        Objective::Depth => smallest.min(attempt(Objective::Depth)?),
+        _ => smallest,
+    };
+    Ok(searched_counter(builder, terms, goal, options, cost)?.unwrap_or(planned))
+}
+
+/// The bits of a plain count from the table, if that beats the `depth` and the `gates` of a plan.
+fn searched_counter(
+    builder: &mut Builder,
+    terms: &[(Signal, i128)],
+    goal: Goal,
+    options: Options,
+    (depth, gates): (Option<u32>, usize),
+) -> Result<Option<Vec<Signal>>, Error> {
+    let is_plain = terms.iter().all(|term| term.1 == 1 && term.0.node() != 0);
+    let function = Function::counter(terms.len());
+    let bits = function.weights().len();
+    let row = Table::built_in().best(&function, options);
+    let Some(row) =
+        row.filter(|_| is_plain && matches!(goal, Goal::Bits(mask) if mask >> bits == 0))
+    else {
+        return Ok(None);
+    };
+    let mut graph = row.graph;
+    graph.finish((0..bits).filter(|&bit| goal.wants(bit)).map(|bit| row.graph.outputs()[bit]));
+    let row = Row::new(function, graph);
+    let mut signals: Vec<_> = terms.iter().map(|term| term.0).collect();
+    signals.sort_by_key(|&signal| builder.level(signal));
+    let latest = Some(builder.level(signals[signals.len() - 1]) + row.depth);
+    let is_better = match options.objective {
+        Objective::Depth => (latest, row.gates()) < (depth, gates),
+        _ => row.gates() < gates,
+    };
+    if !is_better {
+        return Ok(None);
     }
+    builder.reserve(row.gates() * row.fan_in.max(builder.padding))?;
+    Ok(Some(block::build_row(builder, &row, &signals)))
 }
 
 fn plan_for(

@@ -1,4 +1,7 @@
-//! The optimiser for majority networks of any fan-in.
+//! The optimiser for majority networks of any fan-in, explained in `docs/optimisation.md`.
+//!
+//! A round cuts the network into [`window`]s where there is [`promise`], takes a [walk](crate::walk)
+//! on each, and [`merge`]s the results. No round changes the function.
 
 mod junctions;
 mod merge;
@@ -56,6 +59,18 @@ impl Search {
 /// Gates that `options` do not allow are decomposed first; this panics if that takes more than 2^30
 /// wires. No two gates are equal, unless inputs may not repeat and a gate reads both, or
 /// the given network had them and costs less in AQFP that way.
+///
+/// ```
+/// use sls_synth::{FanIn, Network, Options, Search, optimize};
+///
+/// let mut network = Network::new();
+/// let [a, b, c] = [(); 3].map(|()| network.input());
+/// let pairs = [[a, b], [b, c], [a, c]].map(|pair| network.and(&pair));
+/// let vote = network.or(&pairs);
+/// let (network, outputs) = optimize(&network, &[vote], Options::new(FanIn::new(3)?), Search::default());
+/// assert_eq!(network.measure(&outputs).gates, 1);
+/// # Ok::<(), sls_synth::Error>(())
+/// ```
 pub fn optimize(
     network: &Network,
     outputs: &[Signal],

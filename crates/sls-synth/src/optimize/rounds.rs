@@ -31,6 +31,9 @@ const EXTENT: Extent = Extent { leaves: 12, gates: 40 };
 /// The steps of a walk for each gate of its window. Many short walks beat a few long ones.
 const STEPS: u64 = 4;
 
+/// The gates from which on the work is rationed, and goes to the ANDs and ORs.
+const LARGE: u64 = 10_000;
+
 /// What a round asks of its windows.
 #[derive(Clone, Copy, PartialEq)]
 enum Aim {
@@ -43,8 +46,7 @@ enum Aim {
 
 pub fn improve(design: Design, options: Options, search: Search) -> Design {
     let mut rounds = Rounds { options, search, random: Rng::with_seed(search.seed) };
-    let gates = design.0.measure(&design.1).gates as u64;
-    let steps = u64::from(search.effort) * (256 * gates.min(10_000) + 4 * gates);
+    let steps = u64::from(search.effort).saturating_mul(allowance(&design.0));
     match options.objective {
         Objective::Depth => {
             let design = rounds.run(design, Aim::SmallerAtThisDepth, steps / 4);
@@ -54,6 +56,19 @@ pub fn improve(design: Design, options: Options, search: Search) -> Design {
         Objective::Gates => rounds.run(design, Aim::Smaller, steps),
         _ => rounds.run(design, Aim::Cheaper, steps),
     }
+}
+
+/// The most steps at an effort of 1. A small network gets many rounds, and a large one at least one.
+/// Gates without a constant are mostly a planner's, which leave little to gain.
+fn allowance(network: &Network) -> u64 {
+    let gates = 1 + network.input_count()..network.node_count();
+    let plain = gates.clone().filter(|&gate| has_constant(network, gate)).count() as u64;
+    let others = gates.len() as u64 - plain;
+    256 * (plain + others.min(1_500)).min(LARGE) + STEPS * plain
+}
+
+fn has_constant(network: &Network, gate: usize) -> bool {
+    network.operands(gate).iter().any(|operand| operand.node() == 0)
 }
 
 struct Rounds {
@@ -108,6 +123,9 @@ impl Rounds {
 
         let mut seeds: Vec<_> = (1 + network.input_count()..network.node_count()).collect();
         seeds.retain(|&gate| promise.is_worth(gate) && (aim != Aim::Shallower || is_urgent(gate)));
+        if aim == Aim::Smaller && seeds.len() as u64 > LARGE * u64::from(self.search.effort) {
+            seeds.retain(|&gate| has_constant(network, gate));
+        }
         self.random.shuffle(&mut seeds);
         // A round for hardware has to price the whole network, so there are fewer and longer ones.
         let steps_per_gate = if aim == Aim::Cheaper { 4 * STEPS } else { STEPS };

@@ -3,8 +3,14 @@
 //! A block takes signals whose weights add up to `total`. With s their sum, its outputs are
 //! weighted digits that add up to q = floor((s + bias) / 2^dropped).
 
-use crate::Options;
+use crate::{
+    Objective, Options,
+    table::{Row, Table},
+};
 use std::iter;
+
+/// The most inputs of a block from the table. A proof enumerates them for each block.
+const LARGEST_SEARCHED: usize = 7;
 
 /// How the digits of q are computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +27,8 @@ pub enum Shape {
     TwoLevel { bits: u32, direct: bool },
     /// The full adder of three gates of three distinct inputs.
     Adder,
+    /// A count from the table, on signals of one weight.
+    Searched(&'static Row),
 }
 
 /// A block, apart from the signals that it is built on.
@@ -76,6 +84,7 @@ impl Block {
         let (range, repeat) = (self.range(), options.repeat_inputs);
         let highest = match self.shape {
             Shape::Adder => return self.total <= 3 && self.dropped == 0,
+            Shape::Searched(row) => return row.suits(options),
             Shape::Chain { capacity, .. } if capacity >= range && (repeat || capacity <= 1) => {
                 capacity
             }
@@ -101,7 +110,20 @@ impl Block {
                 (self.range() >> usize::from(direct)) + bits as usize
             }
             Shape::Adder => 3,
+            Shape::Searched(row) => row.gates(),
         }
+    }
+
+    /// How many signals fewer there are after an exact block.
+    pub fn removed(self) -> f64 {
+        let mut digits = 0;
+        self.for_each_digit(|_| digits += 1);
+        self.total as f64 - f64::from(digits)
+    }
+
+    /// The gates for each of those.
+    pub fn rate(self) -> f64 {
+        self.gates() as f64 / self.removed().max(0.0)
     }
 
     /// Visits the outputs, in the order in which they are built.
@@ -125,6 +147,9 @@ impl Block {
                 digit(2, 1);
                 digit(1, 2);
             }
+            Shape::Searched(row) => {
+                row.function.weights().iter().for_each(|&weight| digit(weight, row.depth));
+            }
         }
         if self.flip {
             digit(1, 0);
@@ -137,6 +162,8 @@ pub struct Menu {
     pub options: Options,
     /// For each number of gates, the capacities of the chains that have so many, rising.
     capacities: Vec<Vec<usize>>,
+    /// The table's blocks that have a lower rate than any other of no more inputs.
+    pub searched: Vec<Block>,
 }
 
 impl Menu {
@@ -157,7 +184,25 @@ impl Menu {
             list.sort_unstable();
             list.dedup();
         }
-        Self { options, capacities }
+        let mut menu = Self { options, capacities, searched: Vec::new() };
+        let table = Table::built_in();
+        let mut rate = f64::INFINITY;
+        for function in table.0.keys().filter(|function| function.inputs() <= LARGEST_SEARCHED) {
+            // A column must come down to one signal, and the planner has only binary columns.
+            let (total, [1, heavier @ ..]) = (function.inputs(), function.weights()) else {
+                continue;
+            };
+            rate = menu.exact(total, false).map(Block::rate).fold(rate, f64::min);
+            if heavier.iter().all(|&weight| weight > 1 && weight.is_power_of_two())
+                && let Some(row) = table.best(function, options.objective(Objective::Gates))
+                && let block = Block::exact(total, Shape::Searched(row))
+                && block.rate() < rate
+            {
+                rate = block.rate();
+                menu.searched.push(block);
+            }
+        }
+        menu
     }
 
     /// The capacity, from `least` to `most`, of the tightest chain among those with fewest gates.

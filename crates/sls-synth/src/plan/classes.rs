@@ -21,22 +21,12 @@ pub struct Rates {
     pub decisive: f64,
 }
 
-fn removed(block: Block) -> f64 {
-    let mut digits = 0;
-    block.for_each_digit(|_| digits += 1);
-    block.total as f64 - f64::from(digits)
-}
-
-fn rate(block: Block) -> f64 {
-    block.gates() as f64 / removed(block).max(0.0)
-}
-
 impl Rates {
     pub fn new(menu: &Menu) -> Self {
         let block = full_blocks(menu)
-            .min_by(|&a, &b| rate(a).total_cmp(&rate(b)))
+            .min_by(|&a, &b| a.rate().total_cmp(&b.rate()))
             .expect("the full adder always exists");
-        Self { block, signal: rate(block), decisive: 1.0 / (menu.options.k.quorum() - 1) as f64 }
+        Self { block, signal: block.rate(), decisive: 1.0 / (menu.options.k.quorum() - 1) as f64 }
     }
 
     /// The blocks for many signals of which `limit` decide the output: the best, and any so close
@@ -44,14 +34,15 @@ impl Rates {
     pub fn bulk(&self, menu: &Menu, limit: i128) -> Vec<Block> {
         let mut blocks: Vec<_> =
             full_blocks(menu).chain(saturating(menu, menu.options.k.quorum(), limit)).collect();
-        let best = blocks.iter().map(|&block| rate(block)).fold(self.signal, f64::min);
-        blocks.retain(|&block| rate(block) <= 1.05 * best);
+        let best = blocks.iter().map(|&block| block.rate()).fold(self.signal, f64::min);
+        blocks.retain(|&block| block.rate() <= 1.05 * best);
         blocks
     }
 }
 
 fn full_blocks(menu: &Menu) -> impl Iterator<Item = Block> {
-    menu.full_totals(0, 0).into_iter().flat_map(|total| menu.exact(total, false))
+    let exact = menu.full_totals(0, 0).into_iter().flat_map(|total| menu.exact(total, false));
+    exact.chain(menu.searched.iter().copied())
 }
 
 /// A block of `total` signals that does not count past `limit`.
@@ -59,7 +50,7 @@ pub fn saturating(menu: &Menu, total: usize, limit: i128) -> Option<Block> {
     let limit = usize::try_from(limit).ok().filter(|limit| (2..total).contains(limit))?;
     let capacity = menu.capacity(limit - 1, menu.options.k.quorum())?;
     let block = Block::exact(total, Shape::Saturating { limit, capacity });
-    (block.is_possible(menu.options) && removed(block) > 0.0).then_some(block)
+    (block.is_possible(menu.options) && block.removed() > 0.0).then_some(block)
 }
 
 /// The signals, sorted into columns, and what it took.
@@ -97,8 +88,8 @@ impl Sorter {
         grown
     }
 
-    /// Applies a skewed block to every class that can fill it `least` times.
-    fn skew(&mut self, block: Block, least: usize) {
+    /// Applies a block to every class that can fill it `least` times.
+    fn apply_to_all(&mut self, block: Block, least: usize) {
         let mut next = 1;
         while let Some((&unit, &count)) = self.classes.range(next..DECISIVE).next() {
             if count >= least * block.total {
@@ -121,7 +112,7 @@ impl Sorter {
         while let Some((_, Reverse(weight))) = queue.pop_last() {
             let mut grown = self.exhaust(weight, rates.block);
             let gain = |block: Block| {
-                removed(block) * rates.signal * f64::from(weight.count_ones())
+                block.removed() * rates.signal * f64::from(weight.count_ones())
                     - block.gates() as f64
             };
             while let count @ 3.. = self.classes[&weight]
@@ -154,16 +145,20 @@ pub fn low_half(weight: i128) -> i128 {
 
 /// The most promising ways to sort a problem's signals into columns: the plain one, and a few
 /// that use skewed blocks. Those remove more signals for a gate, but each new weight that they
-/// bring leaves a few signals to split, so they pay only on large classes.
-pub fn sort(problem: &Problem, menu: &Menu, rates: &Rates) -> Vec<Columns> {
+/// bring leaves a few signals to split, so they pay only on large classes. An `opening` block
+/// is used first, wherever it is full.
+pub fn sort(problem: &Problem, menu: &Menu, rates: &Rates, opening: Option<Block>) -> Vec<Columns> {
     let sorted = |skew: Option<(Block, usize)>| {
         let columns =
             Columns { steps: Vec::new(), gates: 0, counts: vec![0; problem.goal.top() + 1] };
         let classes =
             problem.signals.iter().map(|(&(weight, _), &count)| (weight, count)).collect();
         let mut sorter = Sorter { goal: problem.goal, classes, columns };
+        if let Some(block) = opening {
+            sorter.apply_to_all(block, 1);
+        }
         if let Some((block, least)) = skew {
-            sorter.skew(block, least);
+            sorter.apply_to_all(block, least);
         }
         sorter.split(menu, rates)
     };
@@ -181,7 +176,7 @@ pub fn sort(problem: &Problem, menu: &Menu, rates: &Rates) -> Vec<Columns> {
         |&block| {
             block.is_possible(menu.options)
                 && block.gates() < chain_gates(block.total)
-                && rate(block) < 1.1 * rates.signal
+                && block.rate() < 1.1 * rates.signal
         },
     );
     let mut choices: Vec<_> = blocks

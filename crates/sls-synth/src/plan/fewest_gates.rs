@@ -4,7 +4,7 @@
 //! long-run rate, so that a block which wastes nothing leaves the estimate as it was.
 
 use super::{
-    Ending, History, Plan, Problem, Step,
+    DECISIVE, Ending, History, Plan, Problem, Step,
     block::{Block, Menu, Shape},
     cheapest_ending,
     classes::{self, Rates},
@@ -36,9 +36,17 @@ struct Search<'p> {
 }
 
 pub fn plan(problem: &Problem) -> Plan {
-    let menu = Menu::new(problem.options);
+    let mut menu = Menu::new(problem.options);
+    // A split signal feeds several blocks. A proof by counting tells those apart only if they are
+    // regular, so then searched blocks come before all splits or not at all.
+    let is_split = |&(weight, _): &(i128, u32)| weight != DECISIVE && weight.count_ones() > 1;
+    let mut opening = None;
+    if problem.signals.keys().any(is_split) {
+        let best = Rates::new(&menu).block;
+        opening = mem::take(&mut menu.searched).into_iter().find(|&block| block == best);
+    }
     let rates = Rates::new(&menu);
-    let mut origins = classes::sort(problem, &menu, &rates);
+    let mut origins = classes::sort(problem, &menu, &rates, opening);
     let top = problem.goal.top();
     // With many columns there are many gates, and a wide beam gains next to nothing.
     let width = if top <= 20 { 24 } else { 4 };
@@ -123,6 +131,7 @@ impl Search<'_> {
         let exits: Vec<_> = self.problem.exits(column).into_iter().map(with_totals).collect();
 
         let mut states = mem::take(&mut self.waiting[column]);
+        states.iter().for_each(|state| self.offer_ending(state, column));
         self.prune(&mut states);
         // Far from the end of a column, the rate is all that counts.
         let rush = |mut state: State, block: Block| {
@@ -189,8 +198,9 @@ impl Search<'_> {
             (block.shape != Shape::Adder || block.total <= count)
                 && (block.total > 2 || count == 2 && self.problem.goal.wants(column))
         };
-        let after =
-            exact.filter(useful).chain(saturating).map(|block| self.apply(state, column, block, 1));
+        let searched = self.menu.searched.iter().copied().filter(|block| block.total <= count);
+        let blocks = exact.filter(useful).chain(saturating).chain(searched);
+        let after = blocks.map(|block| self.apply(state, column, block, 1));
         next.extend(after.filter(|after| after.counts[0] < count));
     }
 

@@ -9,7 +9,6 @@ use super::{
     block::{Block, Menu},
     cheapest_ending,
     classes::low_half,
-    small,
 };
 use std::{collections::BTreeSet, mem, rc::Rc};
 
@@ -236,11 +235,8 @@ impl Search<'_> {
         let depth = match ending {
             Ending::None => state.depth,
             Ending::Gate { decisive, .. } => latest.max(tree.after_tree(decisive, k.quorum())) + 1,
-            Ending::Apart { .. } => {
-                let threshold = self.problem.goal.threshold_at(column);
-                let small = small::depth(counts[0] as i128, threshold)
-                    .filter(|_| !k.fits(counts[0] as i128, threshold));
-                let delay = small.unwrap_or(1);
+            Ending::Apart { row, .. } => {
+                let delay = row.map_or(1, |row| row.depth);
                 if counts[..rest.len()].iter().any(|&count| count > 0) {
                     tree.put(latest + delay, 1);
                 }

@@ -4,17 +4,23 @@ pub mod block;
 mod classes;
 mod fewest_gates;
 mod least_depth;
-pub mod small;
 
 pub use classes::low_half;
 
-use crate::{Objective, Options};
+use crate::{
+    Objective, Options,
+    table::{Function, MOST_INPUTS, Row, Table},
+};
 use block::{Block, Shape};
 use rustc_hash::FxHashMap;
 use std::{collections::BTreeMap, iter, rc::Rc, sync::Arc};
 
 /// The class of the signals that make the output true on their own.
 pub const DECISIVE: i128 = i128::MAX;
+
+/// The most signals that a row of the table takes at the end of a larger network. More would save
+/// two or three gates in all, and a proof by counting could not follow.
+const LONGEST_ENDING: usize = 10;
 
 /// What is wanted of the sum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -113,9 +119,8 @@ pub enum Ending {
     None,
     /// One gate, on the signals of `column` and up and on at most `decisive` decisive ones.
     Gate { column: usize, decisive: usize },
-    /// One gate or [small network](small) on the signals of `column` and up, ORed with the
-    /// decisive ones.
-    Apart { column: usize },
+    /// One gate or `row` of the table on the signals of `column` and up, ORed with the decisive ones.
+    Apart { column: usize, row: Option<&'static Row> },
 }
 
 /// A way to solve a [`Problem`].
@@ -174,14 +179,25 @@ pub fn cheapest_ending(
     }
     let threshold = problem.goal.threshold_at(column);
     let total: i128 = counts.iter().rev().fold(0, |total, &count| 2 * total + count as i128);
-    let apart =
-        |gates, signals| (gates + k.tree_gates(decisive + signals, 1), Ending::Apart { column });
+    let apart = |gates, signals, row| {
+        (gates + k.tree_gates(decisive + signals, 1), Ending::Apart { column, row })
+    };
     if total < threshold {
-        return Some(apart(0, 0));
+        return Some(apart(0, 0, None));
     }
     let distinct = total == counts[0] as i128;
     if !k.fits(total, threshold) || !(distinct || repeat_inputs) {
-        return small::gates(total, threshold).filter(|_| distinct).map(|gates| apart(gates, 1));
+        let most =
+            if column == 0 && distinct && decisive == 0 { MOST_INPUTS } else { LONGEST_ENDING };
+        if total > MOST_INPUTS as i128
+            || counts.iter().sum::<usize>() > most
+            || !(distinct || repeat_inputs)
+        {
+            return None;
+        }
+        let (function, _) = Function::at_least(threshold as usize, total as usize);
+        let row = Table::built_in().best(&function, problem.options)?;
+        return Some(apart(row.gates(), 1, Some(row)));
     }
     // A decisive signal enters the gate with the weight of the threshold.
     let room = if repeat_inputs {
@@ -190,7 +206,7 @@ pub fn cheapest_ending(
         0
     };
     if room == 0 && decisive > 0 {
-        return Some(apart(1, 1));
+        return Some(apart(1, 1, None));
     }
     Some((1 + k.tree_gates(decisive, room), Ending::Gate { column, decisive: room }))
 }

@@ -177,6 +177,17 @@ impl Graph {
         levels
     }
 
+    /// For each slot, the most gates on a path from it to an output, itself not counted.
+    pub fn heights(&self) -> [u32; SLOTS] {
+        let mut heights = [0; SLOTS];
+        for gate in self.gates().rev() {
+            for operand in self.operands(gate) {
+                heights[operand.slot()] = heights[operand.slot()].max(heights[gate] + 1);
+            }
+        }
+        heights
+    }
+
     /// The most gates on any path.
     pub fn depth(&self) -> u32 {
         self.levels(&[]).into_iter().max().unwrap_or(0)
