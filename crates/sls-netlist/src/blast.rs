@@ -3,6 +3,8 @@
 //! Sums become counters and comparisons become threshold gates, so that the counting proof can
 //! follow them. Words are lists of bits from the least significant.
 
+pub mod sums;
+
 use crate::{ByZero, Division, Operation, Relation};
 use sls_network::{Network, Signal};
 use std::{collections::VecDeque, iter};

@@ -7,7 +7,10 @@
 use crate::{
     BlackBox, ByZero, CellId, Design, Division, Error, Flat, FlatPort, Latch, Module, Operation,
     Reset,
-    blast::{self, Blaster},
+    blast::{
+        self, Blaster,
+        sums::{self, Word},
+    },
 };
 use sls_network::{Gate, Network, Signal};
 use std::{collections::VecDeque, iter, sync::Arc};
@@ -37,6 +40,7 @@ struct Flattener<'d> {
     latches: Vec<Latch>,
     boxes: Vec<BlackBox>,
     divisions: Vec<Division>,
+    words: Vec<Word<'d>>,
 }
 
 /// Flattens module `top`, unless that would take more than `wire_limit` wires. Dividing by zero
@@ -66,6 +70,7 @@ pub fn flatten_with(
         latches,
         boxes,
         divisions,
+        words: Vec::new(),
     };
     let input_bits: usize = module.inputs().map(|port| module.widths[port.net]).sum();
     let inputs: Vec<_> = (0..input_bits).map(|_| state.network.input()).collect();
@@ -85,6 +90,7 @@ pub fn flatten_with(
         boxes: std::mem::take(&mut state.boxes),
         divisions: std::mem::take(&mut state.divisions),
     };
+    state.build_words(&Vec::from_iter(flat.roots().map(|root| *root)));
     if state.network.input_count() > input_bits {
         let (network, copies) = state.ordered(flat.sources().map(|signal| *signal))?;
         flat.renumber(network, &copies);
@@ -291,7 +297,31 @@ impl<'d> Flattener<'d> {
                 };
                 next.into_iter().enumerate().map(latch).collect()
             }
+            _ if sums::waits(operation, width) => {
+                let bits: Vec<_> = (0..width).map(|_| self.placeholder(id)).collect();
+                let operands = operands.iter().map(|bits| bits.to_vec()).collect();
+                self.words.push(Word { operation, operands, bits: bits.clone() });
+                bits
+            }
             _ => blaster.cell(operation, operands, width),
+        }
+    }
+
+    /// Builds the cells that have waited for all others.
+    fn build_words(&mut self, roots: &[Signal]) {
+        let words = std::mem::take(&mut self.words);
+        if words.is_empty() {
+            return;
+        }
+        let nodes = 0..self.network.node_count();
+        let bound: Vec<_> = nodes.map(|node| self.binding(node).map(|binding| binding.0)).collect();
+        let mut blaster = Blaster {
+            network: &mut self.network,
+            divisions: &mut self.divisions,
+            by_zero: self.by_zero,
+        };
+        for (placeholder, bit) in sums::build(&mut blaster, &words, |node| bound[node], roots) {
+            self.bind(&[placeholder], &[bit]);
         }
     }
 

@@ -24,13 +24,19 @@ impl Classes {
         Self { parent, sides: vec![BOTH_SIDES; network.node_count()], joins: 0 }
     }
 
-    /// Joins the gates of the same kind whose operands are in the same classes.
-    pub fn by_structure(miter: &Miter) -> Self {
-        let network = &miter.network;
-        let mut classes = Self::apart(network);
+    /// Each node of a miter in a class of its own, which only its own side has.
+    pub fn by_side(miter: &Miter) -> Self {
+        let mut classes = Self::apart(&miter.network);
         for (side, gates) in miter.sides.iter().enumerate() {
             classes.sides[gates.clone()].fill(1 << side);
         }
+        classes
+    }
+
+    /// Joins the gates of the same kind whose operands are in the same classes.
+    pub fn by_structure(miter: &Miter) -> Self {
+        let network = &miter.network;
+        let mut classes = Self::by_side(miter);
         let operands_into = |classes: &Self, node: usize, list: &mut Vec<Signal>| {
             list.clear();
             list.extend(network.operands(node).iter().map(|&operand| classes.find(operand)));

@@ -32,7 +32,14 @@ mod sat;
 mod search;
 mod sweep;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod window;
+mod words;
+
+// The unit tests share their networks with the other tests.
+#[cfg(test)]
+extern crate self as sls_proof;
 
 use sls_network::{Network, Signal};
 use std::{

@@ -21,14 +21,24 @@ use sls_network::Gate;
 const MOST_AIMED_ROUNDS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Turn {
-    Aim,
+pub enum Turn {
+    /// Sweeping by structure, by truth tables and by whole words.
+    Match,
+    /// The counting proof.
     Count,
+    /// Every vector, if they are few enough.
     Enumerate,
+    /// Sweeping with SAT too.
     Sweep,
+    /// The proof by tables.
     Tables,
+    /// More simulation, from where proofs have failed.
+    Aim,
+    /// Binary decision diagrams.
     Diagrams,
+    /// The counting proof for gates that were decomposed twice.
     Regroup,
+    /// SAT on the outputs.
     Solve,
 }
 
@@ -37,8 +47,11 @@ fn round(engine: Engine, miter: &Miter) -> &'static [(Turn, u64)] {
     use Turn::*;
     match engine {
         Engine::Sat => &[(Sweep, 1), (Aim, 1), (Solve, 4)],
-        Engine::Count => &[(Count, 4), (Enumerate, 4), (Tables, 16), (Aim, 1), (Regroup, 4)],
+        Engine::Count => {
+            &[(Match, 2), (Count, 4), (Enumerate, 4), (Tables, 16), (Aim, 1), (Regroup, 4)]
+        }
         Engine::Auto if shows_sums(miter) => &[
+            (Match, 2),
             (Count, 3),
             (Enumerate, 4),
             (Sweep, 1),
@@ -72,8 +85,17 @@ fn shows_sums(miter: &Miter) -> bool {
     })
 }
 
+fn has_counters(miter: &Miter) -> bool {
+    let is_counter = |node| matches!(miter.network.gate(node), Gate::Count { .. });
+    miter.sides.iter().all(|side| side.clone().any(is_counter))
+}
+
 /// Runs up to so many rounds.
 pub fn decide(miter: &Miter, engine: Engine, rounds: u32, budget: Budget) -> (Method, Finding) {
+    let mut steps = 500_000 + 150 * miter.network.wire_count() as u64;
+    if engine != Engine::Sat && counting::proves_one_gate(miter, budget.at_most(steps)) {
+        return (Method::Counting, Finding::Equal);
+    }
     let mut classes = Classes::by_structure(miter);
     if miter.open_outputs(&classes).next().is_none() {
         return (
@@ -89,7 +111,6 @@ pub fn decide(miter: &Miter, engine: Engine, rounds: u32, budget: Budget) -> (Me
     let turns = round(engine, miter);
     // For a turn that ended by itself, the number of joins then. It is pointless until there are more.
     let mut ended_at = vec![None; turns.len()];
-    let mut steps = 500_000 + 150 * miter.network.wire_count() as u64;
     for _ in 0..rounds {
         for (&(turn, share), ended_at) in turns.iter().zip(&mut ended_at) {
             if *ended_at == Some(classes.joins()) || budget.is_spent() {
@@ -101,8 +122,14 @@ pub fn decide(miter: &Miter, engine: Engine, rounds: u32, budget: Budget) -> (Me
             if !matches!(finding, Finding::Nothing) {
                 return (method, finding);
             }
-            let gains_by_patience = matches!(turn, Turn::Sweep | Turn::Enumerate);
-            let is_over = !own.is_spent() && (!gains_by_patience || own.left() > 1 << 32);
+            // Some turns give up on what is too much for a part of their steps.
+            let is_over = match turn {
+                Turn::Enumerate => miter.network.input_count() > search::MOST_ENUMERATED,
+                Turn::Sweep | Turn::Diagrams | Turn::Tables | Turn::Regroup => {
+                    own.left() > steps.saturating_mul(share) / 64 * 63
+                }
+                _ => !own.is_spent(),
+            };
             *ended_at = is_over.then_some(classes.joins());
         }
         if budget.is_spent() || ended_at.iter().all(|&joins| joins == Some(classes.joins())) {
@@ -113,7 +140,7 @@ pub fn decide(miter: &Miter, engine: Engine, rounds: u32, budget: Budget) -> (Me
     (Method::Tables, if tables.ran_out_of_memory { Finding::TooLarge } else { Finding::Nothing })
 }
 
-fn take(
+pub fn take(
     turn: Turn,
     miter: &Miter,
     signatures: &mut Signatures,
@@ -122,6 +149,8 @@ fn take(
     budget: Budget,
 ) -> (Method, Finding) {
     match turn {
+        // On majorities alone, it would only do the first part of what `Count` does.
+        Turn::Match if !has_counters(miter) => (Method::Counting, Finding::Nothing),
         Turn::Aim => {
             let result = search::aim(miter, signatures, MOST_AIMED_ROUNDS, budget);
             (Method::Simulation, result.err().map_or(Finding::Nothing, Finding::Differs))
@@ -135,7 +164,8 @@ fn take(
             (Method::Counting, miter.finding(classes))
         }
         Turn::Enumerate => (Method::Enumeration, search::enumerate(miter, budget)),
-        Turn::Sweep => (Method::Sat, sweep::sweep(miter, signatures, classes, budget)),
+        Turn::Sweep => (Method::Sat, sweep::sweep(miter, signatures, classes, true, budget)),
+        Turn::Match => (Method::Counting, sweep::sweep(miter, signatures, classes, false, budget)),
         Turn::Tables => {
             tables.prove(miter, signatures, classes, budget);
             (Method::Tables, miter.finding(classes))

@@ -131,7 +131,7 @@ impl<'n> Solver<'n> {
     }
 
     fn solve(&mut self, assumed: &[Signal], budget: Budget) -> Option<bool> {
-        let steps_a_tick = 100 + 10 * self.variables.isqrt() as u64;
+        let steps_a_tick = 1200 + 12 * self.variables.isqrt() as u64;
         let ticks = budget.left() / steps_a_tick + 1;
         self.solver.set_callbacks(Some(Ticks { left: ticks, deadline: budget.deadline() }));
         let answer = self.solver.solve_with(assumed.iter().copied().map(literal));

@@ -214,11 +214,16 @@ fn difference(miter: &Miter, simulation: &Simulation, inputs: &[u64]) -> Option<
         .then(|| inputs.iter().map(|word| word >> lanes.trailing_zeros() & 1 == 1).collect())
 }
 
+/// The most inputs of which every vector is ever simulated.
+pub const MOST_ENUMERATED: usize = 28;
+
 /// Simulates every vector, if there are few enough.
 pub fn enumerate(miter: &Miter, budget: Budget) -> Finding {
     let network = &miter.network;
     let count = network.input_count();
-    if count > 30 || (network.wire_count() as u64 / 2) << count.saturating_sub(6) > budget.left() {
+    if count > MOST_ENUMERATED
+        || (network.wire_count() as u64 / 2) << count.saturating_sub(6) > budget.left()
+    {
         return Finding::Nothing;
     }
     for word in 0..window::words(count) {

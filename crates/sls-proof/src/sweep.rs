@@ -1,7 +1,8 @@
 //! Sweeping: joining equal nodes from the inputs up, so that each question stays small.
 //!
 //! Simulation suggests a partner for each node. Structure, a truth table or a short SAT call proves
-//! the pair, or SAT gives a vector that tells it apart, and that vector refines all suggestions.
+//! the pair, or SAT gives a vector that tells it apart, and that vector refines all suggestions. The
+//! top bits of two sums are tried as whole [`words`].
 
 use crate::{
     Finding,
@@ -10,24 +11,26 @@ use crate::{
     miter::Miter,
     sat::Solver,
     search::{self, Signatures},
-    window,
+    window, words,
 };
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
-use sls_network::{Network, Signal, Threshold};
+use sls_network::{Gate, Network, Signal, Threshold};
 
 /// A solver is replaced after so many questions, as the clauses of old ones slow it down.
 const QUESTIONS_A_SOLVER: usize = 300;
 
-/// Sweeps the logic under the open outputs. One question may take a hundredth of the budget.
+/// Sweeps the logic under the open outputs. With `asks_sat`, one question may take a small part of the
+/// budget.
 pub fn sweep(
     miter: &Miter,
     signatures: &mut Signatures,
     classes: &mut Classes,
+    asks_sat: bool,
     budget: Budget,
 ) -> Finding {
     let network = &miter.network;
-    let patience = budget.left() / 100;
+    let patience = budget.left() / 32;
     let needed = miter.open_cone(classes);
     // Nodes with one signature stay in one list when later vectors tell them apart.
     let lists: Vec<_> = (0..network.node_count()).map(|node| signatures.hash(node)).collect();
@@ -35,6 +38,13 @@ pub fn sweep(
     let mut shapes = FxHashMap::default();
     let (mut solver, mut questions) = (None, 0);
     let mut random = Rng::with_seed(1);
+    // Whether a node could be the top bit of a sum: a counter's bit with no carry beside it.
+    let is_top = |node: usize| {
+        let Gate::Count { bit } = network.gate(node) else { return false };
+        node + 1 == needed.len()
+            || network.gate(node + 1) != Gate::Count { bit: bit + 1 }
+            || !needed[node + 1]
+    };
 
     for node in (0..network.node_count()).filter(|&node| node == 0 || needed[node]) {
         let signal = Signal::of(node);
@@ -55,6 +65,12 @@ pub fn sweep(
             let pair = [signatures.aligned(other, node), signal];
             if window::are_equal_nearby(network, classes, pair, budget) {
                 classes.join(pair[0], signal);
+                break;
+            }
+            if is_top(node) && is_top(other) {
+                words::join_bits(network, classes, pair, budget);
+            }
+            if !asks_sat || classes.are_equal(pair) {
                 break;
             }
             questions += 1;
@@ -83,6 +99,14 @@ pub fn sweep(
         list.extend((classes.find(signal) == signal).then_some(node));
         if budget.spend(30 + 5 * network.operands(node).len()).is_none() {
             break;
+        }
+    }
+    // Simulation cannot pair a top bit that is hardly ever set.
+    for &pair in miter.outputs.iter().rev().take_while(|_| !budget.is_spent()) {
+        if !classes.are_equal(pair)
+            && pair.iter().all(|top| is_top(top.node()) && lists[top.node()] == 0)
+        {
+            words::join_bits(network, classes, pair, budget);
         }
     }
     miter.finding(classes)

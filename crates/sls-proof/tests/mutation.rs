@@ -4,49 +4,11 @@ mod common;
 
 use common::*;
 use fastrand::Rng;
-use sls_network::{Gate, Network, Signal};
+use sls_network::Signal;
 use sls_proof::{Circuit, Engine, Verdict, check_in_steps};
 
 fn brief_verdict(first: &Design, second: &Design) -> Verdict {
     check_in_steps(Circuit::new(&first.0, &first.1), Circuit::new(&second.0, &second.1), 30_000_000)
-}
-
-/// A copy in which one gate has an operand flipped, swapped with another gate's, dropped for a
-/// constant or rewired, or has another threshold or weight.
-fn mutant(random: &mut Rng, (old, outputs): &Design) -> Design {
-    let gates: Vec<_> = (0..old.node_count()).filter(|&node| old.is_gate(node)).collect();
-    let mut lists: Vec<_> = (0..old.node_count()).map(|node| old.operands(node).to_vec()).collect();
-    // Half of the damage goes near the output, where the proof is least regular.
-    let candidates = if random.bool() { &gates } else { &gates[gates.len().saturating_sub(12)..] };
-    let mut nudge = (0, 0);
-    if let Some(&gate) = random.choice(candidates) {
-        let slot = random.usize(..lists[gate].len());
-        let other = gates[random.usize(..gates.len())];
-        let other_slot = random.usize(..lists[other].len());
-        let (own, theirs) = (lists[gate][slot], lists[other][other_slot]);
-        match random.usize(..5) {
-            0 if own.node() < other && theirs.node() < gate => {
-                (lists[gate][slot], lists[other][other_slot]) = (theirs, own)
-            }
-            1 => lists[gate][slot] = Signal::constant(random.bool()),
-            2 => lists[gate][slot] = Signal::of(random.usize(..gate)),
-            3 if matches!(old.gate(gate), Gate::Threshold { .. }) => nudge = (gate, slot),
-            _ => lists[gate][slot] = !own,
-        }
-    }
-    let mut network = Network::new();
-    for (node, operands) in lists.iter().enumerate().skip(1) {
-        match old.gate(node) {
-            Gate::Input(_) => network.input(),
-            Gate::Threshold { weights, threshold } if node == nudge.0 => {
-                let mut weights = weights.to_vec();
-                weights[nudge.1] += random.i64(-1..=1);
-                network.threshold(operands, &weights, threshold + random.i64(-1..=1))
-            }
-            _ => network.copy_gate(old, node, operands),
-        };
-    }
-    (network, outputs.clone())
 }
 
 fn agree_everywhere(first: &Design, second: &Design) -> bool {
@@ -151,16 +113,11 @@ fn large_mutants_are_never_equal_unless_they_agree_at_the_threshold() {
 fn maj1001_that_is_wrong_on_one_vector_is_not_equal() {
     let original = majority(1001);
     for (k, ones) in [(3, 500), (5, 501), (9, 17)] {
-        let (mut network, outputs) =
-            run(&original, &[Pass::Decompose { k, for_depth: false, repeats: true }]);
+        let built = run(&original, &[Pass::Decompose { k, for_depth: false, repeats: true }]);
         let mut vector: Vec<_> = (0..1001).map(|input| input < ones).collect();
         Rng::with_seed(1).shuffle(&mut vector);
-        let is_that_vector = network.and(
-            &vector.iter().zip(1..).map(|(&bit, node)| Signal::of(node) ^ !bit).collect::<Vec<_>>(),
-        );
-        let wrong = network.select(is_that_vector, !outputs[0], outputs[0]);
         assert!(!matches!(
-            brief_verdict(&original, &(network, vec![wrong])),
+            brief_verdict(&original, &wrong_on(&built, &vector)),
             Verdict::Equal { .. }
         ));
     }

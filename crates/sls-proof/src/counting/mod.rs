@@ -15,7 +15,7 @@ mod moves;
 mod regroup;
 mod sum;
 
-use crate::{budget::Budget, classes::Classes, tables::Sum};
+use crate::{budget::Budget, classes::Classes, miter::Miter, tables::Sum};
 pub use cells::Reading;
 use cells::{Cells, Scratch};
 use derive::Derivation;
@@ -43,6 +43,18 @@ pub enum Reach {
 /// the second those whose gates were decomposed again and then merged.
 pub const TACTICS: [&[Tactic]; 2] =
     [&[Tactic::Whole, Tactic::Peel, Tactic::Join], &[Tactic::Join, Tactic::Peel, Tactic::Whole]];
+
+/// Whether one side is a single gate, and counting shows the other to be the same. That needs neither
+/// simulation nor matching, which would take as long again.
+pub fn proves_one_gate(miter: &Miter, budget: Budget) -> bool {
+    let [pair] = miter.outputs[..] else { return false };
+    miter.sides[0].len() == 1
+        && Counter::new(&miter.network, TACTICS[0], budget).proves(
+            &Classes::by_side(miter),
+            pair,
+            Reach::Shared,
+        )
+}
 
 pub struct Counter<'n> {
     network: &'n Network,

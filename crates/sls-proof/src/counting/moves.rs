@@ -135,7 +135,7 @@ impl Position<'_> {
 
     /// The moves of one kind, the likeliest first.
     pub fn moves(&self, tactic: Tactic) -> Vec<Move> {
-        self.budget.charge(100 * tactic.effort());
+        self.budget.charge(100 * tactic.effort() + 20 * self.cell().row_count());
         match tactic {
             Tactic::Whole => self.whole(),
             Tactic::Join => self.join(),

@@ -16,6 +16,8 @@ use std::{cmp::Reverse, collections::VecDeque};
 const FEWEST_TERMS: usize = 8;
 /// The most signals beside the sum that outputs may depend on.
 const MOST_GIVEN: usize = 10;
+/// How many pairs of a group are also tried alone.
+const MOST_ALONE: usize = 4;
 /// How many gates under a signal are asked for their sum.
 const MOST_GATES: usize = 48;
 /// Asking ends after so many that counting gets nowhere with.
@@ -81,6 +83,10 @@ impl<'m> Guesser<'m> {
         }
     }
 
+    pub fn has_more(&self) -> bool {
+        !self.pairs.is_empty()
+    }
+
     pub fn next(&mut self, classes: &Classes) -> Option<Task> {
         while !self.budget.is_spent() {
             if let Some(mut task) = self.tasks.pop() {
@@ -106,16 +112,31 @@ impl<'m> Guesser<'m> {
             return self.plan_by_simulation(classes, pair);
         };
         let nodes = |sum: &Sum| Vec::from_iter(sum.terms.iter().map(|term| term.0));
+        let Some(mut task) = self.task(classes, vec![pair], sum.clone()) else { return };
         let mut pairs = vec![pair];
-        while let Some(&next) = self.pairs.front()
-            && let Some(other) = self.sum_under(classes, next[side].node())
-            && nodes(&other) == nodes(&sum)
-            && let Some(finer) = finer(&sum, &other)
-        {
+        for index in 0..self.pairs.len() {
+            let next = self.pairs[index];
+            let other = self.sum_under(classes, next[side].node());
+            let Some(finer) = other
+                .as_ref()
+                .filter(|other| nodes(other) == nodes(&sum))
+                .and_then(|other| finer(&sum, other))
+            else {
+                break;
+            };
             sum = finer.clone();
-            pairs.extend(self.pairs.pop_front());
+            pairs.push(next);
         }
-        self.tasks.extend(self.task(classes, pairs, sum));
+        if pairs.len() > 1
+            && let Some(joint) = self.task(classes, pairs, sum)
+        {
+            self.pairs.drain(..joint.pairs.len() - 1);
+            // Some of the outputs may tell so little of the sum that they blur the others.
+            let alone = |&pair: &[Signal; 2]| Task { pairs: vec![pair], ..joint.clone() };
+            self.tasks.extend(joint.pairs.iter().rev().take(MOST_ALONE).map(alone));
+            task = joint;
+        }
+        self.tasks.push(task);
     }
 
     /// Makes the tasks for a pair that acts as a threshold, with all outputs on the same terms.
@@ -192,15 +213,23 @@ impl<'m> Guesser<'m> {
 
         let mut free: FxHashSet<_> = leaves.iter().copied().collect();
         for &leaf in &leaves {
-            let mut level = vec![leaf];
-            for _ in 0..3 {
-                let operands = level.iter().flat_map(|&node| network.operands(node));
-                level = operands.map(|operand| class(operand.node())).take(MOST_GATES).collect();
-                let is_reached =
-                    |node: &usize| leaves.binary_search(node).is_ok() && !sum_has(&sum, *node);
-                if level.iter().any(is_reached) {
-                    free.remove(&leaf);
+            // A term that is a small function of other terms is not free of them either.
+            let (mut below, mut next, mut reached) = (vec![leaf], 0, Vec::new());
+            while let Some(&node) = below.get(next).filter(|_| below.len() < MOST_GATES) {
+                for operand in network.operands(node).iter().take(MOST_GATES) {
+                    let operand = class(operand.node());
+                    let list = if leaves.binary_search(&operand).is_ok() {
+                        &mut reached
+                    } else {
+                        &mut below
+                    };
+                    list.push(operand);
                 }
+                next += 1;
+            }
+            let is_small = below.len() + reached.len() < 2 * FEWEST_TERMS;
+            if reached.iter().any(|&node| is_small || !sum_has(&sum, node)) {
+                free.remove(&leaf);
             }
         }
         let is_free = |node| free.contains(&node);

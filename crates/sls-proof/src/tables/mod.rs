@@ -13,6 +13,8 @@ mod probe;
 mod split;
 mod strike;
 mod table;
+#[cfg(test)]
+mod tests;
 mod walk;
 
 use crate::{
@@ -34,8 +36,8 @@ use walk::{Limits, Stop};
 const ATTEMPTS: [Limits; 5] = [
     Limits { digits: NEVER, lossy: NEVER, rows: 1 << 12 },
     Limits { digits: 2, lossy: 1 << 14, rows: 1 << 17 },
-    Limits { digits: NEVER, lossy: NEVER, rows: MOST_ROWS },
     Limits { digits: NEVER, lossy: 1 << 8, rows: 1 << 16 },
+    Limits { digits: NEVER, lossy: NEVER, rows: MOST_ROWS },
     Limits { digits: 1 << 9, lossy: 1 << 18, rows: MOST_ROWS },
 ];
 const NEVER: usize = usize::MAX;
@@ -94,7 +96,9 @@ impl Tables {
         while miter.open_outputs(classes).next().is_some()
             && let Some(task) = guesser.next(classes)
         {
-            self.attempt(&miter.network, classes, &task, &mut signatures.leads, budget);
+            // A hopeless task must leave steps for those after it.
+            let share = budget.at_most(budget.left() / if guesser.has_more() { 2 } else { 1 });
+            self.attempt(&miter.network, classes, &task, &mut signatures.leads, share);
         }
     }
 

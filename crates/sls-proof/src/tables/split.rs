@@ -59,6 +59,8 @@ pub fn candidates(table: &Table, modulus: Option<i128>, is_lossy: bool) -> Vec<(
     };
     // Weights come from differences of sums, so this bounds how fast those can grow.
     let fitting = columns.into_iter().filter_map(pairs).filter(|split| split.2.abs() < 1 << 104);
+    // A node without weight is in the table only for what it has to do with the others.
+    let fitting = fitting.filter(|split| !is_lossy || split.2 != 0);
     let mut fitting = Vec::from_iter(fitting.take(if is_lossy { usize::MAX } else { 1 }));
     fitting.sort_unstable();
     fitting.into_iter().rev().map(|(_, node, weight)| (node, weight)).collect()

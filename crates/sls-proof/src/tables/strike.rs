@@ -19,8 +19,9 @@ use sls_network::{Signal, Simulation};
 
 const WORDS: usize = 32;
 /// Asking about a table ends after so many rows that were not refuted.
-const MOST_MISSES: usize = 3;
-const STEPS_A_QUESTION: u64 = 300_000;
+const MOST_MISSES: usize = 4;
+const MOST_PAIRED: usize = 64;
+const STEPS_A_QUESTION: u64 = 500_000;
 
 pub struct Striker<'p> {
     modulus: Option<i128>,
@@ -71,6 +72,26 @@ impl<'p> Striker<'p> {
         if clashes.is_empty() {
             return;
         }
+        let rows: Vec<_> = (0..table.len()).filter(|&row| clashes.contains(&keys[row])).collect();
+        let is_left = |table: &Table, row: usize| !table.sums[row].is_empty();
+
+        // Most rows that cannot occur have two values that cannot.
+        let signals = entries.iter().flat_map(|&node| [Signal::of(node), !Signal::of(node)]);
+        let signals: Vec<_> = signals.take(2 * MOST_PAIRED).collect();
+        budget.charge(signals.len() * signals.len());
+        let mut misses = 0;
+        for (index, &a) in signals.iter().enumerate() {
+            for &b in signals[..index & !1].iter() {
+                if misses < MOST_MISSES
+                    && self.simulations.iter().all(|words| words.value(a) & words.value(b) == 0)
+                    && budget.spend(rows.len() / 2).is_some()
+                    && rows.iter().any(|&row| is_left(table, row) && table.holds(&[a, b], row))
+                {
+                    misses += self.ask(table, &[a, b], leads, budget);
+                }
+            }
+        }
+
         budget.charge(WORDS * 16 * (4 + entries.len()));
         let hash = |value: &dyn Fn(usize) -> bool| {
             entries.iter().fold(0u64, |hash, &node| hash.rotate_left(1) ^ u64::from(value(node)))
@@ -81,31 +102,39 @@ impl<'p> Striker<'p> {
             seen.extend((0..64).map(|lane| hash(&|node| value(node, lane))));
         }
         let mut misses = 0;
-        for row in (0..table.len()).filter(|&row| clashes.contains(&keys[row])) {
+        for row in rows {
             let value = |node| bit(&table.columns[&node], row);
-            if budget.is_spent() {
+            if misses >= MOST_MISSES || budget.spend(2 * entries.len()).is_none() {
                 break;
-            }
-            if table.sums[row].is_empty() || !seen.insert(hash(&value)) {
-                continue;
-            }
-            let signals: Vec<_> =
-                entries.iter().map(|&node| Signal::of(node) ^ !value(node)).collect();
-            self.solver.prepare(&self.classes, &signals, budget);
-            match self.solver.can_hold(&self.classes, &signals, budget.at_most(STEPS_A_QUESTION)) {
-                Some(Err(never)) => table.strike(&never),
-                Some(Ok(())) => {
-                    // A rare row that spoils the sum may well be a fault.
-                    if leads.len() < MOST_LEADS / 4 {
-                        leads.push(self.solver.lead(&self.classes, &signals, budget));
-                    }
-                    misses += 1;
-                }
-                None => misses += 2,
-            }
-            if misses >= MOST_MISSES || budget.spend(table.len()).is_none() {
-                break;
+            } else if is_left(table, row) && seen.insert(hash(&value)) {
+                let signals = entries.iter().map(|&node| Signal::of(node) ^ !value(node));
+                let signals: Vec<_> = signals.collect();
+                misses += self.ask(table, &signals, leads, budget);
             }
         }
+    }
+
+    /// Strikes the rows in which `signals` are all true, if they cannot be. Else it counts a miss.
+    fn ask(
+        &mut self,
+        table: &mut Table,
+        signals: &[Signal],
+        leads: &mut Vec<Lead>,
+        budget: Budget,
+    ) -> usize {
+        self.solver.prepare(&self.classes, signals, budget);
+        match self.solver.can_hold(&self.classes, signals, budget.at_most(STEPS_A_QUESTION)) {
+            Some(Err(never)) => {
+                budget.charge(2 * table.len());
+                table.strike(&never);
+                return 0;
+            }
+            // A rare row that spoils the sum may well be a fault.
+            Some(Ok(())) if leads.len() < MOST_LEADS / 4 => {
+                leads.push(self.solver.lead(&self.classes, signals, budget))
+            }
+            _ => {}
+        }
+        1
     }
 }

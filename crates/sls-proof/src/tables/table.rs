@@ -106,13 +106,16 @@ impl Table {
         Self::free(node, weight)
     }
 
+    /// Whether all of `signals` are true in a row.
+    pub fn holds(&self, signals: &[Signal], row: usize) -> bool {
+        signals.iter().all(|signal| bit(&self.columns[&signal.node()], row) != signal.is_inverted())
+    }
+
     /// Removes the rows in which all of `signals` are true. They must never be.
     pub fn strike(&mut self, signals: &[Signal]) {
-        for (row, sums) in self.sums.iter_mut().enumerate() {
-            let holds =
-                |signal: &Signal| bit(&self.columns[&signal.node()], row) != signal.is_inverted();
-            if signals.iter().all(holds) {
-                *sums = Interval::EMPTY;
+        for row in 0..self.len() {
+            if self.holds(signals, row) {
+                self.sums[row] = Interval::EMPTY;
             }
         }
     }

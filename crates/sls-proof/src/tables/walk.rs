@@ -229,7 +229,9 @@ impl<'p> Walk<'p> {
         table.columns.retain(|&node, _| self.unread[node] > 0);
 
         loop {
-            budget.charge(100 + table.len() * (24 + table.columns.len()) / 4);
+            budget
+                .spend(100 + table.len() * (12 + table.columns.len()) / 2)
+                .ok_or(Stop::OutOfSteps)?;
             table.tidy(piece.modulus);
             for node in Vec::from_iter(table.columns.keys().copied()) {
                 self.constants[node] = table.constant(node);

@@ -1,5 +1,10 @@
 //! Networks to prove. The constructions are used only to make them.
 
+// Each test program uses a part of this.
+#![allow(dead_code)]
+
+pub mod abc;
+
 use fastrand::Rng;
 use sls_proof::{Circuit, Engine, Verdict, check};
 use sls_synth::*;
@@ -100,6 +105,78 @@ pub fn random_gate(random: &mut Rng, network: &mut Network, operands: &[Signal])
     let threshold = [(least + most) / 2 + 1, least + random.i64(1..20), random.i64(least..=most)]
         [random.usize(..3)];
     network.threshold(operands, &weights, threshold)
+}
+
+/// A copy in which one gate has an operand flipped, swapped with another gate's, dropped for a
+/// constant or rewired, or has another threshold or weight.
+pub fn mutant(random: &mut Rng, (old, outputs): &Design) -> Design {
+    let gates: Vec<_> = (0..old.node_count()).filter(|&node| old.is_gate(node)).collect();
+    let mut lists: Vec<_> = (0..old.node_count()).map(|node| old.operands(node).to_vec()).collect();
+    // Half of the damage goes near the output, where the proof is least regular.
+    let candidates = if random.bool() { &gates } else { &gates[gates.len().saturating_sub(12)..] };
+    let mut nudge = (0, 0);
+    if let Some(&gate) = random.choice(candidates) {
+        let slot = random.usize(..lists[gate].len());
+        let other = gates[random.usize(..gates.len())];
+        let other_slot = random.usize(..lists[other].len());
+        let (own, theirs) = (lists[gate][slot], lists[other][other_slot]);
+        match random.usize(..5) {
+            0 if own.node() < other && theirs.node() < gate => {
+                (lists[gate][slot], lists[other][other_slot]) = (theirs, own)
+            }
+            1 => lists[gate][slot] = Signal::constant(random.bool()),
+            2 => lists[gate][slot] = Signal::of(random.usize(..gate)),
+            3 if matches!(old.gate(gate), Gate::Threshold { .. }) => nudge = (gate, slot),
+            _ => lists[gate][slot] = !own,
+        }
+    }
+    for node in 0..old.node_count() {
+        // The bits of a counter share their operands.
+        if let Gate::Count { bit: 1.. } = old.gate(node) {
+            lists[node] = lists[node - 1].clone();
+        }
+    }
+    let mut network = Network::new();
+    for (node, operands) in lists.iter().enumerate().skip(1) {
+        match old.gate(node) {
+            Gate::Input(_) => network.input(),
+            Gate::Threshold { weights, threshold } if node == nudge.0 => {
+                let mut weights = weights.to_vec();
+                weights[nudge.1] += random.i64(-1..=1);
+                network.threshold(operands, &weights, threshold + random.i64(-1..=1))
+            }
+            _ => network.copy_gate(old, node, operands),
+        };
+    }
+    (network, outputs.clone())
+}
+
+/// A copy whose first output is wrong on one vector.
+pub fn wrong_on((network, outputs): &Design, vector: &[bool]) -> Design {
+    let (mut network, mut outputs) = (network.clone(), outputs.clone());
+    let agrees = vector.iter().zip(1..).map(|(&bit, node)| Signal::of(node) ^ !bit);
+    let is_that_vector = agrees.fold(Signal::TRUE, |all, agrees| network.all(&[all, agrees]));
+    outputs[0] = network.select(is_that_vector, !outputs[0], outputs[0]);
+    (network, outputs)
+}
+
+/// Whether exactly `count` of the operands are true, from the bits of a counter.
+pub fn exactly(network: &mut Network, operands: &[Signal], count: usize) -> Signal {
+    let bits = network.counter(operands).into_iter().zip(0..);
+    network.and(&Vec::from_iter(bits.map(|(bit, place)| bit ^ (count >> place & 1 == 0))))
+}
+
+/// The sum of columns of bits, modulo two to their number, by counters of up to `size` inputs.
+pub fn add_columns(network: &mut Network, columns: &[Vec<Signal>], size: usize) -> Vec<Signal> {
+    let mut columns = columns.to_vec();
+    for place in 0..columns.len() {
+        while columns[place].len() > 1 {
+            let count = columns[place].len().min(size);
+            let bits = network.counter(&Vec::from_iter(columns[place].drain(..count)));
+            columns[place..].iter_mut().zip(bits).for_each(|(column, bit)| column.push(bit));
+        }
+    }
+    columns.iter().map(|column| column.first().copied().unwrap_or(Signal::FALSE)).collect()
 }
 
 /// The number of cases to try: `default`, times `SLS_TEST_SCALE` for a longer run.

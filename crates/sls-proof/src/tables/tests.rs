@@ -1,0 +1,53 @@
+//! The invariant of the walk, against enumeration.
+
+use super::{table::bit, *};
+use crate::{
+    budget::Clock,
+    tests::{all_vectors, mutants},
+};
+use fastrand::Rng;
+
+/// The sum is right for some cases and arbitrary for others, and the limits force lossy splits.
+#[test]
+fn every_vector_is_in_a_row() {
+    for (miter, seed) in mutants(500).zip(0..) {
+        let (network, mut random) = (&miter.network, Rng::with_seed(seed));
+        let mut terms = Vec::from_iter((1..=network.input_count()).map(|input| (input, 1)));
+        if seed % 2 == 0 {
+            terms.push((random.usize(terms.len()..network.node_count()), 1));
+            terms.iter_mut().for_each(|term| term.1 = random.i128(-9..=9));
+        }
+        let sum = Sum { terms, modulus: (seed % 3 == 0).then(|| 2 << random.u32(..5)) };
+        let outputs = Vec::from_iter(miter.outputs.iter().map(|pair| pair[1]));
+        let piece = Piece::new(network, &Classes::by_structure(&miter), &sum, &[], &outputs);
+        let limits = Limits {
+            digits: [2, NEVER][random.usize(..2)],
+            lossy: 2 << random.u32(..9),
+            rows: MOST_ROWS,
+        };
+        let table =
+            walk::walk(&piece, limits, &mut Vec::new(), Clock::new(None).budget(u64::MAX)).unwrap();
+
+        for (words, lane) in
+            all_vectors(network).iter().flat_map(|words| (0..64).map(move |lane| (words, lane)))
+        {
+            let value = |signal| words.value(signal) >> lane & 1 == 1;
+            let total: i128 =
+                sum.terms.iter().filter(|term| value(Signal::of(term.0))).map(|term| term.1).sum();
+            let holds = |row: usize| {
+                let Interval { low, high } = table.sums[row];
+                let above =
+                    sum.modulus.map_or(total - low, |modulus| (total - low).rem_euclid(modulus));
+                let shown =
+                    |own: &Signal| bit(&table.columns[&own.node()], row) != own.is_inverted();
+                (0..=high - low).contains(&above)
+                    && piece
+                        .outputs
+                        .iter()
+                        .map(shown)
+                        .eq(outputs.iter().map(|&output| value(output)))
+            };
+            assert!((0..table.len()).any(holds), "seed {seed}");
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! What must be proved, or refuted, where the blocks of the constructions are gone.
+
+mod common;
+
+use common::*;
+use fastrand::Rng;
+use sls_network::{Network, Signal};
+use sls_proof::{Circuit, Engine, Method, Verdict, check_in_steps};
+use sls_synth::{FanIn, Options, Search, optimize};
+
+fn within(steps: u64, first: &Design, second: &Design) -> Verdict {
+    check_in_steps(Circuit::new(&first.0, &first.1), Circuit::new(&second.0, &second.1), steps)
+}
+
+#[track_caller]
+fn assert_proved(first: &Design, second: &Design) {
+    let verdict = within(1_000_000_000, first, second);
+    assert!(matches!(verdict, Verdict::Equal { .. }), "{verdict:?}");
+}
+
+fn decomposed(given: &Design, k: usize) -> Design {
+    run(given, &[Pass::Decompose { k, for_depth: false, repeats: true }])
+}
+
+/// The partial products of two words, by column.
+fn products(network: &mut Network, inputs: &[Signal], width: usize) -> Vec<Vec<Signal>> {
+    let (a, b) = inputs.split_at(inputs.len() / 2);
+    let mut columns = vec![Vec::new(); width];
+    for (i, j) in (0..a.len()).flat_map(|i| (0..b.len().min(width - i)).map(move |j| (i, j))) {
+        columns[i + j].push(network.and(&[a[i], b[j]]));
+    }
+    columns
+}
+
+#[test]
+fn majorities_after_abc() {
+    for (k, for_depth, script) in
+        [(3, false, abc::DC2), (5, true, abc::RESYN2), (9, false, abc::DC2), (21, true, abc::DC2)]
+    {
+        let built = run(&majority(301), &[Pass::Decompose { k, for_depth, repeats: true }]);
+        let verdict = verdict(&majority(301), &abc::restructured(&built, script), Engine::Count);
+        assert_eq!(verdict, Verdict::Equal { method: Method::Tables }, "k = {k}");
+    }
+}
+
+#[test]
+fn other_functions_of_a_sum_after_abc() {
+    type Shape = fn(&mut Network, &[Signal]) -> Vec<Signal>;
+    let shapes: [Shape; 5] = [
+        |network, inputs| network.counter(inputs),
+        |network, inputs| vec![exactly(network, inputs, 71)],
+        |network, inputs| {
+            vec![network.threshold(inputs, &Vec::from_iter((0..200).map(|at| 7 * at - 90)), 50_000)]
+        },
+        // A neuron.
+        |network, inputs| {
+            let agree =
+                Vec::from_iter(inputs.chunks(2).map(|two| network.select(two[0], two[1], !two[1])));
+            vec![network.threshold(&agree, &[1; 100], 53)]
+        },
+        // A vote that is kept only when enabled, and that other logic reads.
+        |network, inputs| {
+            let vote = network.maj(&inputs[3..]);
+            let next = network.select(inputs[0], vote, inputs[1]);
+            vec![next, network.and(&[next, inputs[2]])]
+        },
+    ];
+    for shape in shapes {
+        let original = design(200, shape);
+        assert_proved(&original, &abc::restructured(&decomposed(&original, 3), abc::DC2));
+    }
+}
+
+#[test]
+fn neither_side_shows_its_sum() {
+    let original = design(201, |network, inputs| {
+        vec![
+            network
+                .maj(&Vec::from_iter(inputs.iter().map(|&input| input ^ (input.node() % 3 == 0)))),
+        ]
+    });
+    let [first, second] = [3, 5].map(|k| abc::restructured(&decomposed(&original, k), abc::DC2));
+    assert_proved(&first, &second);
+}
+
+#[test]
+fn a_sorter_is_a_counter_and_a_decoder() {
+    let sorter = design(32, |network, inputs| {
+        let mut wires = inputs.to_vec();
+        for at in (0..32).flat_map(|round| (round % 2..31).step_by(2)) {
+            let pair = [wires[at], wires[at + 1]];
+            (wires[at], wires[at + 1]) = (network.or(&pair), network.and(&pair));
+        }
+        wires
+    });
+    let decoder = design(32, |network, inputs| {
+        let count = network.counter(inputs);
+        (1..=32).map(|least| network.threshold(&count, &[1, 2, 4, 8, 16, 32], least)).collect()
+    });
+    assert_proved(&sorter, &decoder);
+}
+
+#[test]
+fn products_of_any_width() {
+    let [first, second] = [3, 7].map(|size| {
+        design(260, |network, inputs| {
+            let columns = products(network, inputs, 130);
+            add_columns(network, &columns, size)
+        })
+    });
+    assert_proved(&first, &second);
+}
+
+#[test]
+fn a_multiplier_after_the_optimiser() {
+    let multiplier = design(32, |network, inputs| {
+        let columns = products(network, inputs, 32);
+        add_columns(network, &columns, 3)
+    });
+    let gates = decomposed(&multiplier, 3);
+    let options = Options::new(FanIn::new(5).unwrap());
+    assert_proved(&gates, &optimize(&gates.0, &gates.1, options, Search::default().effort(1)));
+}
+
+#[test]
+fn buffers_and_equal_parts_cost_nothing() {
+    let layer = |count: usize| {
+        design(101 * count, |network, inputs| {
+            inputs.chunks(101).map(|own| network.maj(own)).collect()
+        })
+    };
+    let is_proved = |count, steps| {
+        let (mut network, outputs) = decomposed(&layer(count), 3);
+        let buffered = outputs.iter().map(|&output| network.maj(&[output])).collect();
+        matches!(within(steps, &layer(count), &(network, buffered)), Verdict::Equal { .. })
+    };
+    assert!(is_proved(100, 100_000));
+}
+
+#[test]
+fn a_difference_in_any_part_is_found() {
+    let original = design(90, |network, inputs| {
+        inputs
+            .chunks(9)
+            .map(|own| network.maj(&Vec::from_iter(own.iter().map(|&input| !input))))
+            .collect()
+    });
+    for part in 0..10 {
+        let (mut network, mut outputs) = decomposed(&original, 3);
+        let all = network.and(&Vec::from_iter((1..=9).map(|input| Signal::of(9 * part + input))));
+        outputs[part] = network.or(&[outputs[part], all]);
+        let verdict = verdict(&original, &(network, outputs), Engine::Auto);
+        assert!(
+            matches!(verdict, Verdict::Different { output, .. } if output == part),
+            "{verdict:?}"
+        );
+    }
+}
+
+#[test]
+fn damage_to_wide_gates_gets_a_counterexample() {
+    let (original, mut random) = (majority(1001), Rng::with_seed(1));
+    let built = decomposed(&original, 101);
+    // Vectors at the threshold, of which a third have a run of neighbouring inputs set.
+    let at_threshold = |index: usize| {
+        let mut vector = Vec::from_iter((0..1001).map(|input| input < 500 + index % 2));
+        if index.is_multiple_of(3) {
+            vector.rotate_right(random.usize(..1001));
+        } else {
+            random.shuffle(&mut vector);
+        }
+        vector
+    };
+    let vectors = Vec::from_iter((0..320).map(at_threshold));
+    let word = |vectors: &[Vec<bool>], input: usize| {
+        vectors.iter().fold(0, |word, vector| word << 1 | u64::from(vector[input]))
+    };
+    let words = Vec::from_iter(
+        vectors.chunks(64).map(|lanes| Vec::from_iter((0..1001).map(|input| word(lanes, input)))),
+    );
+    let mut shown = 0;
+    for case in 0..cases(100) {
+        let damaged = mutant(&mut random, &built);
+        let value = |side: &Design, inputs: &[u64]| side.0.simulate(inputs).value(side.1[0]);
+        if words.iter().any(|inputs| value(&original, inputs) != value(&damaged, inputs)) {
+            let verdict = within(300_000_000, &original, &damaged);
+            assert!(matches!(verdict, Verdict::Different { .. }), "mutant {case}");
+            shown += 1;
+        }
+    }
+    assert!(shown > cases(50));
+}
+
+#[test]
+fn a_fault_on_one_vector_gets_that_vector() {
+    let original = majority(301);
+    let mut vector = Vec::from_iter((0..301).map(|input| input < 150));
+    Rng::with_seed(1).shuffle(&mut vector);
+    let wrong = abc::restructured(&wrong_on(&decomposed(&original, 3), &vector), abc::DC2);
+    let verdict = within(1_000_000_000, &original, &wrong);
+    assert!(matches!(verdict, Verdict::Different { inputs, .. } if inputs == vector));
+}
