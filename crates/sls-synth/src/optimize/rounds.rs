@@ -9,13 +9,14 @@ use super::{
     window::{Cutter, Derived, Extent, Readers, Window, splice},
 };
 use crate::{
-    Objective, Options,
+    FanIn, Objective, Options,
     target::price,
     walk::{Cost, Gates, Graph, Rules, Walk},
 };
 use fastrand::Rng;
 use sls_network::{Network, Signal};
 use std::{
+    mem,
     sync::{
         OnceLock,
         atomic::{AtomicUsize, Ordering},
@@ -49,10 +50,16 @@ pub fn improve(design: Design, options: Options, search: Search) -> Design {
     let steps = u64::from(search.effort).saturating_mul(allowance(&design.0));
     match options.objective {
         Objective::Depth => {
+            // A chain folds into a tree best while its links are narrow.
+            rounds.options.k = FanIn::default();
             let design = rounds.run(design, Aim::SmallerAtThisDepth, steps / 4);
-            let design = rounds.run(design, Aim::Shallower, steps);
+            let mut design = rounds.run(design, Aim::Shallower, steps);
+            if mem::replace(&mut rounds.options, options) != options {
+                design = rounds.run(design, Aim::Shallower, steps / 2);
+            }
             rounds.run(design, Aim::SmallerAtThisDepth, steps / 2)
         }
+        Objective::Gates if !rounds.is_worth_it(&design) => design,
         Objective::Gates => rounds.run(design, Aim::Smaller, steps),
         _ => rounds.run(design, Aim::Cheaper, steps),
     }
@@ -78,6 +85,18 @@ struct Rounds {
 }
 
 impl Rounds {
+    /// Whether a network is small, or a sample of its windows gains enough. A few gates do not repay
+    /// the rounds on a large one, nor the proof that follows.
+    fn is_worth_it(&mut self, design: &Design) -> bool {
+        let gates =
+            |(network, _): &Design| (network.node_count() - network.input_count() - 1) as u64;
+        gates(design) <= LARGE || {
+            let sampled = self.run(design.clone(), Aim::Smaller, STEPS * LARGE);
+            let gain = gates(design) - gates(&sampled);
+            gain * u64::from(self.search.effort) >= (gates(design) / 200).min(LARGE / 100)
+        }
+    }
+
     /// The first of the best networks that about so many steps lead through.
     fn run(&mut self, mut design: Design, aim: Aim, mut steps: u64) -> Design {
         let objective = self.options.objective;
@@ -112,7 +131,8 @@ impl Rounds {
         }
         let readers = Readers::new(network, outputs);
         let timing = match aim {
-            Aim::Smaller | Aim::Cheaper => None,
+            Aim::Cheaper => None,
+            Aim::Smaller => Some(Timing::lenient(network, outputs, self.random.u32(..=8))),
             Aim::Shallower => Some(Timing::urgent(network, outputs)),
             Aim::SmallerAtThisDepth => {
                 Some(Timing::relaxed(network, outputs, self.random.u32(..=8)))

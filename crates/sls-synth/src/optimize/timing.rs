@@ -17,9 +17,16 @@ pub struct Timing {
     share: u32,
     /// The levels by which paths are urged to beat the depth.
     urge: u32,
+    /// Whether a root may pass its level, at a small fine.
+    is_lenient: bool,
 }
 
 impl Timing {
+    /// Like [`relaxed`](Self::relaxed), but the depth gives way to a smaller network.
+    pub fn lenient(network: &Network, outputs: &[Signal], share: u32) -> Self {
+        Self { is_lenient: true, ..Self::relaxed(network, outputs, share) }
+    }
+
     /// Asks for shorter paths wherever they are nearly the longest.
     pub fn urgent(network: &Network, outputs: &[Signal]) -> Self {
         let timing = Self::relaxed(network, outputs, 0);
@@ -37,7 +44,7 @@ impl Timing {
                 latest[operand.node()] = latest[operand.node()].min(latest[gate] - 1);
             }
         }
-        Self { earliest, latest, depth, share, urge: 0 }
+        Self { earliest, latest, depth, share, urge: 0, is_lenient: false }
     }
 
     /// Whether a shorter path to `node` is wanted.
@@ -57,12 +64,13 @@ impl Timing {
             let needed = outside.map(|gate| self.latest[gate] - 1).min().unwrap_or(self.depth);
             let limit = self.level(root);
             let wish = if self.urge == 0 { limit } else { needed.saturating_sub(self.urge) };
-            Root { limit, wish }
+            Root { limit: if self.is_lenient { u32::MAX } else { limit }, wish }
         };
         Timed {
             arrivals: window.leaves.iter().map(|&leaf| self.level(leaf)).collect(),
             roots: window.roots.iter().map(root).collect(),
             is_urgent: self.urge > 0,
+            gate: if self.is_lenient { 24 } else { 1 },
         }
     }
 }
@@ -77,6 +85,8 @@ pub struct Timed {
     arrivals: Vec<u32>,
     roots: Vec<Root>,
     is_urgent: bool,
+    /// What a gate costs beside the fines.
+    gate: u64,
 }
 
 impl Cost for Timed {
@@ -91,11 +101,11 @@ impl Cost for Timed {
             let late = u64::from(level.saturating_sub(root.wish));
             (worst, all) = (late.max(worst), all + late);
         }
-        Some(graph.gates().len() as u64 + 3 * worst + 2 * all)
+        Some(self.gate * graph.gates().len() as u64 + 3 * worst + 2 * all)
     }
 
     fn gate(&self) -> u64 {
-        1
+        self.gate
     }
 
     fn arrivals(&self) -> Option<&[u32]> {
