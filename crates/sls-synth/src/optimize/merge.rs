@@ -1,13 +1,13 @@
 //! Merging equal majority gates.
 //!
-//! A gate's normal form has sorted operands, no signal beside its complement, and a plain last
+//! A gate's normal form has sorted operands, no signal beside its complement, and a plain first
 //! operand: ¬M(a, b, c) = M(¬a, ¬b, ¬c). No gate is added, and no level rises.
 
 use super::window::Derived;
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxHashMap, FxHasher};
 use sls_network::{Network, Signal};
-use std::hash::BuildHasher;
+use std::hash::{Hash, Hasher};
 
 /// `network`, which has only majority gates, with its inputs first and each live gate once. If
 /// operands must stay `distinct`, then a gate that reads two equal gates keeps them both.
@@ -47,6 +47,16 @@ fn dictator(operands: &[Signal]) -> Option<Signal> {
     operands.windows(operands.len() / 2 + 1).find(|run| run.first() == run.last()).map(|run| run[0])
 }
 
+fn normal(operands: &[Signal]) -> impl Iterator<Item = Signal> {
+    operands.iter().map(|&operand| operand ^ operands[0].is_inverted())
+}
+
+fn hash(operands: &[Signal]) -> u64 {
+    let mut hasher = FxHasher::default();
+    normal(operands).for_each(|operand| operand.hash(&mut hasher));
+    hasher.finish()
+}
+
 struct Merger {
     network: Network,
     origins: Vec<u32>,
@@ -78,26 +88,23 @@ impl Merger {
             if distinct && has_repeats(&operands) && dictator(&operands).is_none() {
                 merger.separate(node, &mut operands);
             }
-            copies[node] = dictator(&operands).unwrap_or_else(|| merger.gate(node, &mut operands));
+            copies[node] = dictator(&operands).unwrap_or_else(|| merger.gate(node, &operands));
         }
         let outputs = outputs.iter().map(|&output| copy(&copies, output)).collect();
         Derived { network: merger.network, outputs, origins: merger.origins }
     }
 
-    fn gate(&mut self, origin: usize, operands: &mut [Signal]) -> Signal {
-        let inverted = operands[operands.len() - 1].is_inverted();
-        operands.iter_mut().for_each(|operand| *operand = *operand ^ inverted);
-        let operands = &*operands;
-        let hash = FxBuildHasher.hash_one(operands);
-        let is_equal = |gate: &Signal| self.network.operands(gate.node()) == operands;
-        if let Some(&gate) = self.gates.find(hash, is_equal) {
-            return gate ^ inverted;
+    /// The gate on these sorted operands. A new one keeps their polarity, so that a proof knows it.
+    fn gate(&mut self, origin: usize, operands: &[Signal]) -> Signal {
+        let network = &mut self.network;
+        let is_equal = |gate: &Signal| normal(network.operands(gate.node())).eq(normal(operands));
+        if let Some(&gate) = self.gates.find(hash(operands), is_equal) {
+            return gate ^ (network.operands(gate.node())[0] != operands[0]);
         }
-        let gate = self.network.maj(operands);
+        let gate = network.maj(operands);
         self.origins.push(origin as u32);
-        let rehash = |gate: &Signal| FxBuildHasher.hash_one(self.network.operands(gate.node()));
-        self.gates.insert_unique(hash, gate, rehash);
-        gate ^ inverted
+        self.gates.insert_unique(hash(operands), gate, |gate| hash(network.operands(gate.node())));
+        gate
     }
 
     /// Puts a twin in place of each repeat among sorted operands.

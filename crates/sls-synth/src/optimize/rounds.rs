@@ -11,7 +11,7 @@ use super::{
 use crate::{
     FanIn, Objective, Options,
     target::price,
-    walk::{Cost, Gates, Graph, Rules, Walk},
+    walk::{Cost, Graph, Rules, Walk},
 };
 use fastrand::Rng;
 use sls_network::{Network, Signal};
@@ -171,14 +171,12 @@ impl Rounds {
 
         let survey =
             (aim == Aim::Cheaper).then(|| Survey::new(network, outputs, self.options.objective));
-        let results = in_parallel(&jobs, self.search, |(window, length, seed)| match &timing {
-            None if let Some(survey) = &survey => {
-                self.walk(network, window, &*survey.cost(network, &readers, window), *length, *seed)
-            }
-            None => self.walk(network, window, &Gates, *length, *seed),
-            Some(timing) => {
-                self.walk(network, window, &timing.cost(window, &readers), *length, *seed)
-            }
+        let results = in_parallel(&jobs, self.search, |(window, length, seed)| {
+            let cost = match &survey {
+                Some(survey) => survey.cost(network, &readers, window),
+                None => Box::new(timing.as_ref()?.cost(window, &readers)),
+            };
+            self.walk(network, window, &*cost, *length, *seed)
         });
         // Near a gain, an equal window is taken too: it gives the next round something new.
         let changes: Vec<_> = (jobs.into_iter().zip(results))
