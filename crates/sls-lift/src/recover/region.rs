@@ -75,9 +75,11 @@ impl Region {
     ) -> Self {
         let probe = gates[gates.len() - 1];
         let mut inside: FxHashSet<_> = leaves.iter().chain(&gates).copied().collect();
+        // The leaves of one neuron would lead to all of its layer.
+        let most_readers = FEW_READERS.max(2 * gates.len() / leaves.len());
         let starts =
-            leaves.iter().filter(|&&leaf| readers[leaf].len() <= FEW_READERS).chain(&gates);
-        let outside = starts.flat_map(|&node| readers[node].iter().take(4 * FEW_READERS));
+            leaves.iter().filter(|&&leaf| readers[leaf].len() <= most_readers).chain(&gates);
+        let outside = starts.flat_map(|&node| &readers[node]);
         let outside = outside.map(|&node| node as usize).filter(|node| !inside.contains(node));
         let mut pending: BinaryHeap<_> = outside.map(Reverse).collect();
         let (most, mut last) = (gates.len() + room, 0);

@@ -61,5 +61,5 @@ fn neurons_among_other_logic() {
 #[test]
 fn neurons_after_abc() {
     check("abc -g AND -script +strash;dc2;dc2;map ;", &[("port_weights", 271), ("weighted", 66)]);
-    check("abc -lut 6; techmap;", &[("exactly", 85)]);
+    check("abc -lut 6; techmap;", &[("weigh", 78), ("exactly", 85)]);
 }
