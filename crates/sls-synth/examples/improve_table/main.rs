@@ -61,7 +61,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 fn attempt(task: &Task, table: &Table, steps: u64, random: &mut Rng) -> Vec<Row> {
     let Some(graph) = starts::pick(task, table, random) else { return Vec::new() };
     let rules = Rules { weights: task.function.weights(), ..Rules::new(task.options()) };
-    let cost = task.cost();
+    let cost = task.cost(&graph);
     let Some(mut walk) = Walk::new(&graph, rules, &*cost, random.u64(..)) else {
         return Vec::new();
     };

@@ -1,7 +1,7 @@
 //! What the table is to hold.
 
 use sls_synth::{
-    FanIn, Objective, Options,
+    FanIn, Network, Objective, Options, estimate, price,
     table::{Function, MOST_INPUTS, Row, Table},
     walk::{Cost, Graph},
 };
@@ -22,6 +22,8 @@ const BLOCKS: [(usize, &[usize]); 12] = [
     (10, &[1, 2, 3, 4]),
     (11, &[1, 2, 4, 4]),
 ];
+
+const HARDWARE: [Objective; 3] = [Objective::Junctions, Objective::Levels, Objective::Rails];
 
 /// A function under some options.
 pub struct Task {
@@ -52,6 +54,10 @@ pub fn all() -> Vec<Task> {
         }
         add(Function::counter(inputs), 13, &both);
     }
+    for (inputs, threshold) in (3..=13).flat_map(|n| (1..=n / 2 + n % 2).map(move |t| (n, t))) {
+        let function = Function::Threshold { inputs, threshold };
+        add(function, 5.min(2 * (inputs - threshold) - 1), &HARDWARE);
+    }
     for (inputs, weights) in BLOCKS {
         let is_binary = weights[1] > 1 && weights.iter().all(|weight| weight.is_power_of_two());
         let function = Function::Count { inputs, weights: weights.to_vec() };
@@ -77,26 +83,34 @@ impl Task {
     }
 
     /// What steers the walk.
-    pub fn cost(&self) -> Box<dyn Cost> {
+    pub fn cost(&self, graph: &Graph) -> Box<dyn Cost> {
         match self.objective {
             Objective::Depth => Box::new(Blend { level: 8 * GATE, critical: GATE / 4 }),
-            _ => Box::new(Blend { level: 2, critical: 0 }),
+            Objective::Gates => Box::new(Blend { level: 2, critical: 0 }),
+            objective => estimate(graph, objective),
         }
     }
 
     /// The lower the better, if the row may serve at all.
     pub fn rank(&self, row: &Row) -> Option<[u64; 5]> {
+        (row.function == self.function && row.suits(self.options())).then_some(())?;
         let (gates, depth) = (row.gates() as u64, u64::from(row.depth));
         let (first, second) = match self.objective {
             Objective::Depth => (depth, gates),
-            _ => (gates, depth),
+            Objective::Gates => (gates, depth),
+            objective => {
+                let mut network = Network::new();
+                let inputs: Vec<_> = (0..row.graph.inputs()).map(|_| network.input()).collect();
+                let outputs = row.graph.build(&inputs, |operands| network.maj(operands));
+                let (first, second) = price(&network, &outputs, objective, false);
+                (first as u64, second as u64)
+            }
         };
         let levels = row.graph.levels(&[]);
         let delays =
             row.graph.outputs().iter().map(|output| u64::from(levels[output.slot()])).sum();
         // Of equal rows, the one that serves more tasks.
-        (row.function == self.function && row.suits(self.options()))
-            .then(|| [first, second, delays, row.fan_in as u64, row.has_repeats.into()])
+        Some([first, second, delays, row.fan_in as u64, row.has_repeats.into()])
     }
 
     pub fn best<'t>(&self, table: &'t Table) -> Option<&'t Row> {

@@ -235,7 +235,7 @@ impl Cost for Junctions {
     }
 
     fn gate(&self) -> u64 {
-        // A gate comes with about three buffers.
-        6 * BUFFER
+        // A gate comes with about three buffers, but a whole network can be searched more finely.
+        if self.whole.is_some() { 3 * BUFFER } else { 6 * BUFFER }
     }
 }

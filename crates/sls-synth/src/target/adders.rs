@@ -69,11 +69,9 @@ pub fn build(
     for column in 0..top {
         let mut signals = adders.take(1 << column);
         if let (Ending::Small(choice), true) = (recipe.ending, column == recipe.last) {
-            let count = signals.len();
-            let signals = earliest(&mut signals, count);
-            let small = small::networks(count, goal.threshold_at(column), options).nth(choice);
-            let output =
-                small.filter(|_| adders.classes.is_empty())?.build(adders.builder, &signals);
+            adders.classes.is_empty().then_some(())?;
+            let (signals, least) = (earliest(&mut signals, usize::MAX), goal.threshold_at(column));
+            let output = small::build(adders.builder, &signals, least, choice, options)?;
             adders.put(output, DECISIVE, LAST);
             break;
         }

@@ -98,9 +98,7 @@ impl<'c> Contest<'c> {
                     Err(_) => {}
                 }
             }
-            if options.objective.is_aqfp() {
-                self.search(options);
-            }
+            self.search(options);
         }
         let (_, network, outputs) = self.best.expect("the first construction did not fail");
         Ok((network, outputs))

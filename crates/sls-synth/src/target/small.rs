@@ -1,34 +1,35 @@
-//! Small majorities that take few junctions.
+//! The last few signals of a threshold, in one gate or by a row of the table.
 
-use crate::{Builder, Options};
+use crate::{
+    Builder, Objective, Options,
+    table::{Function, Table},
+};
 use sls_network::{Signal, Threshold};
 
-/// The gates, in order. Inputs are numbered from 1, gates follow, and a minus sign inverts.
-type Wiring = &'static [[i8; 3]];
-
-const MAJ7: Wiring =
-    &[[2, 3, 4], [5, 6, -7], [7, 8, 9], [5, 6, 7], [-2, 3, 4], [2, 11, 12], [1, 10, 13]];
-
-/// A majority, and how many of its inputs are tied to true.
-pub struct Small(Wiring, usize);
-
-/// The networks for [at least `threshold` of `count`].
-pub fn networks(count: usize, threshold: i128, _: Options) -> impl Iterator<Item = Small> {
-    let count = count as i128;
-    let fits = (1..=count).contains(&threshold) && threshold.max(count - threshold + 1) == 4;
-    fits.then(|| Small(MAJ7, 4 - threshold as usize)).into_iter()
-}
-
-impl Small {
-    pub fn build(&self, builder: &mut Builder, signals: &[Signal]) -> Signal {
-        let mut wires = vec![Signal::TRUE; self.1];
-        wires.resize(7 - signals.len(), Signal::FALSE);
-        wires.extend(signals);
-        wires.reverse();
-        for gate in self.0 {
-            let operands = gate.map(|wire| wires[wire.unsigned_abs() as usize - 1] ^ (wire < 0));
-            wires.push(builder.gate(Threshold::majority(&operands)));
-        }
-        wires[wires.len() - 1]
+/// [at least `threshold` of `signals`], which come by rising level, in the way with the number
+/// `choice`, if there are so many.
+pub fn build(
+    builder: &mut Builder,
+    signals: &[Signal],
+    threshold: i128,
+    choice: usize,
+    options: Options,
+) -> Option<Signal> {
+    let mut nodes: Vec<_> = signals.iter().map(|signal| signal.node()).collect();
+    nodes.sort_unstable();
+    let is_distinct = nodes.windows(2).all(|pair| pair[0] != pair[1]);
+    if !(1..=signals.len() as i128).contains(&threshold) || !is_distinct {
+        return None;
     }
+    if options.k.fits(signals.len() as i128, threshold) {
+        return (choice == 0)
+            .then(|| builder.gate(Threshold::at_least(threshold as usize, signals)));
+    }
+    let (function, inverted) = Function::at_least(threshold as usize, signals.len());
+    let is_alike =
+        |own: &Objective| *own == options.objective || own.is_aqfp() && options.objective.is_aqfp();
+    let rows = Table::built_in().rows(&function, options);
+    let row = rows.filter(|row| row.objectives.iter().any(is_alike)).nth(choice)?;
+    let signals: Vec<_> = signals.iter().map(|&signal| signal ^ inverted).collect();
+    Some(row.build(&signals, |operands| builder.gate(Threshold::majority(operands)))[0] ^ inverted)
 }
