@@ -33,28 +33,33 @@ impl Classes {
         classes
     }
 
-    /// Joins the gates of the same kind whose operands are in the same classes.
+    /// Joins the gates of the same kind whose operands are in the same classes, and dual majorities.
     pub fn by_structure(miter: &Miter) -> Self {
         let network = &miter.network;
         let mut classes = Self::by_side(miter);
         let operands_into = |classes: &Self, node: usize, list: &mut Vec<Signal>| {
             list.clear();
             list.extend(network.operands(node).iter().map(|&operand| classes.find(operand)));
+            // M(a, b, c) = ¬M(¬a, ¬b, ¬c), so a majority is listed with its last node plain.
+            let is_dual = network.gate(node) == Gate::Maj
+                && list.iter().max().is_some_and(|last| last.is_inverted());
+            list.iter_mut().for_each(|operand| *operand = *operand ^ is_dual);
             if !matches!(network.gate(node), Gate::Threshold { .. }) {
                 list.sort_unstable();
             }
+            Signal::of(node) ^ is_dual
         };
         let mut seen = FxHashMap::default();
         seen.reserve(network.node_count() - miter.sides[0].start);
         let (mut ours, mut theirs) = (Vec::new(), Vec::new());
         for node in miter.sides[0].start..network.node_count() {
-            operands_into(&classes, node, &mut ours);
+            let signal = operands_into(&classes, node, &mut ours);
             let first =
                 *seen.entry(FxBuildHasher.hash_one((network.gate(node), &ours))).or_insert(node);
             if first != node {
-                operands_into(&classes, first, &mut theirs);
+                let twin = operands_into(&classes, first, &mut theirs);
                 if network.gate(first) == network.gate(node) && ours == theirs {
-                    classes.join(Signal::of(first), Signal::of(node));
+                    classes.join(twin, signal);
                 }
             }
         }

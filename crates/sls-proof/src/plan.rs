@@ -62,6 +62,7 @@ fn round(engine: Engine, miter: &Miter) -> &'static [(Turn, u64)] {
             (Solve, 1),
         ],
         Engine::Auto => &[
+            (Match, 2),
             (Sweep, 4),
             (Enumerate, 4),
             (Count, 1),
@@ -149,8 +150,10 @@ pub fn take(
     budget: Budget,
 ) -> (Method, Finding) {
     match turn {
-        // On majorities alone, it would only do the first part of what `Count` does.
-        Turn::Match if !has_counters(miter) => (Method::Counting, Finding::Nothing),
+        // Against a wide gate, it would only do the first part of what `Count` does.
+        Turn::Match if shows_sums(miter) && !has_counters(miter) => {
+            (Method::Counting, Finding::Nothing)
+        }
         Turn::Aim => {
             let result = search::aim(miter, signatures, MOST_AIMED_ROUNDS, budget);
             (Method::Simulation, result.err().map_or(Finding::Nothing, Finding::Differs))

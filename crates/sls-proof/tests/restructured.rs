@@ -134,7 +134,8 @@ fn buffers_and_equal_parts_cost_nothing() {
         let buffered = outputs.iter().map(|&output| network.maj(&[output])).collect();
         matches!(within(steps, &layer(count), &(network, buffered)), Verdict::Equal { .. })
     };
-    assert!(is_proved(100, 100_000));
+    let enough = (10..30).map(|bits| 1 << bits).find(|&steps| is_proved(1, steps)).unwrap();
+    assert!(is_proved(100, enough));
 }
 
 #[test]

@@ -261,6 +261,10 @@ impl<'p> Walk<'p> {
         budget.spend(table.len() * table.columns.len())?;
         let candidates = split::candidates(table, piece.modulus, true);
         let is_digit = |&(node, weight): &(usize, i128)| {
+            // Heavy signals are few, and simulation reaches too few of their values to judge them.
+            if weight.abs() > (self.whole.high - self.whole.low) / 12 {
+                return false;
+            }
             let key = (node, self.unread[node], weight);
             let first = self.readers[node].iter().copied().filter(|&gate| !self.is_done[gate]);
             self.probe.as_mut().is_some_and(|probe| {
