@@ -32,7 +32,7 @@ pub fn weights(
         samples.sort_unstable();
         samples.dedup();
         let real = least_weights(&samples)?;
-let total: f64 = real.iter().zip(sizes).map(|(weight, &size)| weight * size as f64).sum();
+        let total: f64 = real.iter().zip(sizes).map(|(weight, &size)| weight * size as f64).sum();
         if total > most_total(sizes.iter().sum()) as f64 {
             return None;
         }

@@ -61,7 +61,7 @@ impl Solver {
     pub fn solve(&mut self, edit: &mut Edit, regions: &[Region], is_neck: bool) -> bool {
         let mut partial = Vec::new();
         for region in regions {
-let parities = Parities::new(region, &mut self.random);
+            let parities = Parities::new(region, &mut self.random);
             // XORs of three, which `small` finds, are about as good as a counter's lowest bit.
             if parities.is_xor(region.probe) && region.leaf_count() > 64 {
                 continue;
@@ -105,14 +105,14 @@ let parities = Parities::new(region, &mut self.random);
         weights: &[i64],
         witness: usize,
     ) -> Option<()> {
-let mut tables = Tables::new(region, weights, witness, &mut self.random)?;
+        let mut tables = Tables::new(region, weights, witness, &mut self.random)?;
         let leaf = |(&origin, &weight): (&usize, &i64)| if weight == 0 { 0 } else { origin };
         let leaves: Vec<_> = region.origins[1..].iter().zip(weights).map(leaf).collect();
         for _ in 0..REPAIRS {
             let roots = tables.roots();
             let origins: Vec<_> = roots.iter().map(|&root| region.origins[root]).collect();
             let saving = edit.saving(&origins, &leaves);
-let patch = patch(&tables, &roots, weights, edit.prices)?;
+            let patch = patch(&tables, &roots, weights, edit.prices)?;
             let roots: Vec<_> = roots.into_iter().map(Signal::of).collect();
             let (old, new) = ((&region.network, &roots[..]), (&patch.network, &patch.outputs[..]));
             let prices = &*edit.prices;
@@ -133,7 +133,7 @@ let patch = patch(&tables, &roots, weights, edit.prices)?;
                 }
                 Verdict::Different { inputs, .. } => tables.observe(&inputs)?,
                 Verdict::Unknown { .. } => {
-self.undecided.insert(problem);
+                    self.undecided.insert(problem);
                     return None;
                 }
             }
