@@ -28,10 +28,22 @@ impl Sum {
 
 /// Joins what follows from the counters under `tops`, which may be the top bits of equal words.
 pub fn join_bits(network: &Network, classes: &mut Classes, tops: [Signal; 2], budget: Budget) {
-    let mut widths = (0..8).map(|doublings| 128 << doublings);
-    let found =
-        widths.find_map(|width| Some((equation(network, classes, tops, width, budget)?, width)));
-    let Some((Sum(mut terms), width)) = found else { return };
+    // Half the modulus is its own negative, so the tops do not say whether the sums have one sign.
+    for signs in [[1, -1], [1, 1]] {
+        let mut widths = (0..8).map(|doublings| 128 << doublings);
+        let with_width =
+            |width| Some((equation(network, classes, tops, signs, width, budget)?, width));
+        if let Some((sum, width)) = widths.find_map(with_width) {
+            join_by_parity(classes, sum, width);
+        }
+        if classes.are_equal(tops) {
+            return;
+        }
+    }
+}
+
+/// Joins what follows from a sum that is always a multiple of 2^`width`.
+fn join_by_parity(classes: &mut Classes, Sum(mut terms): Sum, width: u64) {
     // The terms whose weights have the fewest factors of two must have even parity.
     let level = |weight: &BigInt| weight.trailing_zeros().filter(|&zeros| zeros < width);
     let mut levels: BTreeMap<u64, Vec<usize>> = BTreeMap::new();
@@ -62,13 +74,15 @@ fn equation(
     network: &Network,
     classes: &Classes,
     tops: [Signal; 2],
+    signs: [i32; 2],
     width: u64,
     budget: Budget,
 ) -> Option<Sum> {
     // The tops start with a weight that is taken back at the end. It only steers the choices.
     let half = BigInt::from(1) << (width - 1);
-    let starts = [(tops[0], half.clone()), (tops[1], -half)]
-        .map(|(top, weight)| (classes.find(top), weight));
+    let mut tops = tops.map(|top| Signal::of(classes.find(top).node()));
+    tops.sort_unstable();
+    let starts = tops.map(|top| (top, half.clone()));
     let mut sum = Sum::default();
     starts.iter().for_each(|(top, weight)| sum.add(*top, weight));
     let matters = |weight: &BigInt| weight.trailing_zeros().is_some_and(|zeros| zeros < width);
@@ -87,8 +101,17 @@ fn equation(
             continue;
         }
         budget.spend(40 * operands.len())?;
-        (weight.trailing_zeros()? >= bit as u64).then_some(())?;
-        let factor = weight >> bit;
+        // Any factor is sound. One that cancels the lowest bit as well is best.
+        let lowest =
+            sum.0.get(&(node - bit)).filter(|&lowest| !matters(&((lowest << bit) - weight)));
+        let factor = match (lowest, weight.trailing_zeros()?) {
+            (Some(lowest), _) => lowest.clone(),
+            (None, zeros) if zeros < bit as u64 => return None,
+            (None, zeros) if zeros + 1 == width => {
+                (&half >> bit) * signs[usize::from(node > tops[0].node())]
+            }
+            (None, _) => weight >> bit,
+        };
         operands.iter().for_each(|&operand| sum.add(classes.find(operand), &factor));
         for lower in 0..=bit {
             sum.add(classes.find(Signal::of(node - bit + lower)), &-(&factor << lower));

@@ -104,8 +104,12 @@ fn a_sorter_is_a_counter_and_a_decoder() {
 fn products_of_any_width() {
     let [first, second] = [3, 7].map(|size| {
         design(260, |network, inputs| {
-            let columns = products(network, inputs, 130);
-            add_columns(network, &columns, size)
+            let mut columns = products(network, inputs, 130);
+            // One side adds a constant at the top, and takes it off again.
+            columns[129].extend((size == 7).then_some(Signal::TRUE));
+            let mut bits = add_columns(network, &columns, size);
+            bits[129] = bits[129] ^ (size == 7);
+            bits
         })
     });
     assert_proved(&first, &second);
