@@ -22,8 +22,11 @@ macro_rules! sections {
         while let Some(output) = section.next_output()? {
             $aig.outputs.push(output);
         }
-        let section =
-            section.bad_state_properties()?.invariant_constraints()?.justice_properties()?;
+        let mut section = section.bad_state_properties()?;
+        while let Some(property) = section.next_bad_state_property()? {
+            $aig.bad_state_properties.push(property);
+        }
+        let section = section.invariant_constraints()?.justice_properties()?;
         let section = section.justice_property_local_fairness_constraints()?;
         let mut section = section.fairness_constraints()?.and_gates()?;
         while let Some(gate) = section.next_and_gate()? {
@@ -108,14 +111,19 @@ pub fn read_aiger(bytes: &[u8], name: &str, bounds: Bounds) -> Result<Imported, 
         }
     }
     let bytes = if is_binary { bytes } else { text.as_bytes() };
-    let properties = check_header(bytes, bounds)?;
+    let mut properties = check_header(bytes, bounds)?;
     let place = |line| if is_binary { Place::default() } else { Place::at_line(line) };
     let aig = if is_binary { parse_binary(bytes) } else { parse_ascii(bytes) };
-    let aig = aig.map_err(|error| match *error {
+    let mut aig = aig.map_err(|error| match *error {
         InnerParseError::SyntaxError(error) => place(error.location.line).problem(error.msg),
         error => Place::default().problem(error.to_string()),
     })?;
 
+    // ABC writes the outputs as properties if a latch starts at one.
+    if aig.outputs.is_empty() {
+        aig.outputs = std::mem::take(&mut aig.bad_state_properties);
+        properties -= aig.outputs.len();
+    }
     let mut imported = Imported::default();
     imported.add(assemble(&aig, name, place)?, place(1), FxHashMap::default());
     if properties > 0 {
@@ -137,6 +145,9 @@ fn assemble(
             SymbolTarget::Input(index) => ('i', index),
             SymbolTarget::Latch(index) => ('l', index),
             SymbolTarget::Output(index) => ('o', index),
+            SymbolTarget::BadStateProperty(index) if aig.bad_state_properties.is_empty() => {
+                ('o', index)
+            }
             _ => continue,
         };
         symbols.insert(key, symbol.name.as_ref());

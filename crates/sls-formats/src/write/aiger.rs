@@ -4,8 +4,8 @@
 //! and latches as AIGER does, so only the gates need new literals.
 
 use super::{cover, names::BitNames};
-use sls_netlist::{CellId, Flat, FlatPort};
-use sls_network::{Gate, Network, Signal};
+use sls_netlist::{CellId, Flat};
+use sls_network::{Gate, Signal};
 use std::io::{Result, Write};
 
 /// A majority of more distinct inputs is decomposed.
@@ -79,26 +79,6 @@ pub fn clock_fault(flat: &Flat) -> Option<(CellId, String)> {
     let beside = if latch.clock == first { String::new() } else { names.edge(first) };
     let beside = if beside.is_empty() { beside } else { format!(" and another's is {beside}") };
     Some((latch.cell, format!("its clock is {}{beside}", names.edge(latch.clock))))
-}
-
-/// The module without the port that reading an AIGER file added for its clock.
-pub fn without_implied_clock(mut flat: Flat) -> Flat {
-    flat.latches.iter_mut().for_each(|latch| latch.clock = Signal::FALSE);
-    let roots: Vec<_> = flat.roots().map(|root| *root).collect();
-    let live = flat.network.live_nodes(&roots);
-    let is_spare = |port: &FlatPort| {
-        port.declaration.is_implied_clock && matches!(*port.bits, [bit] if !live[bit.node()])
-    };
-    let Some(port) = flat.inputs.iter().position(is_spare) else { return flat };
-    let (clock, mut network) = (flat.inputs.remove(port).bits[0], Network::new());
-    let inputs = 1..=flat.network.input_count();
-    let feeds: Vec<_> = inputs
-        .map(|node| if node == clock.node() { Signal::FALSE } else { network.input() })
-        .collect();
-    let roots = network.append(&flat.network, &feeds, &roots);
-    flat.roots().zip(roots).for_each(|(root, signal)| *root = signal);
-    flat.latches.iter_mut().for_each(|latch| latch.state = feeds[latch.state.node() - 1]);
-    Flat { network, ..flat }
 }
 
 pub fn write(flat: &Flat, out: &mut dyn Write) -> Result<()> {

@@ -28,7 +28,7 @@ struct Writer<'w> {
     spare: usize,
 }
 
-pub fn write(flat: &Flat, out: &mut dyn Write) -> Result<()> {
+pub fn write(flat: &Flat, has_clocks: bool, out: &mut dyn Write) -> Result<()> {
     let BitNames { inputs, outputs, scope } = BitNames::new(flat, allowed);
     let network = &flat.network;
     let mut models = Scope::new(allowed);
@@ -46,15 +46,17 @@ pub fn write(flat: &Flat, out: &mut dyn Write) -> Result<()> {
     let mut writer =
         Writer { out, inputs, prefix: scope.free_prefix(), spare: network.node_count() };
     for latch in &flat.latches {
-        let falls = latch.clock.is_inverted();
-        let [next, clock] = [writer.plain(latch.next)?, writer.plain(latch.clock ^ falls)?];
-        let edge = if falls { "fe" } else { "re" };
+        let (next, falls) = (writer.plain(latch.next)?, latch.clock.is_inverted());
+        let mut clock = String::new();
+        if has_clocks {
+            clock = format!(
+                "{} {} ",
+                if falls { "fe" } else { "re" },
+                writer.plain(latch.clock ^ falls)?
+            );
+        }
         let initial = latch.initial.map_or(3, u8::from);
-        writeln!(
-            writer.out,
-            ".latch {next} {} {edge} {clock} {initial}",
-            writer.name(latch.state.node())
-        )?;
+        writeln!(writer.out, ".latch {next} {} {clock}{initial}", writer.name(latch.state.node()))?;
     }
     for node in (0..network.node_count()).filter(|&node| network.is_gate(node)) {
         let name = writer.name(node);

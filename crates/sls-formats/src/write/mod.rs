@@ -2,6 +2,7 @@
 
 mod aiger;
 mod blif;
+mod clock;
 mod cover;
 mod dot;
 mod mlir;
@@ -134,15 +135,20 @@ pub fn export(
     };
     match format {
         Format::Verilog => verilog::write(design, out)?,
-        Format::Blif => blif::write(&narrowed(blif::MOST_INPUTS)?, out)?,
+        Format::Blif => {
+            let mut flat = narrowed(blif::MOST_INPUTS)?;
+            let has_clocks = !clock::drop_implied(&mut flat);
+            blif::write(&flat, has_clocks, out)?;
+        }
         Format::Aiger => {
-            let flat = narrowed(aiger::MOST_INPUTS)?;
+            let mut flat = narrowed(aiger::MOST_INPUTS)?;
             if let Some((cell, fault)) = aiger::clock_fault(&flat) {
                 let remedy =
                     "AIGER has one clock, the rising edge of an input; use BLIF or Verilog";
                 return Err(format.refuse(cell, &format!("{fault}, but {remedy}")));
             }
-            aiger::write(&aiger::without_implied_clock(flat), out)?;
+            clock::drop_implied(&mut flat);
+            aiger::write(&flat, out)?;
         }
         Format::Dot => dot::write(&flat()?, out)?,
     }

@@ -74,6 +74,25 @@ pub enum Signal {
     Floating,
 }
 
+impl Module {
+    /// slang mixes up the ports of one line. Its places are single positions, where the plain
+    /// reader's are ranges, and their columns give the order.
+    pub fn restore_port_order(&mut self) {
+        let position = |name: &String| {
+            let (line, column) = self.netnames.get(name)?.attributes.src.rsplit_once('.')?;
+            line.rsplit_once(':')?.1.parse::<u32>().ok()?;
+            Some((line, column.parse::<u32>().ok()?))
+        };
+        let positions: Option<Vec<_>> =
+            self.ports.keys().map(|name| Some((position(name)?, name.clone()))).collect();
+        let Some(mut positions) = positions else { return };
+        positions.chunk_by_mut(|a, b| a.0.0 == b.0.0).for_each(<[_]>::sort);
+        let mut ports = std::mem::take(&mut self.ports);
+        self.ports =
+            positions.into_iter().filter_map(|(_, name)| ports.swap_remove_entry(&name)).collect();
+    }
+}
+
 impl Signal {
     pub fn id(self) -> Option<u32> {
         if let Self::Id(id) = self { Some(id) } else { None }

@@ -86,7 +86,9 @@ fn find_top(modules: &json::Map<json::Module>, top: Top) -> Result<usize, String
         [] if let Top::Inside { name, .. } = top => {
             Err(format!("there is no module named '{name}'"))
         }
-        [] if modules.is_empty() => Err("the input holds no module".to_owned()),
+        [] if modules.is_empty() => {
+            Err("the input holds no module that can be the top one".to_owned())
+        }
         [] => Err(format!(
             "none of the modules ({}) is clearly the top one; choose one with --top",
             names(&mut (0..modules.len()))
@@ -107,8 +109,9 @@ pub fn read_yosys(
     bounds: Bounds,
 ) -> Result<(String, Result<Imported, Problem>), Problem> {
     let nowhere = Place::default();
-    let json::File { modules } = serde_json::from_str(&String::from_utf8_lossy(json))
+    let json::File { mut modules } = serde_json::from_str(&String::from_utf8_lossy(json))
         .map_err(|error| nowhere.problem(format!("cannot read what Yosys wrote: {error}")))?;
+    modules.values_mut().for_each(json::Module::restore_port_order);
     let first = find_top(&modules, top).map_err(|message| nowhere.problem(message))?;
     let mut used = needed_first(modules.len(), [first], |module| {
         modules[module].cells.values().filter_map(|cell| modules.get_index_of(&cell.kind))

@@ -92,9 +92,26 @@ impl<'j> Body<'j> {
                 )
             })
         };
+        let loads_itself: Vec<_> =
+            state.iter().zip(cell.pin("AD")).map(|(bit, loaded)| bit == loaded).collect();
+        let whole = whole.filter(|_| !loads_itself.contains(&true));
         let names =
             whole.map_or_else(|| state.iter().map(bit_name).collect(), |wire| vec![wire.0.clone()]);
-        Ok(self.register(names, next, &initial, control))
+        let Some([load, value]) = reset.filter(|_| loads_itself.contains(&true)) else {
+            return Ok(self.register(names, next, &initial, control));
+        };
+        // A bit that its block does not reset only keeps its value meanwhile.
+        let part = |(bit, name): (usize, String)| {
+            let [next, value] = [next, value].map(|word| self.built.extract(word, bit, 1));
+            let (next, reset) = if loads_itself.get(bit) == Some(&true) {
+                (self.built.mux(load, value, next), None)
+            } else {
+                (next, Some([load, value]))
+            };
+            self.register(vec![name], next, &initial[bit..=bit], Control { reset, ..control })
+        };
+        let parts = names.into_iter().enumerate().rev().map(part).collect();
+        Ok(self.built.concat(parts))
     }
 
     /// A register with one name, or one for each bit. It is split into bits where it has to be.

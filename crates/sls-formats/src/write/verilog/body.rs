@@ -19,7 +19,7 @@ struct Body<'d> {
     prefix: String,
 }
 
-fn range(width: usize) -> String {
+pub fn range(width: usize) -> String {
     if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) }
 }
 
@@ -175,12 +175,19 @@ impl Body<'_> {
         let mut read = vec![false; module.widths.len()];
         module.cells.iter().flat_map(|cell| &cell.operands).for_each(|&net| read[net] = true);
         // Synthesis wants the edge of a named signal, so a clock or a reset keeps its wire.
-        let mut has_edge = vec![false; module.widths.len()];
+        let mut keeps_wire = vec![false; module.widths.len()];
         for cell in
             module.cells.iter().filter(|cell| matches!(cell.operation, Operation::Register(_)))
         {
-            cell.operands.iter().skip(1).take(2).for_each(|&net| has_edge[self.edge(net).0] = true);
+            cell.operands
+                .iter()
+                .skip(1)
+                .take(2)
+                .for_each(|&net| keeps_wire[self.edge(net).0] = true);
         }
+        // So does what a buffer reads, since mockturtle's reader takes no selection in a pin.
+        let buffers = module.cells.iter().filter(|cell| cell.operation == Operation::Buffer);
+        buffers.for_each(|cell| keeps_wire[cell.operands[0]] = true);
         let operation = |net: Net| self.drivers[net].map(|cell| &cell.operation);
         let is_bit = |net: Net| module.widths[net] == 1;
         // Selections come first, so that an inverter can be written in front of one.
@@ -188,7 +195,7 @@ impl Body<'_> {
             for cell in module
                 .cells
                 .iter()
-                .filter(|cell| cell.results.len() == 1 && !has_edge[cell.results.start])
+                .filter(|cell| cell.results.len() == 1 && !keeps_wire[cell.results.start])
             {
                 let net = cell.results.start;
                 let text = match cell.operation {

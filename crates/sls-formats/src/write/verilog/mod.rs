@@ -7,9 +7,9 @@ mod body;
 mod identifier;
 
 use identifier::spell;
-use sls_netlist::{Design, Module, Operation};
+use sls_netlist::{Design, Module, Operation, Port};
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     io::{Result, Write},
 };
 
@@ -82,6 +82,12 @@ pub fn write(design: &Design, out: &mut dyn Write) -> Result<()> {
     for (&k, name) in &library.majorities {
         write_majority(k, name, out)?;
     }
+    let mut declared = BTreeSet::new();
+    for (index, module) in design.modules.iter().enumerate() {
+        if module.external.as_ref().is_some_and(|name| declared.insert(name)) {
+            write_black_box(module, &library.modules[index], &library.ports[index], out)?;
+        }
+    }
     for (index, scope) in scopes
         .into_iter()
         .enumerate()
@@ -90,6 +96,25 @@ pub fn write(design: &Design, out: &mut dyn Write) -> Result<()> {
         body::write(design, index, &library, scope, out)?;
     }
     Ok(())
+}
+
+/// The ports of an extern module, so that we can read the file again. Other tools do not see them,
+/// since they would clash with the real module.
+fn write_black_box(
+    module: &Module,
+    name: &str,
+    names: &[String],
+    out: &mut dyn Write,
+) -> Result<()> {
+    let ports = module.ports.iter().zip(names).filter(|(port, _)| module.widths[port.net] > 0);
+    let port = |(port, name): (&Port, &String)| {
+        format!(
+            "{} {}{name}",
+            if port.is_output { "output" } else { "input" },
+            body::range(module.widths[port.net])
+        )
+    };
+    writeln!(out, "`ifdef SLS\nmodule {name}({});\nendmodule\n`endif\n", list(ports.map(port), ","))
 }
 
 /// The module that stands for the k-input gate, which a technology library can replace.
