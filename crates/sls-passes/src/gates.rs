@@ -7,6 +7,7 @@ use crate::{
     budget::Budget,
     emit::{Emitter, Leaf},
     read::{Logic, blame, children, is_foreign_logic, is_register, text, width_of},
+    resets::around_resets,
 };
 use rustc_hash::FxHashMap;
 use sls_dialect::{Editor, Failed, HandleSet, Kind, Op, Pass, Value};
@@ -140,6 +141,18 @@ impl<'a> Gates<'a> {
         });
         let data = data.collect();
         Ok((gates, data))
+    }
+
+    /// The positions of the outputs that go to registers with neither a reset nor a first value.
+    fn unset_states(&self) -> Vec<usize> {
+        let is_unset = |op: Op| {
+            is_register(op) && op.operands().len() == 2 && op.attribute("preset").is_none()
+        };
+        self.uses
+            .iter()
+            .filter(|used| used.index == 0 && is_unset(used.op))
+            .flat_map(|used| used.bits.clone())
+            .collect()
     }
 
     /// The op to blame for a node, and what to call its signal.
@@ -293,7 +306,8 @@ impl<F: Fn(&Network, &[Signal]) -> (Network, Vec<Signal>) + Send + Sync + 'stati
     fn run(&self, editor: &Editor) -> Result<String, Failed> {
         if editor.root().kind() == Kind::HwModule {
             let gates = Gates::read(editor.root(), self.reach, &self.budget)?;
-            let (network, outputs) = (self.apply)(&gates.network, &gates.outputs);
+            let (network, outputs) =
+                around_resets(&gates.network, &gates.outputs, &gates.unset_states(), &self.apply);
             gates.replace(editor, network, outputs, &self.budget)?;
         }
         Ok(String::new())

@@ -13,6 +13,7 @@ mod options;
 mod order;
 mod passes;
 mod read;
+mod resets;
 mod rewrite;
 
 #[doc(hidden)]

@@ -69,9 +69,10 @@ impl Stats {
         &self,
         kind: &str,
         name: &str,
-        figures: Vec<(&str, usize)>,
+        mut figures: Vec<(&str, usize)>,
         ops: Option<BTreeMap<String, usize>>,
     ) -> String {
+        figures.retain(|&figure| figure != ("unmapped", 0));
         if self.as_json {
             let figures = figures.into_iter().map(|(key, number)| (key, json!(number)));
             let fields = [(kind, json!(name))]
@@ -81,7 +82,7 @@ impl Stats {
             return format!("{}\n", Json::from_iter(fields));
         }
         let mut report = format!("{kind} @{name}\n");
-        let shown = figures.into_iter().filter(|&figure| figure != ("unmapped", 0));
+        let shown = figures.into_iter();
         for (key, number) in shown
             .map(|(key, number)| (key.replace("_fan_", " fan-"), number))
             .chain(ops.unwrap_or_default())
