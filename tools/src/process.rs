@@ -91,13 +91,10 @@ impl Workspace {
             .context("cannot write a temporary file")
     }
 
-    /// Runs a command here. After a timeout, nothing more should be run.
+    /// Runs a command. After a timeout, nothing more should be run.
     pub fn run(&self, command: &mut Command, deadline: Instant) -> Result<Outcome> {
         let [output, log] = ["sls-output", "sls-log"].map(|name| self.path(name));
-        command
-            .current_dir(&self.directory)
-            .env("TMPDIR", self.directory.path())
-            .process_group(self.watchdog.id().try_into()?);
+        command.env("TMPDIR", self.directory.path()).process_group(self.watchdog.id().try_into()?);
         command.stdin(Stdio::null()).stdout(File::create(&output)?).stderr(File::create(&log)?);
         let mut child = command
             .spawn()

@@ -101,7 +101,8 @@ pub fn print_with_circt(text: &str, name: &str) -> Result<String> {
     let (gate, disguise) = ("= \"synth.", "= \"sls_synth.");
     let workspace = Workspace::new()?;
     workspace.write(FILE, text.replace(gate, disguise))?;
-    let outcome = workspace.run(command.arg(FILE), Instant::now() + TIME_LIMIT)?;
+    let outcome = workspace
+        .run(command.arg(FILE).current_dir(workspace.path("")), Instant::now() + TIME_LIMIT)?;
     if let Some(trouble) = outcome.trouble() {
         let reason =
             outcome.log.lines().find(|line| line.contains("error")).map_or(trouble, excerpt);

@@ -93,14 +93,8 @@ impl<'c> Input<'c> {
         }
         files.iter().try_for_each(|file| file.expect(language))?;
         let mut options = request.verilog.clone();
-        let has_word = |word: &str| {
-            let words = files.iter().flat_map(|file| {
-                file.bytes.split(|&byte| !byte.is_ascii_alphanumeric() && !b"_$".contains(&byte))
-            });
-            language == Language::Verilog && words.into_iter().any(|found| found == word.as_bytes())
-        };
-        if request.skips_parameters {
-            options.parameters.retain(|(name, _)| has_word("parameter") && has_word(name));
+        if language != Language::Verilog && request.skips_parameters {
+            options.parameters.clear();
         } else if language != Language::Verilog && !options.parameters.is_empty() {
             bail!(report::error_in(&files[0].name, "only Verilog has parameters for -P to set"));
         }
@@ -120,8 +114,14 @@ impl<'c> Input<'c> {
             }
             Language::Verilog => {
                 let design;
-                (design, files) =
-                    verilog::read(files, top, &options, request.timeout.max(LEAST_TIME), limits)?;
+                (design, files) = verilog::read(
+                    files,
+                    top,
+                    &mut options,
+                    request.skips_parameters,
+                    request.timeout.max(LEAST_TIME),
+                    limits,
+                )?;
                 Some(design)
             }
         };

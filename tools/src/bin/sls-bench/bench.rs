@@ -100,8 +100,12 @@ impl Bench {
         if self.quick { size.isqrt() | 1 } else { size }
     }
 
-    pub fn write(&self, name: &str, text: String) -> Result<()> {
-        Ok(fs::write(self.scratch.path().join(name), text)?)
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> Result<()> {
+        Ok(fs::write(self.scratch.path().join(name), content)?)
+    }
+
+    pub fn read(&self, name: &str) -> Result<String> {
+        Ok(fs::read_to_string(self.scratch.path().join(name))?)
     }
 
     /// Runs a command line once in the scratch directory. Gives its status, and what it cost.
@@ -135,7 +139,7 @@ impl Bench {
 
     /// What the last command printed.
     pub fn log(&self) -> Result<String> {
-        Ok(fs::read_to_string(self.scratch.path().join("log"))?)
+        self.read("log")
     }
 
     /// Does `round` three times, and then up to 15 times until that has taken `seconds` and the

@@ -1,9 +1,11 @@
 //! `sls-bench`: the paper's figures, and every measurement that `docs/results.md` reports.
 
+mod aqfp;
 mod bench;
 mod designs;
 mod figures;
 mod flows;
+mod mapping;
 mod plot;
 mod scale;
 mod table;
@@ -29,6 +31,12 @@ struct Arguments {
     /// Use tiny sizes, to check that the benchmarks run
     #[arg(long)]
     quick: bool,
+    /// A checkout of lsils/SCE-benchmarks, for `iscas` and `records`
+    #[arg(long, value_name = "DIRECTORY", required_if_eq_any = [("suites", "iscas"), ("suites", "records")])]
+    sce: Option<PathBuf>,
+    /// A checkout of lsils/benchmarks, for `voter`
+    #[arg(long, value_name = "DIRECTORY", required_if_eq("suites", "voter"))]
+    epfl: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -47,13 +55,26 @@ enum Suite {
     Circt,
     /// Lifting and decomposing a layer of binary neurons
     Lift,
+    /// sls-map against Yosys's synth, its growth, and counts shared in a layer
+    Map,
+    /// Gates and depth of the small majorities
+    Small,
+    /// Gates of the ISCAS circuits, and the time against Yosys's synth
+    Iscas,
+    /// Proofs of the EPFL voter in several forms, and its mapping
+    Voter,
+    /// Josephson junctions of wide majorities
+    Aqfp,
+    /// Josephson junctions against the records of SCE-benchmarks
+    Records,
 }
 
 fn main() -> ExitCode {
     if let Some(program) = std::env::var_os(bench::STOPWATCH) {
         return cli::run(Limits::default(), 1, || bench::stopwatch(program));
     }
-    let Arguments { suites, out, quick } = cli::parse_as();
+    let Arguments { suites, out, quick, sce, epfl } = cli::parse_as();
+    let [sce, epfl] = [sce, epfl].map(Option::unwrap_or_default);
     cli::run(Limits::default(), 1, || -> Result<u8> {
         fs::create_dir_all(&out).with_context(|| format!("cannot create '{}'", out.display()))?;
         let bench = Bench::new(quick)?;
@@ -66,6 +87,12 @@ fn main() -> ExitCode {
                 Suite::Proof => timing::proof(&bench)?,
                 Suite::Circt => timing::circt(&bench)?,
                 Suite::Lift => timing::lift(&bench)?,
+                Suite::Map => mapping::speed(&bench)?,
+                Suite::Small => mapping::small(&bench)?,
+                Suite::Iscas => mapping::iscas(&bench, &sce)?,
+                Suite::Voter => mapping::voter(&bench, &epfl)?,
+                Suite::Aqfp => aqfp::majorities(&bench)?,
+                Suite::Records => aqfp::records(&bench, &sce, &out)?,
             };
             tables.iter().try_for_each(|table| table.publish(&out))?;
         }

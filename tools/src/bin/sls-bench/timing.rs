@@ -92,7 +92,7 @@ pub fn circt(bench: &Bench) -> Result<Vec<Table>> {
 pub fn lift(bench: &Bench) -> Result<Vec<Table>> {
     let mut table = Table::new(
         "lift",
-        "neurons,inputs each,lift and decompose,read the input,read and print the result,ratio,proof",
+        "neurons,inputs each,lift and decompose,read the input,read and print the result,ratio,proof,proof ÷ mapping",
     );
     for neurons in
         [26, 256].map(|count| bench.size(count)).into_iter().progress_with(progress("lift", 2))
@@ -113,7 +113,8 @@ pub fn lift(bench: &Bench) -> Result<Vec<Table>> {
             reading.time(),
             copying.time(),
             format!("{:.2}", ours.seconds / (reading.seconds + copying.seconds)),
-            proving.time()
+            proving.time(),
+            format!("{:.2}", proving.seconds / ours.seconds)
         );
     }
     Ok(vec![table])

@@ -23,7 +23,8 @@ fn front_end() -> Result<(Command, &'static str)> {
     }
     let missing = "found neither circt-lec (set CIRCT_LEC) nor a Python with the pycde wheel (`pip install pycde`, or set SLS_PYTHON)";
     let mut command = Command::new(find_wheel()?.context(missing)?);
-    command.args(["-c", WHEEL_SCRIPT]);
+    // Python would import from the current directory, which is the user's.
+    command.args(["-c", WHEEL_SCRIPT]).current_dir("/");
     Ok((command, "CIRCT's SMT conversions from the pycde wheel (circt-lec is not installed)"))
 }
 

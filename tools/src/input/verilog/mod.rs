@@ -24,10 +24,8 @@ use std::{
 
 const WRAPPER: &str = "sls_wrapper_";
 
-/// Yosys stops before it would fold constants or turn sums into gates. A flip-flop is named after
-/// its variable, which the JSON would not tell from the nets that copy it.
-const FINISH: &str =
-    "proc -norom -noopt; rename -wire t:$dff t:$adff t:$aldff; write_json sls-design.json";
+/// Names a flip-flop after its variable, which the JSON would not tell from the nets that copy it.
+const RENAME: &str = "rename -wire t:$dff t:$adff t:$aldff; ";
 
 /// A staged file in a message, with its line and column.
 static MENTION: LazyLock<Regex> = LazyLock::new(|| {
@@ -54,11 +52,13 @@ struct Yosys<'y> {
     timeout: Duration,
 }
 
-/// The design, or what is wrong with it, and all the files that its places may be in.
+/// The design, or what is wrong with it, and all the files that its places may be in. With
+/// `skips_parameters`, the options lose the parameters that no file mentions.
 pub fn read(
     files: Vec<File>,
     top: Option<&str>,
-    options: &VerilogOptions,
+    options: &mut VerilogOptions,
+    skips_parameters: bool,
     timeout: Duration,
     limits: Limits,
 ) -> Result<(Result<Imported, Problem>, Vec<File>)> {
@@ -80,6 +80,7 @@ pub fn read(
     let given = prelude.clone() + &options.wrapper(WRAPPER, "top").unwrap_or_default();
     let stage = Stage::new(files, &options.includes, &given, limits)?;
     stage.workspace.write("sls-defines.sv", prelude)?;
+    options.parameters.retain(|(name, _)| !skips_parameters || stage.may_have_parameter(name));
     let yosys = Yosys {
         stage,
         roots,
@@ -114,10 +115,22 @@ impl Yosys<'_> {
         let deadline = Instant::now() + self.timeout;
         let (mut refusal, mut has_slang) = (None::<Problem>, false);
         for (program, reader) in &self.attempts {
-            let outcome = self.stage.workspace.run(
-                Command::new(program).args(["-q", "-p", &self.script(*reader, top.is_some())]),
-                deadline,
-            )?;
+            let run = |script: &str| {
+                let workspace = &self.stage.workspace;
+                workspace.run(
+                    Command::new(program)
+                        .current_dir(workspace.path(""))
+                        .args(["-q", "-p", script]),
+                    deadline,
+                )
+            };
+            let script = self.script(*reader, top.is_some());
+            let mut outcome = run(&script)?;
+            // Two blocks that assign one variable would give their flip-flops one name. Without
+            // the names, the design reaches our own check, which has the place.
+            if outcome.log.contains("count_id") {
+                outcome = run(&script.replace(RENAME, ""))?;
+            }
             let said = outcome.log.clone() + &String::from_utf8_lossy(&outcome.output);
             match outcome.status {
                 None => bail!(
@@ -127,12 +140,17 @@ impl Yosys<'_> {
                 Some(status) if status.success() => {
                     let json = fs::read(self.stage.workspace.path("sls-design.json"))
                         .context("Yosys ended well, but wrote no design")?;
+                    let mut warnings = self.warnings(&said);
+                    warnings.extend(
+                        self.falling_write()
+                            .filter(|_| json.windows(8).any(|word| word == b"\"$shift\"")),
+                    );
                     let top =
                         top.map_or(Top::Outermost, |name| Top::Inside { wrapper: WRAPPER, name });
                     return Ok(read_yosys(&json, top, &position_of, self.bounds).map(
                         |(name, mut imported)| {
                             imported.iter_mut().for_each(|imported| {
-                                _ = imported.warnings.splice(..0, self.warnings(&said))
+                                _ = imported.warnings.splice(..0, warnings.drain(..))
                             });
                             (name, imported)
                         },
@@ -163,7 +181,7 @@ impl Yosys<'_> {
         Ok(Err(problem))
     }
 
-    /// It holds no text of the user's.
+    /// It holds no text of the user's, and stops before Yosys would fold constants or turn sums into gates.
     fn script(&self, reader: Reader, has_wrapper: bool) -> String {
         let is_plain =
             |index: usize| reader == Reader::Plain && self.stage.files[index].extension() == "v";
@@ -186,7 +204,7 @@ impl Yosys<'_> {
                 .collect()
         };
         format!(
-            "{reads}hierarchy{}; {FINISH}",
+            "{reads}hierarchy{}; proc -norom -noopt; {RENAME}write_json sls-design.json",
             if has_wrapper { format!(" -top {WRAPPER}") } else { String::new() }
         )
     }
@@ -232,6 +250,20 @@ impl Yosys<'_> {
             || format!("Yosys {}", outcome.trouble().unwrap_or_default()),
             str::to_owned,
         ))
+    }
+
+    /// Yosys takes the low end of `y[i -: 3]` in the type of `i`, where it may wrap. It turns a write
+    /// at a variable position into a `$shift`.
+    fn falling_write(&self) -> Option<Problem> {
+        let write = Regex::new(r"-:[^\]\[]*\]\s*<?=[^=]").expect("the pattern is valid");
+        let message = "Yosys writes no bit of a `-:` select that reaches below bit 0 from an unsigned index; if this one can, make the index signed";
+        self.stage.files.iter().zip(0..).find_map(|(source, file)| {
+            let (_, line) = String::from_utf8_lossy(&source.bytes)
+                .lines()
+                .zip(1..)
+                .find(|(text, _)| text.contains("-:") && write.is_match(text))?;
+            Some(Problem { place: Place { file, line, column: 1 }, message: message.to_owned() })
+        })
     }
 
     fn warnings(&self, said: &str) -> Vec<Problem> {

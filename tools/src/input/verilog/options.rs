@@ -69,7 +69,7 @@ fn define(text: &str) -> Result<(String, String), String> {
 impl VerilogOptions {
     /// The text that goes in front of the user's files.
     pub(super) fn prelude(&self) -> String {
-        self.defines.iter().fold(String::new(), |mut text, (name, value)| {
+        self.defines.iter().fold("`define SLS 1\n".to_owned(), |mut text, (name, value)| {
             let _ = writeln!(text, "`define {name} {value}");
             text
         })

@@ -108,4 +108,15 @@ impl Stage {
         }
         Ok(Self { workspace, files })
     }
+
+    /// Whether a file has both this word and parameters, which a netlist has not.
+    pub fn may_have_parameter(&self, name: &str) -> bool {
+        self.files.iter().any(|file| {
+            let words = || {
+                file.bytes.split(|&byte| !byte.is_ascii_alphanumeric() && !b"_$".contains(&byte))
+            };
+            words().any(|word| word == name.as_bytes())
+                && (file.bytes.contains(&b'#') || words().any(|word| word == b"parameter"))
+        })
+    }
 }
