@@ -26,6 +26,7 @@ python = target / "venv/bin/python3"
 config.environment.update(PATH=path, SLS_PYTHON=str(python))
 config.substitutions += [
     ("%circt", f'"{python}" "{tests}/Inputs/circt_tool.py"'),
+    ("%cosimulate", f'"{python}" "{tests}/Inputs/cosimulate.py"'),
     ("%python", f'"{python}"'),
     ("%inputs", f'"{tests}/Inputs"'),
 ]

@@ -13,17 +13,18 @@
 // DIFFERENT-NEXT: enable = 1
 // DIFFERENT-NEXT: status 1
 
-// RUN: sls-lec %s -c1=divides -c2=divides > %t || echo "status $?" >> %t
+// RUN: sls-lec %s -c1=divides -c2=divides
+// RUN: sls-opt %s --sls-extract-top=top=divides --comb-to-gates -o %t.gates
+// RUN: sls-lec %s %t.gates --top=divides > %t || echo "status $?" >> %t
 // RUN: FileCheck %s --check-prefix=UNKNOWN < %t
 // UNKNOWN: unknown
 // UNKNOWN-NEXT: divide by zero
 // UNKNOWN-NEXT: status 3
 
-// RUN: for m in narrow register loop foreign recursive absent; do sls-lec %s -c1=spec -c2=$m || echo "status $?"; done 2>&1 | FileCheck %s --check-prefix=ERRORS
+// RUN: for m in narrow loop foreign recursive absent; do sls-lec %s -c1=spec -c2=$m || echo "status $?"; done 2>&1 | FileCheck %s --check-prefix=ERRORS
 // ERRORS: error: the ports do not match: input 'x' has width 3 in c2 (@narrow) and 4 in c1 (@spec)
 // ERRORS-NEXT: status 2
-// ERRORS: verdicts.mlir:{{[0-9]+}}:8: error: 'seq.compreg' op is a register
-// ERRORS: error: 'comb.xor' op is part of a combinational loop
+// ERRORS: verdicts.mlir:{{[0-9]+}}:8: error: 'comb.xor' op is part of a combinational loop
 // ERRORS: error: 'other.op' op is not supported
 // ERRORS: error: 'hw.instance' op instantiates a module that contains it
 // ERRORS: error: there is no hw.module named 'absent'
@@ -60,11 +61,6 @@ hw.module @divides(in %x : i4, in %y : i4, out q : i4) {
 
 hw.module @narrow(in %x : i3, in %enable : i1, out high : i1) {
   hw.output %enable : i1
-}
-
-hw.module @register(in %d : i1, in %clk : !seq.clock, out q : i1) {
-  %q = seq.compreg %d, %clk : i1
-  hw.output %q : i1
 }
 
 hw.module @loop(in %d : i1, out q : i1) {

@@ -202,8 +202,12 @@ fn lifting_never_changes_the_function() {
 
 #[test]
 fn no_list_of_passes_changes_the_function() {
-    const PASSES: [&str; 13] = [
+    const PASSES: [&str; 17] = [
         "--comb-to-sls",
+        "--comb-to-gates",
+        "--sls-recover",
+        "--sls-share-counts",
+        "--sls-optimize=k=5",
         "--maj-to-counter=counter-input-count=3",
         "--counter-to-maj",
         "--sls-to-comb",
@@ -223,6 +227,26 @@ fn no_list_of_passes_changes_the_function() {
         scratch.write(&file, design(seed, true));
         let passes = [(); 3].map(|()| PASSES[random.usize(..PASSES.len())]).join(" ");
         scratch.succeed(&format!("sls-opt {file} {passes} | sls-lec {file} -"));
+    }
+}
+
+#[test]
+fn every_design_is_mapped_and_proved() {
+    const FLAGS: [&str; 5] = [
+        "",
+        "-k 5 --objective=depth",
+        "-k 7 --target=dual-rail",
+        "--target=aqfp --effort=0",
+        "-k 5",
+    ];
+    let scratch = Scratch::new();
+    for seed in seeds(40) {
+        let file = format!("seed{seed}");
+        scratch.write(&file, design(seed, seed % 2 == 0));
+        scratch.succeed(&format!(
+            "sls-map {file} {} -o gates.blif && sls-lec {file} gates.blif",
+            FLAGS[seed as usize % FLAGS.len()]
+        ));
     }
 }
 
@@ -272,6 +296,7 @@ fn damaged_files_and_options_never_crash_a_tool() {
             0 => "sls-opt gates \"--pass-pipeline=$(tr -d '\\0' < pipeline)\"",
             1 => "sls-lec damaged gates --timeout=2",
             2 => "sls-translate damaged --export-verilog",
+            4 => "sls-map damaged --effort=0 --timeout=2",
             3 => {
                 "sls-opt damaged --comb-to-sls --sls-decompose -o lifted && sls-translate lifted --export-dot"
             }
