@@ -1,12 +1,14 @@
-# The SLS tools with z3 and CIRCT. From the top of the checkout:
+# The SLS tools with Yosys, z3 and CIRCT. From the top of the checkout:
 #
 #   docker build -f docker/Dockerfile -t sls .
-#   docker run --rm --network none -v "$PWD:/work" sls maj.mlir > gates.mlir
+#   docker run --rm --network none -v "$PWD:/work" sls sls-map design.v > gates.mlir
 #
 # To add circt-lec, pass --build-arg CIRCT_URL=… --build-arg CIRCT_SHA256=… for an official release
-# archive that holds it. Debian packages are pinned to an upstream version, not to Debian's
-# revision of it, because a security update removes the old revision from the archive.
+# archive that holds it, and --build-arg RUNTIME=debian:trixie-slim for the glibc that it needs. LLVM
+# is pinned to an upstream version, not to Debian's revision of it, because a security update removes
+# the old revision from the archive.
 ARG BASE=debian:bookworm-slim
+ARG RUNTIME=${BASE}
 
 FROM ${BASE} AS build
 ARG LLVM_VERSION=1:22.1.*
@@ -23,11 +25,11 @@ COPY crates crates
 COPY dialect dialect
 COPY tools tools
 RUN cargo build --release --locked --bins \
- && install -D --strip -t /out target/release/sls-opt target/release/sls-gen \
+ && install -D --strip -t /out target/release/sls-map target/release/sls-opt target/release/sls-gen \
       target/release/sls-lec target/release/sls-translate target/release/sls-bench \
  && rm -rf target
 
-FROM ${BASE} AS circt
+FROM ${RUNTIME} AS circt
 RUN apt-get update \
  && apt-get install -y --no-install-recommends ca-certificates curl python3-venv \
  && rm -rf /var/lib/apt/lists/*
@@ -46,13 +48,18 @@ RUN if [ -n "${CIRCT_URL}" ]; then \
    && test -x /opt/circt/bin/circt-lec; \
     fi
 
-FROM ${BASE}
-ARG Z3_VERSION=4.8.12-*
+FROM ${RUNTIME}
+ARG Z3_VERSION=*
 RUN apt-get update \
- && apt-get install -y --no-install-recommends "python3=3.11.*" "z3=${Z3_VERSION}" \
+ && apt-get install -y --no-install-recommends python3 yosys "z3=${Z3_VERSION}" \
  && rm -rf /var/lib/apt/lists/* \
  && useradd --create-home --uid 1000 sls
 COPY --from=circt /opt/circt /opt/circt
+RUN if [ -L /opt/circt/bin/circt-lec ] && ! /opt/circt/bin/circt-lec --version; then \
+      echo "error: the circt-lec from CIRCT_URL cannot start on this base, which has $(getconf GNU_LIBC_VERSION)." \
+        "Official archives need glibc 2.39: pass --build-arg RUNTIME=debian:trixie-slim" >&2; \
+      exit 1; \
+    fi
 COPY --from=build /out /usr/local/bin
 COPY docker/sls-flow /usr/local/bin
 ENV PATH=/opt/circt/bin:/usr/local/bin:/usr/bin:/bin
