@@ -77,15 +77,23 @@ impl<'p> Probe<'p> {
     /// The vectors of one word of edges, with their sums moved up or down by about `distance`.
     fn moved(&mut self, word: usize, distance: i128, budget: Budget) -> Sample {
         let mut inputs = self.edges[word].clone();
-        for lane in 0..64 {
-            let mut left = distance;
-            for _ in 0..inputs.len().min(distance.min(1 << 20) as usize * 8 + 32) {
+        let sums = self.run(&inputs, budget).0.sums;
+        // With heavy inputs, a vector at an edge may still be far from the sum where the outputs change.
+        let changes = self.known.iter().zip(self.known.iter().skip(1)).filter(|(a, b)| a.1 != b.1);
+        let changes = Vec::from_iter(changes.flat_map(|(a, b)| [*a.0, *b.0]));
+        for (lane, sum) in sums.map(|sum| reduce(sum, self.piece.modulus)).into_iter().enumerate() {
+            let gap = changes.iter().map(|change| change - sum).min_by_key(|gap| gap.abs());
+            let mut left = gap.unwrap_or(0) + if lane % 2 == 0 { distance } else { -distance };
+            for _ in 0..3 * inputs.len() {
+                if left == 0 {
+                    break;
+                }
                 let input = self.random.u32(..inputs.len() as u32) as usize;
                 let weight = self.piece.weights[input + 1];
-                let rises = (inputs[input] >> lane & 1 == 1) == (weight < 0);
-                if rises == (lane % 2 == 0) && (1..=left).contains(&weight.abs()) {
+                let change = if inputs[input] >> lane & 1 == 1 { -weight } else { weight };
+                if (left - change).abs() < left.abs() {
                     inputs[input] ^= 1 << lane;
-                    left -= weight.abs();
+                    left -= change;
                 }
             }
         }

@@ -22,6 +22,7 @@ fn every_vector_is_in_a_row() {
         let piece = Piece::new(network, &Classes::by_structure(&miter), &sum, &[], &outputs);
         let limits = Limits {
             digits: [2, NEVER][random.usize(..2)],
+            light: 2,
             lossy: 2 << random.u32(..9),
             rows: MOST_ROWS,
         };

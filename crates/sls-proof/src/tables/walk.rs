@@ -24,6 +24,8 @@ pub struct Limits {
     pub lossy: usize,
     /// So is one with more rows than this, where simulation says that it does no harm.
     pub digits: usize,
+    /// The weight of such a digit fits the range of the sum at least so many times.
+    pub light: i128,
     /// The walk fails rather than make a table with more rows.
     pub rows: usize,
 }
@@ -262,7 +264,7 @@ impl<'p> Walk<'p> {
         let candidates = split::candidates(table, piece.modulus, true);
         let is_digit = |&(node, weight): &(usize, i128)| {
             // Heavy signals are few, and simulation reaches too few of their values to judge them.
-            if weight.abs() > (self.whole.high - self.whole.low) / 12 {
+            if weight.abs() > (self.whole.high - self.whole.low) / self.limits.light {
                 return false;
             }
             let key = (node, self.unread[node], weight);
