@@ -11,7 +11,7 @@ use super::{
 use crate::{
     FanIn, Objective, Options,
     target::price,
-    walk::{Cost, Graph, Rules, Walk},
+    walk::{Cost, Gates, Graph, Rules, Walk},
 };
 use fastrand::Rng;
 use sls_network::{Network, Signal};
@@ -29,7 +29,7 @@ pub type Design = (Network, Vec<Signal>);
 /// Tables of twelve leaves have eight pages, and most offers are refuted on the first.
 const EXTENT: Extent = Extent { leaves: 12, gates: 40 };
 
-/// The steps of a walk for each gate of its window. Many short walks beat a few long ones.
+/// The steps of a walk for each gate of its window. Many short walks do better than a few long ones.
 const STEPS: u64 = 4;
 
 /// The gates from which on the work is rationed, and goes to the ANDs and ORs.
@@ -60,7 +60,16 @@ pub fn improve(design: Design, options: Options, search: Search) -> Design {
             rounds.run(design, Aim::SmallerAtThisDepth, steps / 2)
         }
         Objective::Gates if !rounds.is_worth_it(&design) => design,
-        Objective::Gates => rounds.run(design, Aim::Smaller, steps),
+        Objective::Gates if options.k == FanIn::default() => {
+            rounds.run(design, Aim::Smaller, steps)
+        }
+        Objective::Gates => {
+            // Wide gates that come too early hide the adders.
+            rounds.options.k = FanIn::default();
+            let design = rounds.run(design, Aim::Smaller, steps / 3);
+            rounds.options = options;
+            rounds.run(design, Aim::Smaller, steps - steps / 3)
+        }
         _ => rounds.run(design, Aim::Cheaper, steps),
     }
 }
@@ -132,6 +141,8 @@ impl Rounds {
         let readers = Readers::new(network, outputs);
         let timing = match aim {
             Aim::Cheaper => None,
+            // Short paths must not stand in the way of every round.
+            Aim::Smaller if self.random.u32(..10) < 3 => None,
             Aim::Smaller => Some(Timing::lenient(network, outputs, self.random.u32(..=8))),
             Aim::Shallower => Some(Timing::urgent(network, outputs)),
             Aim::SmallerAtThisDepth => {
@@ -158,7 +169,10 @@ impl Rounds {
                 && window.gates.len() >= 2
             {
                 promise.charge(&window);
-                let length = steps_per_gate * window.gates.len() as u64;
+                // A few long walks get out of the hollows that the short ones end in.
+                let is_long = aim == Aim::Smaller && self.random.u32(..10) < 2;
+                let length =
+                    steps_per_gate * window.gates.len() as u64 * if is_long { 5 } else { 1 };
                 *steps = steps.saturating_sub(length);
                 jobs.push((window, length, self.random.u64(..)));
             }
@@ -172,9 +186,10 @@ impl Rounds {
         let survey =
             (aim == Aim::Cheaper).then(|| Survey::new(network, outputs, self.options.objective));
         let results = in_parallel(&jobs, self.search, |(window, length, seed)| {
-            let cost = match &survey {
-                Some(survey) => survey.cost(network, &readers, window),
-                None => Box::new(timing.as_ref()?.cost(window, &readers)),
+            let cost = match (&survey, &timing) {
+                (Some(survey), _) => survey.cost(network, &readers, window),
+                (None, Some(timing)) => Box::new(timing.cost(window, &readers)),
+                (None, None) => Box::new(Gates),
             };
             self.walk(network, window, &*cost, *length, *seed)
         });
@@ -206,7 +221,7 @@ impl Rounds {
         let rules = Rules { reach: &reach, ..Rules::new(self.options) };
         let mut walk = Walk::new(&graph, rules, cost, seed)?;
         let before = walk.cost();
-        walk.run(steps / 2, 0.4);
+        walk.run(steps / 2, if self.options.objective == Objective::Gates { 0.6 } else { 0.4 });
         walk.run(steps / 2, 0.1);
         let (after, graph) = walk.best();
         Some((graph, after < before))

@@ -33,6 +33,20 @@ pub trait Cost {
     }
 }
 
+/// The number of gates.
+#[derive(Clone, Copy, Debug)]
+pub struct Gates;
+
+impl Cost for Gates {
+    fn of(&self, graph: &Graph) -> Option<u64> {
+        Some(graph.gates().len() as u64)
+    }
+
+    fn gate(&self) -> u64 {
+        1
+    }
+}
+
 /// What a walk must keep to, beside the function.
 #[derive(Clone, Copy, Debug)]
 pub struct Rules<'r> {
