@@ -242,7 +242,8 @@ impl<'a> Editor<'a> {
         }
     }
 
-    /// Gives `op` a string attribute, or without a text, takes an attribute away.
+    /// Gives `op` a string attribute, or without a text, takes an attribute away. An undeclared op
+    /// keeps it, since MLIR would leave a null among its properties.
     pub fn set_text(&self, op: Op<'a>, name: &str, text: Option<&[u8]>) {
         self.has_changed.set(true);
         // SAFETY: live handles, and the context copies the strings.
@@ -253,6 +254,7 @@ impl<'a> Editor<'a> {
                     lend(name),
                     mlirStringAttrGet(self.context, lend(text)),
                 ),
+                None if op.kind() == Kind::Other => {}
                 None => _ = mlirOperationRemoveAttributeByName(op.0, lend(name)),
             }
         }

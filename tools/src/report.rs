@@ -79,7 +79,7 @@ pub fn diagnostics(all: Vec<Diagnostic>, files: &[(&str, &[u8])], lines_before: 
         if diagnostic.severity == "note" && is_reworded && diagnostic.position.is_some() {
             continue;
         }
-        let better = unknown_op(&diagnostic.message).map(|op| match op.split_once('.') {
+        let better = unknown_op(&diagnostic.message).filter(|_| diagnostic.severity == "error").map(|op| match op.split_once('.') {
             Some(("sls", _)) => format!("unknown op '{op}'; the sls dialect has constant, not, buffer, and, or, maj, threshold and counter"),
             Some(_) => format!("unknown op '{op}' in custom form"),
             None => format!("unknown op '{op}'"),

@@ -51,7 +51,7 @@ fn as_gate(module: &Module) -> Option<(Operation, bool)> {
         !matches!(cell.operation, Operation::Instance { .. } | Operation::Register(_))
     };
     let has_bits = module.ports.iter().all(|port| module.widths[port.net] == 1);
-    if inputs % 2 == 0
+    if inputs.is_multiple_of(2)
         || module.ports.len() != inputs + 1
         || !has_bits
         || !module.cells.iter().all(is_plain)

@@ -6,7 +6,7 @@ use crate::{
     options::Options,
     read::{Body, blame, children, find_module, is_annotation},
 };
-use sls_dialect::{Editor, Failed, HandleSet, Kind, Op, Pass};
+use sls_dialect::{Editor, Failed, HandleSet, Kind, NewOp, Op, Pass};
 use std::sync::Arc;
 
 struct ExtractTop(Option<String>);
@@ -54,21 +54,18 @@ fn strip<'a>(editor: &Editor<'a>, module: Op<'a>) -> Result<Vec<Op<'a>>, Failed>
             Some(name.as_bytes()),
         );
     }
+    // One copy may be the source of another, so all wires are there before any use moves.
+    let mut wires = Vec::new();
     for &op in &body.hardware {
         if is_copy(op) {
-            for (result, source) in op.results().zip(body.operands(op)) {
-                editor.replace_uses(
-                    result,
-                    editor
-                        .create(op, op, sls_dialect::NewOp::Plain(Kind::HwWire), &[source])
-                        .result(),
-                );
-            }
+            let wire = |source| editor.create(op, op, NewOp::Plain(Kind::HwWire), &[source]).result();
+            wires.extend(op.results().zip(body.operands(op).into_iter().map(wire)));
             editor.erase(op);
         } else if op.attribute("inner_sym").is_some() {
             editor.set_text(op, "inner_sym", None);
         }
     }
+    wires.into_iter().for_each(|(result, wire)| editor.replace_uses(result, wire));
     body.rest.iter().for_each(|&op| editor.erase(op));
     Ok(body.hardware)
 }
