@@ -59,7 +59,7 @@ fn bad_input_gets_a_message_that_names_the_cause() {
             text + &format!("#a{i} = {}\n", step.replace('*', &format!("#a{}", i - 1)))
         })
     };
-    let cases: [(&str, Vec<u8>); 19] = [
+    let cases: [(&str, Vec<u8>); 17] = [
         ("even", VOTE.replace("%b, %c : i1, ", "%b : ").into()),
         ("type", VOTE.replace("%c : i1, out", "%c : i2, out").into()),
         ("results", VOTE.replace("maj", "counter").into()),
@@ -69,8 +69,6 @@ fn bad_input_gets_a_message_that_names_the_cause() {
         ("space", VOTE.replace("%0 = ", "%0\u{a0}= ").into()),
         ("quote", VOTE.replace("%a : i1, in", "%a “a” : i1, in").into()),
         ("dots", VOTE.replace("in %b : i1,", "...,").into()),
-        ("verilog", "// A voter\nmodule vote(input a);\nendmodule\n".into()),
-        ("aiger", b"aig 3 2 0 1 1\n6\n\x02\x02".into()),
         ("brackets", format!("\"a.b\"() {{a = {}", "[".repeat(200_000)).into()),
         ("regions", "module {\n".repeat(200_000).into()),
         ("alias-chain", aliases("[*]").into()),
@@ -96,7 +94,7 @@ fn bad_input_gets_a_message_that_names_the_cause() {
             );
             outcome.stderr
         });
-        assert!(refusals.iter().all(|message| *message == refusals[0]));
+        assert!(refusals.iter().all(|message| *message == refusals[0]), "{refusals:?}");
         writeln!(messages, "{}", refusals[0]).unwrap();
     }
     insta::assert_snapshot!(messages);
@@ -113,8 +111,12 @@ fn bad_usage_and_huge_requests_are_refused() {
         )
     };
     scratch.write("doubling", (0..60).map(doubling).collect::<String>() + "hw.module @m60() {}");
+    scratch.write("verilog", "// A voter\nmodule vote(input a);\nendmodule\n");
+    scratch.write("aiger", "aig 3 2 0 1 1\n6\n\x02\x02");
     let mut messages = String::new();
     for command in [
+        "sls-opt verilog",
+        "sls-translate --import-blif aiger",
         "sls-opt clean.mlir --sls-decompose=k=4",
         "sls-opt clean.mlir --sls-decompose=k=5,objective=depth",
         "sls-opt clean.mlir --sls-decompose=objective=area",
