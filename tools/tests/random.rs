@@ -273,6 +273,23 @@ fn damage(random: &mut Rng, original: &[u8]) -> Vec<u8> {
     bytes
 }
 
+/// `sls-lec` reads a plain file by itself, and standard input through MLIR.
+#[test]
+fn both_readers_of_plain_gates_agree() {
+    let scratch = Scratch::new();
+    let gates = scratch
+        .succeed("sls-gen threshold 7 --threshold 3 | sls-opt --sls-decompose=k=5 | tee gates");
+    let mut statuses = [0; 4];
+    for seed in seeds(400) {
+        scratch.write("damaged", damage(&mut Rng::with_seed(seed), gates.as_bytes()));
+        let [own, mlir] =
+            ["damaged", "- < damaged"].map(|file| scratch.run(&format!("sls-lec gates {file}")));
+        assert_eq!((own.status, own.stdout), (mlir.status, mlir.stdout), "seed {seed}");
+        statuses[own.status.unwrap() as usize] += 1;
+    }
+    assert!(statuses[..3].iter().all(|&count| count > 0), "{statuses:?}");
+}
+
 #[test]
 fn damaged_files_and_options_never_crash_a_tool() {
     let scratch = Scratch::new();

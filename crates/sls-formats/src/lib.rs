@@ -7,6 +7,9 @@ mod write;
 
 #[doc(hidden)]
 pub use {
-    read::{Bounds, Imported, Place, Problem, Source, Top, read_aiger, read_blif, read_yosys},
+    read::{
+        Bounds, Imported, Place, Problem, Source, Top, read_aiger, read_blif, read_plain_mlir,
+        read_yosys,
+    },
     write::{Error, Format, Narrow, export, quoted, to_mlir},
 };

@@ -20,10 +20,14 @@ use crate::{
 use anyhow::{Result, bail};
 use file::File;
 use sls_dialect::{Compiler, Diagnostic, Failed, Op, Position, Program};
-use sls_formats::{Problem, read_aiger, read_blif, to_mlir};
-use sls_netlist::{ByZero, Flat, flatten_with};
+use sls_formats::{Problem, read_aiger, read_blif, read_plain_mlir, to_mlir};
+use sls_netlist::{ByZero, Design, Flat, flatten, flatten_with};
 use sls_passes::Reading;
-use std::{path::PathBuf, time::Duration};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 /// Yosys gets this long even if a proof is to get less.
 const LEAST_TIME: Duration = Duration::from_secs(10);
@@ -59,6 +63,18 @@ pub struct Input<'c> {
     pub parameters: Vec<String>,
     source: Source<'c>,
     failure: u8,
+}
+
+/// The module in a regular file, if it is so plain that it needs no MLIR. It reports nothing.
+pub fn skim(path: &Path, top: Option<&str>, limits: Limits) -> Option<Flat> {
+    let is_mlir =
+        path != Path::new("-") && path.extension().is_none_or(|extension| extension == "mlir");
+    fs::metadata(path)
+        .ok()
+        .filter(|file| is_mlir && file.is_file() && file.len() <= limits.max_file_size as u64)?;
+    let module = read_plain_mlir(&fs::read_to_string(path).ok()?)
+        .filter(|module| top.is_none_or(|top| top == module.name))?;
+    flatten(&Design { modules: vec![module] }, 0, limits.max_wires).ok()
 }
 
 fn report_problems(problems: Vec<Problem>, severity: &'static str, files: &[File]) {

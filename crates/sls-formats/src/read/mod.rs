@@ -3,9 +3,10 @@
 mod aiger;
 mod blif;
 mod idioms;
+mod plain;
 mod yosys;
 
-pub use {aiger::read_aiger, blif::read_blif, yosys::read_yosys};
+pub use {aiger::read_aiger, blif::read_blif, plain::read_plain_mlir, yosys::read_yosys};
 
 use rustc_hash::FxHashMap;
 use sls_netlist::{Assembler, Declaration, Design, Net, Port};

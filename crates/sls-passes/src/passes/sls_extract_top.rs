@@ -58,7 +58,8 @@ fn strip<'a>(editor: &Editor<'a>, module: Op<'a>) -> Result<Vec<Op<'a>>, Failed>
     let mut wires = Vec::new();
     for &op in &body.hardware {
         if is_copy(op) {
-            let wire = |source| editor.create(op, op, NewOp::Plain(Kind::HwWire), &[source]).result();
+            let wire =
+                |source| editor.create(op, op, NewOp::Plain(Kind::HwWire), &[source]).result();
             wires.extend(op.results().zip(body.operands(op).into_iter().map(wire)));
             editor.erase(op);
         } else if op.attribute("inner_sym").is_some() {

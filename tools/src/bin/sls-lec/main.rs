@@ -10,7 +10,7 @@ use sls_proof::{Engine, Verdict};
 use sls_tools::{
     cli,
     compare::{Matching, Pair},
-    input::{Input, Language, Request, VerilogOptions},
+    input::{self, Input, Language, Request, VerilogOptions},
     limits::Limits,
     output::Output,
     progress,
@@ -151,6 +151,11 @@ fn read<'c>(
     arguments: &Arguments,
 ) -> Result<Side> {
     let Arguments { timeout, limits, .. } = *arguments;
+    if !matches!(arguments.engine, EngineName::Circt)
+        && let Some(flat) = input::skim(path, top, limits)
+    {
+        return Ok(Side { flat, lowered: Vec::new(), parameters: Vec::new() });
+    }
     let (paths, verilog) = (&[path.to_owned()][..], &arguments.verilog);
     let request = Request {
         paths,
