@@ -61,6 +61,31 @@ struct Library<'m> {
     wires_left: usize,
 }
 
+/// The signals on which an output, a latch or an instance depends.
+fn needed<'m>(model: &Model<'m>) -> FxHashSet<&'m str> {
+    let mut pending: Vec<_> = model.outputs.iter().map(|output| output.0).collect();
+    let mut tables = FxHashMap::default();
+    for (item, _) in &model.items {
+        match item {
+            Item::Table { inputs, output, .. } => {
+                tables.insert(*output, inputs);
+            }
+            Item::Latch { input, clock, .. } => {
+                pending.push(input);
+                pending.extend(clock.map(|clock| clock.0));
+            }
+            Item::Instance { pins, .. } => pending.extend(pins.iter().map(|pin| pin.1)),
+        }
+    }
+    let mut needed = FxHashSet::default();
+    while let Some(name) = pending.pop() {
+        if needed.insert(name) {
+            pending.extend(tables.get(name).copied().into_iter().flatten());
+        }
+    }
+    needed
+}
+
 /// One model on its way to a module.
 struct Body<'m> {
     built: Assembler<Place>,
@@ -101,10 +126,25 @@ impl<'m> Body<'m> {
                 place.problem("the circuit has too many wires; --max-wires raises the limit")
             })?;
         }
-        match body.open.iter().min_by_key(|entry| entry.0) {
-            Some((_, (name, place))) => Err(place.problem(format!("nothing drives '{name}'"))),
-            None => Ok(body),
+        body.tie_off(model)?;
+        Ok(body)
+    }
+
+    /// Refuses a net that matters and has no driver. Yosys leaves others behind, which become 0.
+    fn tie_off(&mut self, model: &Model) -> Result<(), Problem> {
+        if self.open.is_empty() {
+            return Ok(());
         }
+        let needed = needed(model);
+        let mut open: Vec<_> = self.open.drain().collect();
+        open.sort_unstable_by_key(|entry| entry.0);
+        for (net, (name, place)) in open {
+            if needed.contains(name) {
+                return Err(place.problem(format!("nothing drives '{name}'")));
+            }
+            self.built.drive(net, Operation::Constant(vec![false]), Vec::new());
+        }
+        Ok(())
     }
 
     fn read(&mut self, name: &'m str) -> Net {
