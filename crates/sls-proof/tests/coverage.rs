@@ -83,7 +83,6 @@ fn wide_gates_among_other_logic() {
     });
 }
 
-/// The proof is not complete here; `docs/verification.md` names cases that it misses.
 #[test]
 fn gates_decomposed_again_for_a_smaller_k() {
     for (n, k, smaller) in
