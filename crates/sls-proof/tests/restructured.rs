@@ -34,11 +34,15 @@ fn products(network: &mut Network, inputs: &[Signal], width: usize) -> Vec<Vec<S
 
 #[test]
 fn majorities_after_abc() {
-    for (k, for_depth, script) in
-        [(3, false, abc::DC2), (5, true, abc::RESYN2), (9, false, abc::DC2), (21, true, abc::DC2)]
-    {
-        let built = run(&majority(301), &[Pass::Decompose { k, for_depth, repeats: true }]);
-        let verdict = verdict(&majority(301), &abc::restructured(&built, script), Engine::Count);
+    for (n, k, for_depth, script) in [
+        (301, 3, false, abc::DC2),
+        (301, 5, true, abc::RESYN2),
+        (301, 9, false, abc::DC2),
+        (301, 21, true, abc::DC2),
+        (1001, 11, false, abc::DC2),
+    ] {
+        let built = run(&majority(n), &[Pass::Decompose { k, for_depth, repeats: true }]);
+        let verdict = verdict(&majority(n), &abc::restructured(&built, script), Engine::Count);
         assert_eq!(verdict, Verdict::Equal { method: Method::Tables }, "k = {k}");
     }
 }

@@ -33,11 +33,13 @@ use table::{Table, bit};
 use walk::{Limits, Stop};
 
 /// Exact tables can outgrow memory, and lossy ones can forget too much. The cheapest come first.
-const ATTEMPTS: [Limits; 6] = [
+const ATTEMPTS: [Limits; 8] = [
     Limits { digits: NEVER, light: 12, lossy: NEVER, rows: 1 << 12 },
     Limits { digits: 2, light: 12, lossy: 1 << 14, rows: 1 << 17 },
     Limits { digits: NEVER, light: 12, lossy: 1 << 8, rows: 1 << 16 },
     Limits { digits: 2, light: 64, lossy: 1 << 14, rows: 1 << 17 },
+    Limits { digits: 8, light: 12, lossy: 1 << 14, rows: 1 << 17 },
+    Limits { digits: 16, light: 12, lossy: 1 << 14, rows: 1 << 17 },
     Limits { digits: NEVER, light: 12, lossy: NEVER, rows: MOST_ROWS },
     Limits { digits: 1 << 9, light: 12, lossy: 1 << 18, rows: MOST_ROWS },
 ];
