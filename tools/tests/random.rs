@@ -222,7 +222,8 @@ fn no_list_of_passes_changes_the_function() {
         "--view-op-graph",
     ];
     let scratch = Scratch::new();
-    for seed in seeds(150) {
+    // At seed 9348, the optimiser finds a gate that would close a loop through `comb` ops.
+    for seed in seeds(150).chain([9348]) {
         let (file, mut random) = (format!("seed{seed}"), Rng::with_seed(seed));
         scratch.write(&file, design(seed, true));
         let passes = [(); 3].map(|()| PASSES[random.usize(..PASSES.len())]).join(" ");

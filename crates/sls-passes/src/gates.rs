@@ -6,6 +6,7 @@
 use crate::{
     budget::Budget,
     emit::{Emitter, Leaf},
+    loops::Surroundings,
     read::{Logic, blame, children, is_foreign_logic, is_register, text, width_of},
     resets::around_resets,
 };
@@ -153,6 +154,29 @@ impl<'a> Gates<'a> {
             .filter(|used| used.index == 0 && is_unset(used.op))
             .flat_map(|used| used.bits.clone())
             .collect()
+    }
+
+    /// The ops that stay, but for registers. A nested op counts as the one that holds it.
+    fn surroundings(&self) -> Surroundings {
+        let taken: HandleSet<_> = self.ops.iter().copied().collect();
+        let staying = children(self.module).filter(|&op| !taken.contains(&op) && !is_register(op));
+        let (mut numbers, mut count) = (FxHashMap::default(), 0);
+        for op in staying {
+            numbers.extend([op].into_iter().chain(op.descendants()).map(|op| (op, count)));
+            count += 1;
+        }
+        let driver = |value: Value<'a>| numbers.get(&value.definition()?).copied();
+        let links = numbers.iter().flat_map(|(op, &to)| {
+            let unread = op.operands().filter(|value| width_of(value.ty()).is_none());
+            unread.filter_map(driver).filter(move |&from| from != to).map(move |from| (from, to))
+        });
+        let readers = |used: &Use<'a>| vec![numbers.get(&used.op).copied(); used.bits.len()];
+        Surroundings {
+            count,
+            drivers: self.leaves.iter().map(|leaf| driver(leaf.0)).collect(),
+            readers: self.uses.iter().flat_map(readers).collect(),
+            links: links.collect(),
+        }
     }
 
     /// The op to blame for a node, and what to call its signal.
@@ -308,7 +332,10 @@ impl<F: Fn(&Network, &[Signal]) -> (Network, Vec<Signal>) + Send + Sync + 'stati
             let gates = Gates::read(editor.root(), self.reach, &self.budget)?;
             let (network, outputs) =
                 around_resets(&gates.network, &gates.outputs, &gates.unset_states(), &self.apply);
-            gates.replace(editor, network, outputs, &self.budget)?;
+            let old = (&gates.network, &gates.outputs[..]);
+            if !gates.surroundings().may_close_loop(old, (&network, &outputs)) {
+                gates.replace(editor, network, outputs, &self.budget)?;
+            }
         }
         Ok(String::new())
     }

@@ -9,6 +9,7 @@ mod budget;
 mod emit;
 mod gates;
 mod hierarchy;
+mod loops;
 mod options;
 mod order;
 mod passes;
