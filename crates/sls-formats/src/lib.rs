@@ -5,6 +5,9 @@
 mod read;
 mod write;
 
+/// The most inputs of a module `sls_majK` that is read back as one gate.
+const WIDEST_IDIOM: usize = 11;
+
 #[doc(hidden)]
 pub use {
     read::{

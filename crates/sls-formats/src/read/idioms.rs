@@ -4,6 +4,7 @@
 //! gate, and the clock that a format leaves unsaid. Plain wires and unused cells go too.
 
 use super::{Imported, Source, needed_first};
+use crate::WIDEST_IDIOM;
 use sls_netlist::{Cell, Design, Module, Net, Operation, flatten};
 use std::mem;
 
@@ -44,7 +45,9 @@ fn as_gate(module: &Module) -> Option<(Operation, bool)> {
     let (gate, inverts) = match module.name.as_str() {
         "buffer" if has_pins => (Operation::Buffer, false),
         "inverter" if has_pins => (Operation::Buffer, true),
-        name if name == format!("sls_maj{inputs}") && inputs <= 11 => (Operation::Maj, false),
+        name if name == format!("sls_maj{inputs}") && inputs <= WIDEST_IDIOM => {
+            (Operation::Maj, false)
+        }
         _ => return None,
     };
     let is_plain = |cell: &Cell| {

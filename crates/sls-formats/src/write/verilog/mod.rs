@@ -6,6 +6,7 @@
 mod body;
 mod identifier;
 
+use crate::WIDEST_IDIOM;
 use identifier::spell;
 use sls_netlist::{Design, Module, Operation, Port};
 use std::{
@@ -118,14 +119,26 @@ fn write_black_box(
 }
 
 /// The module that stands for the k-input gate, which a technology library can replace.
+/// Up to [`WIDEST_IDIOM`] inputs it counts in unary, so that an `x` which cannot change the vote does
+/// not reach the result in a simulator. A wider gate is a sum, which stays small and is read back as one.
 fn write_majority(k: usize, name: &str, out: &mut dyn Write) -> Result<()> {
     let inputs = || (0..k).map(|index| format!("x{index}"));
-    let width = k.ilog2() + 1;
     writeln!(out, "module {name}({}, y);", list(inputs(), ","))?;
     writeln!(out, "  input {};\n  output y;", list(inputs(), ","))?;
-    writeln!(out, "  wire [{}:0] count;", width - 1)?;
-    writeln!(out, "  assign count = {};", list(inputs(), " +"))?;
-    writeln!(out, "  assign y = count > {width}'d{};\nendmodule\n", k / 2)
+    let (half, width) = (k / 2, k.ilog2() + 1);
+    if k > WIDEST_IDIOM {
+        writeln!(out, "  wire [{}:0] count;", width - 1)?;
+        writeln!(out, "  assign count = {};", list(inputs(), " +"))?;
+        return writeln!(out, "  assign y = count > {width}'d{half};\nendmodule\n");
+    }
+    writeln!(out, "  wire [{half}:0] {};", list((0..k).map(|at| format!("count{at}")), ","))?;
+    writeln!(out, "  assign count0 = {{{half}'b0, x0}};")?;
+    for at in 1..k {
+        let before = format!("count{}", at - 1);
+        let more = format!("{{{before}[{}:0], 1'b1}} & {{{}{{x{at}}}}}", half - 1, half + 1);
+        writeln!(out, "  assign count{at} = {before} | ({more});")?;
+    }
+    writeln!(out, "  assign y = count{}[{half}];\nendmodule\n", k - 1)
 }
 
 /// Joins items, and breaks the line now and then: some tools limit its length.
