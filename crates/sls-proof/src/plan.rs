@@ -36,7 +36,7 @@ pub enum Turn {
     Aim,
     /// Binary decision diagrams.
     Diagrams,
-    /// The counting proof for gates that were decomposed twice.
+    /// The counting proof with its moves in other orders, and for gates that were decomposed twice.
     Regroup,
     /// SAT on the outputs.
     Solve,
@@ -175,15 +175,11 @@ pub fn take(
         }
         Turn::Diagrams => (Method::Diagrams, diagram::compare(miter, classes, budget)),
         Turn::Regroup => {
-            counting::match_sides(
-                miter,
-                signatures,
-                classes,
-                TACTICS[1],
-                budget.at_most(budget.left() / 2),
-            );
-            if let Finding::Equal = miter.finding(classes) {
-                return (Method::Counting, Finding::Equal);
+            for tactics in &TACTICS[1..] {
+                let share = budget.at_most(budget.left() / 2);
+                if counting::match_sides(miter, signatures, classes, tactics, share) {
+                    return (Method::Counting, Finding::Equal);
+                }
             }
             (Method::Counting, count_regrouped(miter, budget).unwrap_or(Finding::Nothing))
         }

@@ -15,7 +15,7 @@ fn is_counted(first: &Design, second: &Design) -> bool {
 }
 
 /// Runs a random flow on each design, and expects all results to be proved.
-fn prove_all(count: u64, make: impl Fn(&mut Rng) -> Design) {
+fn prove_all(seeds: impl Iterator<Item = u64>, make: impl Fn(&mut Rng) -> Design) {
     let is_proved = |&seed: &u64| {
         let mut random = Rng::with_seed(seed);
         let (original, k) =
@@ -27,24 +27,26 @@ fn prove_all(count: u64, make: impl Fn(&mut Rng) -> Design) {
         passes.truncate(if has_counter { 2 } else { 3 });
         is_counted(&original, &run(&original, &passes))
     };
-    assert_eq!((0..cases(count)).filter(|seed| !is_proved(seed)).collect::<Vec<_>>(), [0; 0]);
+    assert_eq!(seeds.filter(|seed| !is_proved(seed)).collect::<Vec<_>>(), [0; 0]);
 }
 
 #[test]
 fn majorities() {
-    prove_all(400, |random| majority(2 * random.usize(11..300) + 1));
+    prove_all(0..cases(400), |random| majority(2 * random.usize(11..300) + 1));
 }
 
 #[test]
 fn weighted_thresholds() {
-    prove_all(600, |random| {
+    // These end in searched networks whose weights are hard to guess, or whose gates lie in other cells.
+    let rare = [13287, 13758, 15786, 17561, 22234, 23566, 23722, 37459, 58258];
+    prove_all((0..cases(600)).chain(rare), |random| {
         design(random.usize(22..150), |network, inputs| vec![random_gate(random, network, inputs)])
     });
 }
 
 #[test]
 fn counters_as_outputs() {
-    prove_all(150, |random| {
+    prove_all(0..cases(150), |random| {
         design(random.usize(22..300), |network, inputs| network.counter(inputs))
     });
 }
@@ -52,7 +54,7 @@ fn counters_as_outputs() {
 /// Two layers of wide gates on overlapping inputs, with small gates before and between them.
 #[test]
 fn wide_gates_among_other_logic() {
-    prove_all(150, |random| {
+    prove_all(0..cases(150), |random| {
         design(60, |network, inputs| {
             let mut signals = inputs.to_vec();
             let mut outputs = Vec::new();

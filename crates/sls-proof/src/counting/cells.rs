@@ -69,6 +69,8 @@ impl Scratch {
 pub struct Cells<'n> {
     pub network: &'n Network,
     pub list: Vec<Cell>,
+    /// The members of all cells, rising.
+    pub gates: Vec<usize>,
     tables: Vec<u64>,
     stopped_at_gate: bool,
 }
@@ -130,8 +132,8 @@ impl<'n> Cells<'n> {
         stop: impl Fn(usize) -> bool,
         scratch: &mut Scratch,
     ) -> Self {
-        let mut cells =
-            Self { network, list: Vec::new(), tables: Vec::new(), stopped_at_gate: false };
+        let (list, gates, tables) = Default::default();
+        let mut cells = Self { network, list, gates, tables, stopped_at_gate: false };
         scratch.stamp += 1;
         let mut cone = Vec::from_iter(network.is_gate(root).then_some(root));
         let mut next = 0;
@@ -152,7 +154,7 @@ impl<'n> Cells<'n> {
         cone.sort_unstable();
 
         let mut by_leaves = FxHashMap::default();
-        for gate in cone {
+        for &gate in &cone {
             let reading = Reading::of(network, gate);
             let table = cells.tables.len();
             let key =
@@ -181,7 +183,7 @@ impl<'n> Cells<'n> {
             cells.list[cell as usize].members.push((gate, table));
             scratch.places[gate] = Place { stamp: scratch.stamp, cell, table: table as u32 };
         }
-        cells
+        Self { gates: cone, ..cells }
     }
 
     /// About the steps that finding these cells took.

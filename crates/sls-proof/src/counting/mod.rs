@@ -39,10 +39,13 @@ pub enum Reach {
     Inputs,
 }
 
-/// The orders in which to try moves. The first suits networks as the constructions make them, and
-/// the second those whose gates were decomposed again and then merged.
-pub const TACTICS: [&[Tactic]; 2] =
-    [&[Tactic::Whole, Tactic::Peel, Tactic::Join], &[Tactic::Join, Tactic::Peel, Tactic::Whole]];
+/// The orders in which to try moves. The first suits networks as the constructions make them, the
+/// second those whose gates were decomposed again and then merged, and the third some searched endings.
+pub const TACTICS: [&[Tactic]; 3] = [
+    &[Tactic::Whole, Tactic::Peel, Tactic::Join, Tactic::Cut],
+    &[Tactic::Join, Tactic::Peel, Tactic::Whole],
+    &[Tactic::Cut, Tactic::Whole, Tactic::Peel, Tactic::Join],
+];
 
 /// Whether one side is a single gate, and counting shows the other to be the same. That needs neither
 /// simulation nor matching, which would take as long again.

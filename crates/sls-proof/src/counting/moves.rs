@@ -22,6 +22,9 @@ pub enum Tactic {
     Join,
     /// Only the cell's last gates, as a block that reads the outputs of the others.
     Peel,
+    /// One gate with the latest of those below it, whatever their cells, as one threshold. A searched
+    /// ending is like that.
+    Cut,
 }
 
 impl Tactic {
@@ -29,7 +32,7 @@ impl Tactic {
     pub fn effort(self) -> usize {
         match self {
             Self::Whole | Self::Peel => 5,
-            Self::Join => 50,
+            Self::Join | Self::Cut => 50,
         }
     }
 }
@@ -140,6 +143,7 @@ impl Position<'_> {
             Tactic::Whole => self.whole(),
             Tactic::Join => self.join(),
             Tactic::Peel => self.peel(),
+            Tactic::Cut => self.cut(),
         }
     }
 
@@ -221,6 +225,39 @@ impl Position<'_> {
                 Err(others) => moves.extend(others.into_iter().next()),
             }
         }
+        moves
+    }
+
+    /// The most gates are best.
+    fn cut(&self) -> Vec<Move> {
+        const MOST_GATES: usize = 40;
+        let members = self.cell().members.iter().map(|member| member.0);
+        let mut leaves = BTreeSet::from_iter(members.filter(|&gate| self.sum.weight(gate) != 0));
+        let (mut gates, mut moves, mut reconverges) = (Vec::new(), Vec::new(), false);
+        while (leaves.len() == 1 || !gates.is_empty())
+            && gates.len() < MOST_GATES
+            && leaves.len() <= 3 * MOST_LEAVES
+            && let Some(gate) =
+                leaves.pop_last().filter(|gate| self.cells.gates.binary_search(gate).is_ok())
+        {
+            gates.insert(0, gate);
+            self.cells
+                .terms_of(gate)
+                .into_iter()
+                .for_each(|term| reconverges |= !leaves.insert(term.0));
+            if reconverges && leaves.len() <= MOST_LEAVES {
+                match self.through_gates(
+                    gates.clone(),
+                    leaves.iter().copied().collect(),
+                    None,
+                    self.end,
+                ) {
+                    Ok(exact) => return vec![exact],
+                    Err(others) => moves.extend(others.into_iter().next()),
+                }
+            }
+        }
+        moves.reverse();
         moves
     }
 
