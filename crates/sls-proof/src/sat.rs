@@ -112,6 +112,15 @@ impl<'n> Solver<'n> {
             .collect()))
     }
 
+    /// Takes it as proved that `signals` are never all true, if questions have depended on each.
+    pub fn forbid(&mut self, classes: &Classes, signals: &[Signal]) -> bool {
+        let negated = signals.iter().map(|&signal| {
+            let class = classes.find(signal);
+            Some(literal(*self.encoded.get(&class.node())? ^ !class.is_inverted()))
+        });
+        negated.collect::<Option<Vec<_>>>().map(|clause| self.solver.add_clause(clause)).is_some()
+    }
+
     /// The input vector of the last answer, with `free` for the inputs that play no part in it.
     pub fn inputs(&self, mut free: impl FnMut() -> bool) -> Vec<bool> {
         let known = |node| {

@@ -39,7 +39,10 @@ fn majorities_after_abc() {
         (301, 5, true, abc::RESYN2),
         (301, 9, false, abc::DC2),
         (301, 21, true, abc::DC2),
+        (301, 51, false, abc::RESYN2),
+        (301, 101, true, abc::DC2),
         (1001, 11, false, abc::DC2),
+        (1001, 21, true, abc::DC2),
     ] {
         let built = run(&majority(n), &[Pass::Decompose { k, for_depth, repeats: true }]);
         let verdict = verdict(&majority(n), &abc::restructured(&built, script), Engine::Count);

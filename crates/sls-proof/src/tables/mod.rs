@@ -2,11 +2,15 @@
 //!
 //! One weighted sum is carried forwards through each side, which gives a table of the outputs against
 //! the sum. If the two tables agree wherever their sums overlap, the outputs are equal. Soundness rests
-//! on [`piece`], [`table`], the bookkeeping of [`walk`], and [`clashes`]. The sum is a guess, from
-//! [`guess`], and so is every choice in [`split`] and [`strike`].
+//! on [`piece`], [`table`], [`walk`], [`leap`], [`clashes`] and what [`strike`] tells SAT. The sum is a
+//! guess, from [`guess`], and so is every choice in [`course`].
 
+mod blame;
+mod block;
+mod course;
 mod direct;
 mod guess;
+mod leap;
 mod piece;
 mod polarity;
 mod probe;
@@ -24,26 +28,38 @@ use crate::{
     miter::Miter,
     search::{Lead, Signatures},
 };
+use course::{Limits, NEVER};
 use guess::{Guesser, Task};
 use piece::Piece;
 use rustc_hash::FxHashMap;
 use sls_network::{Network, Signal};
 pub use table::MOST_ROWS;
 use table::{Table, bit};
-use walk::{Limits, Stop};
+use walk::Stop;
+
+const EXACT: Limits = Limits {
+    lossy: NEVER,
+    digits: NEVER,
+    shrunk: NEVER,
+    light: 12,
+    leap: NEVER,
+    rows: MOST_ROWS,
+    retries: 0,
+};
+const DIGITS: Limits = Limits { digits: 2, lossy: 1 << 14, rows: 1 << 17, ..EXACT };
+const LEAPS: Limits = Limits { leap: 32, retries: 3, ..DIGITS };
 
 /// Exact tables can outgrow memory, and lossy ones can forget too much. The cheapest come first.
 const ATTEMPTS: [Limits; 8] = [
-    Limits { digits: NEVER, light: 12, lossy: NEVER, rows: 1 << 12 },
-    Limits { digits: 2, light: 12, lossy: 1 << 14, rows: 1 << 17 },
-    Limits { digits: NEVER, light: 12, lossy: 1 << 8, rows: 1 << 16 },
-    Limits { digits: 2, light: 64, lossy: 1 << 14, rows: 1 << 17 },
-    Limits { digits: 8, light: 12, lossy: 1 << 14, rows: 1 << 17 },
-    Limits { digits: 16, light: 12, lossy: 1 << 14, rows: 1 << 17 },
-    Limits { digits: NEVER, light: 12, lossy: NEVER, rows: MOST_ROWS },
-    Limits { digits: 1 << 9, light: 12, lossy: 1 << 18, rows: MOST_ROWS },
+    Limits { rows: 1 << 12, ..EXACT },
+    Limits { digits: 8, rows: 1 << 14, ..DIGITS },
+    LEAPS,
+    Limits { digits: 64, shrunk: 4, ..LEAPS },
+    Limits { digits: NEVER, shrunk: 3, light: 48, ..LEAPS },
+    Limits { lossy: 1 << 8, rows: 1 << 16, ..EXACT },
+    EXACT,
+    Limits { digits: 1 << 9, lossy: 1 << 18, ..EXACT },
 ];
-const NEVER: usize = usize::MAX;
 
 /// A weight for each of some nodes, by rising node.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -83,8 +99,8 @@ pub struct Tables {
 /// A table, and the signals in it that are the given ones and then the outputs.
 type Outcome = (Table, Vec<Signal>);
 
-/// The number of attempts on one side, and its latest outcome.
-type Progress = (usize, Option<Outcome>);
+/// Which attempts on one side are over, and its latest outcome.
+type Progress = ([bool; ATTEMPTS.len()], Option<Outcome>);
 
 impl Tables {
     /// Joins the pairs that tables prove equal.
@@ -121,14 +137,18 @@ impl Tables {
         };
         let progress = self.progress.entry(task.clone()).or_insert_with(|| {
             [0, 1].map(|side| match direct::table(network, classes, task, &outputs(side)) {
-                Some(table) => (ATTEMPTS.len(), Some((table, outputs(side)))),
-                None => (0, None),
+                Some(table) => ([true; _], Some((table, outputs(side)))),
+                None => ([false; _], None),
             })
         });
         let mut pieces = [None, None];
         for (attempt, limits) in ATTEMPTS.into_iter().enumerate() {
-            for (side, (attempts, outcome)) in progress.iter_mut().enumerate() {
-                if *attempts > attempt {
+            // A hopeless attempt must leave steps for the others. The first takes linear time.
+            let is_alone =
+                attempt == 0 || progress.iter().all(|side| !side.0[attempt + 1..].contains(&false));
+            let budget = budget.at_most(budget.left() / if is_alone { 1 } else { 2 });
+            for (side, (is_over, outcome)) in progress.iter_mut().enumerate() {
+                if is_over[attempt] || budget.is_spent() {
                     continue;
                 }
                 let piece = pieces[side].get_or_insert_with(|| {
@@ -136,33 +156,33 @@ impl Tables {
                 });
                 budget.charge(30 * piece.network.wire_count());
                 let mut own = Vec::new();
-                let result = walk::walk(piece, limits, &mut own, budget);
+                // There is nothing to gain once the outputs follow from the sum.
+                let is_good = |table: &Table| {
+                    let own = (table, &piece.outputs[..]);
+                    clashes([own, own], given, modulus).iter().all(Option::is_none)
+                };
+                let result = course::walk(piece, limits, is_good, &mut own, budget);
                 let outside = |input: Signal| {
                     Signal::of(piece.leaves[input.node() - 1]) ^ input.is_inverted()
                 };
                 leads.extend(
                     own.into_iter().map(|lead| on_inputs(network, lead.into_iter().map(outside))),
                 );
-                *attempts += usize::from(!matches!(result, Err(Stop::OutOfSteps)));
+                is_over[attempt] = !matches!(result, Err(Stop::OutOfSteps));
                 match result {
                     Ok(table) => {
-                        let new = &*outcome.insert((table, piece.outputs.clone()));
-                        // There is nothing to gain once the outputs follow from the sum, or once
-                        // exact tables have fitted.
-                        let is_exact = limits.lossy == NEVER;
-                        if is_exact
-                            || clashes([new, new], given, modulus).iter().all(Option::is_none)
-                        {
-                            *attempts = ATTEMPTS.len();
+                        if limits.lossy == NEVER || is_good(&table) {
+                            is_over.fill(true);
                         }
+                        *outcome = Some((table, piece.outputs.clone()));
                     }
                     Err(Stop::TooLarge) => self.ran_out_of_memory |= limits.rows == MOST_ROWS,
-                    Err(Stop::OutOfSteps) => return,
+                    Err(Stop::OutOfSteps) => {}
                 }
             }
             if let [(_, Some(ours)), (_, Some(theirs))] = progress {
-                for (pair, clash) in task.pairs.iter().zip(clashes([ours, theirs], given, modulus))
-                {
+                let sides = [ours, theirs].map(|(table, signals)| (&*table, &signals[..]));
+                for (pair, clash) in task.pairs.iter().zip(clashes(sides, given, modulus)) {
                     match clash {
                         None => classes.join(pair[0], pair[1]),
                         Some(sum) => leads.push(on_inputs(network, task.sum.reaching(sum))),
@@ -178,7 +198,11 @@ impl Tables {
 
 /// For each output after the first `given`, which are the same signals on both sides, a sum at which
 /// its values may differ, if there is one.
-fn clashes(sides: [&Outcome; 2], given: usize, modulus: Option<i128>) -> Vec<Option<i128>> {
+fn clashes(
+    sides: [(&Table, &[Signal]); 2],
+    given: usize,
+    modulus: Option<i128>,
+) -> Vec<Option<i128>> {
     let value = |side: usize, row, output: usize| {
         let signal = sides[side].1[output];
         bit(&sides[side].0.columns[&signal.node()], row) != signal.is_inverted()

@@ -121,7 +121,7 @@ impl<'p> Probe<'p> {
     pub fn is_digit(
         &mut self,
         (node, weight): (usize, i128),
-        first: impl Iterator<Item = usize> + Clone,
+        first: &[usize],
         readers: &[Vec<usize>],
         budget: Budget,
     ) -> bool {
@@ -137,7 +137,7 @@ impl<'p> Probe<'p> {
             let before = values[node];
             let mut changed = vec![(node, before)];
             values[node] = !before;
-            let mut pending: BinaryHeap<_> = first.clone().map(Reverse).collect();
+            let mut pending: BinaryHeap<_> = first.iter().copied().map(Reverse).collect();
             let mut last = 0;
             while let Some(Reverse(gate)) = pending.pop() {
                 if std::mem::replace(&mut last, gate) == gate {

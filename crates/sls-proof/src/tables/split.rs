@@ -66,6 +66,11 @@ pub fn candidates(table: &Table, modulus: Option<i128>, is_lossy: bool) -> Vec<(
     fitting.into_iter().rev().map(|(_, node, weight)| (node, weight)).collect()
 }
 
+/// How far apart the sums of rows with the same values are in a tidy table, at most.
+pub fn blur(table: &Table) -> i128 {
+    groups(table).iter().map(|group| group.width).max().unwrap_or(0)
+}
+
 fn groups(table: &Table) -> Vec<Group> {
     let mut hashes = vec![0; table.len()];
     for (&node, column) in &table.columns {

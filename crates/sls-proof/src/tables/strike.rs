@@ -4,6 +4,7 @@
 //! simulation never shows such a row, SAT is asked about it, and only a refuted row is struck out.
 
 use super::{
+    leap::{Ends, Leap},
     piece::Piece,
     table::{Table, bit},
 };
@@ -21,6 +22,9 @@ const WORDS: usize = 32;
 /// Asking about a table ends after so many rows that were not refuted.
 const MOST_MISSES: usize = 4;
 const MOST_PAIRED: usize = 64;
+const MOST_LANDINGS: usize = 32;
+/// The most rows times columns of a table whose split is remembered.
+const MOST_REMEMBERED: usize = 1024;
 const STEPS_A_QUESTION: u64 = 500_000;
 
 pub struct Striker<'p> {
@@ -28,6 +32,8 @@ pub struct Striker<'p> {
     solver: Solver<'p>,
     classes: Classes,
     simulations: Vec<Simulation>,
+    /// Sets of signals that are never all true, of which the solver has not been told.
+    forgotten: Vec<Vec<Signal>>,
 }
 
 impl<'p> Striker<'p> {
@@ -49,6 +55,7 @@ impl<'p> Striker<'p> {
             solver: Solver::plain(network),
             classes: Classes::apart(network),
             simulations: (0..WORDS).map(simulate).collect(),
+            forgotten: Vec::new(),
         }
     }
 
@@ -101,17 +108,94 @@ impl<'p> Striker<'p> {
             let value = |node, lane: usize| simulation.value(Signal::of(node)) >> lane & 1 == 1;
             seen.extend((0..64).map(|lane| hash(&|node| value(node, lane))));
         }
+        // For each set of values that stays, the sums that are known to occur with it.
+        let mut real: FxHashMap<u64, Vec<i128>> = FxHashMap::default();
+        for &row in &rows {
+            if is_left(table, row) && seen.contains(&hash(&|node| bit(&table.columns[&node], row)))
+            {
+                real.entry(keys[row]).or_default().push(table.sums[row].low);
+            }
+        }
         let mut misses = 0;
         for row in rows {
             let value = |node| bit(&table.columns[&node], row);
+            let (real, low) = (real.entry(keys[row]).or_default(), table.sums[row].low);
             if misses >= MOST_MISSES || budget.spend(2 * entries.len()).is_none() {
                 break;
-            } else if is_left(table, row) && seen.insert(hash(&value)) {
+            } else if is_left(table, row) && !real.contains(&low) && seen.insert(hash(&value)) {
                 let signals = entries.iter().map(|&node| Signal::of(node) ^ !value(node));
                 let signals: Vec<_> = signals.collect();
-                misses += self.ask(table, &signals, leads, budget);
+                if self.ask(table, &signals, leads, budget) > 0 {
+                    misses += usize::from(!real.is_empty());
+                    real.push(low);
+                }
             }
         }
+    }
+
+    /// The table of a leap, without the [`suspects`] that are refuted.
+    pub fn land<'l>(
+        &mut self,
+        leap: &mut Leap<'l>,
+        wanted: &[usize],
+        blur: i128,
+        budget: Budget<'l>,
+    ) -> Option<Table> {
+        let before = budget.left();
+        let (mut table, mut cases) = leap.land(wanted)?;
+        let effort = 16 * (before - budget.left()) + 4 * STEPS_A_QUESTION;
+        let (mut misses, mut real) = (0, FxHashSet::default());
+        for _ in 0..MOST_LANDINGS {
+            let mut struck: Vec<Vec<Signal>> = Vec::new();
+            for pair in suspects(&cases, blur) {
+                for rows in pair {
+                    let signals = leap.signals(rows);
+                    let is_part = |never: &Vec<_>| never.iter().all(|own| signals.contains(own));
+                    if misses < MOST_MISSES && !real.contains(rows) && !struck.iter().any(is_part) {
+                        match self.can_hold(&signals, budget) {
+                            Some(Err(never)) => struck.push(never),
+                            _ => _ = real.insert(rows.clone()),
+                        }
+                    }
+                }
+                misses += usize::from(pair.iter().all(|&rows| real.contains(rows)));
+            }
+            if struck.is_empty() {
+                break;
+            }
+            leap.allow(budget.at_most(effort));
+            struck.iter().for_each(|never| leap.strike(never));
+            let Some(next) = leap.land(wanted) else { break };
+            (table, cases) = next;
+        }
+        Some(table)
+    }
+
+    /// Notes the values that a table rules out, and that splitting `node` off would let in.
+    pub fn remember(&mut self, table: &Table, node: usize, budget: Budget) {
+        if table.len() * table.columns.len() <= MOST_REMEMBERED {
+            budget.charge(10 * table.len() + table.len().pow(2));
+            for row in 0..table.len() {
+                let flipped =
+                    Vec::from_iter(table.signals(row).map(|own| own ^ (own.node() == node)));
+                if !(0..table.len()).any(|row| table.holds(&flipped, row)) {
+                    self.forgotten.push(flipped);
+                }
+            }
+        }
+    }
+
+    /// Asks SAT. If that is too hard, it is told what splits forgot, and asked again.
+    fn can_hold(&mut self, signals: &[Signal], budget: Budget) -> Option<Result<(), Vec<Signal>>> {
+        let Self { solver, classes, forgotten, .. } = self;
+        solver.prepare(classes, signals, budget);
+        solver.can_hold(classes, signals, budget.at_most(STEPS_A_QUESTION)).or_else(|| {
+            let before = forgotten.len();
+            budget.charge(10 * before);
+            forgotten.retain(|never| !solver.forbid(classes, never));
+            (forgotten.len() < before).then_some(())?;
+            solver.can_hold(classes, signals, budget.at_most(STEPS_A_QUESTION))
+        })
     }
 
     /// Strikes the rows in which `signals` are all true, if they cannot be. Else it counts a miss.
@@ -122,8 +206,7 @@ impl<'p> Striker<'p> {
         leads: &mut Vec<Lead>,
         budget: Budget,
     ) -> usize {
-        self.solver.prepare(&self.classes, signals, budget);
-        match self.solver.can_hold(&self.classes, signals, budget.at_most(STEPS_A_QUESTION)) {
+        match self.can_hold(signals, budget) {
             Some(Err(never)) => {
                 budget.charge(2 * table.len());
                 table.strike(&never);
@@ -137,4 +220,13 @@ impl<'p> Striker<'p> {
         }
         1
     }
+}
+
+/// Pairs of choices of rows of which one may well not occur: the ends of a sum that is blurred by more
+/// than `blur`, and those of the whole table, where a block overflows.
+fn suspects(cases: &[Ends], blur: i128) -> impl Iterator<Item = [&Vec<u32>; 2]> {
+    let least = cases.iter().map(|ends| &ends[0]).min();
+    let whole = least.zip(cases.iter().map(|ends| &ends[1]).max()).map(Into::into);
+    let blurred = cases.iter().filter(move |[low, high]| high.0 - low.0 > blur);
+    whole.into_iter().chain(blurred.map(Ends::each_ref)).map(|pair| pair.map(|end| &end.1))
 }

@@ -106,6 +106,11 @@ impl Table {
         Self::free(node, weight)
     }
 
+    /// The signals that are true in a row.
+    pub fn signals(&self, row: usize) -> impl Iterator<Item = Signal> {
+        self.columns.iter().map(move |(&node, column)| Signal::of(node) ^ !bit(column, row))
+    }
+
     /// Whether all of `signals` are true in a row.
     pub fn holds(&self, signals: &[Signal], row: usize) -> bool {
         signals.iter().all(|signal| bit(&self.columns[&signal.node()], row) != signal.is_inverted())
@@ -171,7 +176,7 @@ impl Table {
 }
 
 /// Joins the intervals, by rising start, that are at most `gap` apart.
-fn close_gaps(intervals: &mut Vec<Interval>, gap: i128) {
+pub fn close_gaps(intervals: &mut Vec<Interval>, gap: i128) {
     intervals.dedup_by(|later, kept| {
         let is_near = later.low - kept.high <= gap;
         *kept = if is_near { kept.hull(*later) } else { *kept };

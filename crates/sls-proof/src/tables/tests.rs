@@ -7,7 +7,7 @@ use crate::{
 };
 use fastrand::Rng;
 
-/// The sum is right for some cases and arbitrary for others, and the limits force lossy splits.
+/// The sum is right for some cases and arbitrary for others, and the limits force lossy splits and leaps.
 #[test]
 fn every_vector_is_in_a_row() {
     for (miter, seed) in mutants(500).zip(0..) {
@@ -22,12 +22,17 @@ fn every_vector_is_in_a_row() {
         let piece = Piece::new(network, &Classes::by_structure(&miter), &sum, &[], &outputs);
         let limits = Limits {
             digits: [2, NEVER][random.usize(..2)],
+            shrunk: [3, NEVER][random.usize(..2)],
             light: 2,
             lossy: 2 << random.u32(..9),
+            leap: [2, 8, NEVER][random.usize(..3)],
             rows: MOST_ROWS,
+            retries: random.usize(..2),
         };
+        let clock = Clock::new(None);
         let table =
-            walk::walk(&piece, limits, &mut Vec::new(), Clock::new(None).budget(u64::MAX)).unwrap();
+            course::walk(&piece, limits, |_| false, &mut Vec::new(), clock.budget(u64::MAX));
+        let table = table.unwrap();
 
         for (words, lane) in
             all_vectors(network).iter().flat_map(|words| (0..64).map(move |lane| (words, lane)))

@@ -1,34 +1,25 @@
 //! Carrying a weighted sum forwards through a piece of logic, in tables that merge and split.
 //!
-//! Each node that still has a reader is in one table, or is known to be constant. The next gate is
-//! always the one whose operands' tables have the smallest product.
+//! Each node that still has a reader is in one table, or is known to be constant.
 
 use super::{
+    blame::Blame,
+    block::Block,
+    course::{self, Limits, NEVER, Splitter},
+    leap::Leap,
     piece::Piece,
-    probe::Probe,
     split,
     strike::Striker,
     table::{MOST_ROWS, Table},
 };
 use crate::{budget::Budget, interval::Interval, search::Lead};
-use rustc_hash::FxHashSet;
-use std::{cmp::Reverse, collections::BinaryHeap};
+use std::{
+    cmp::Reverse,
+    collections::{BTreeMap, BinaryHeap},
+};
 
 /// The most bits in the columns of one table.
 const MOST_BITS: usize = 1 << 30;
-
-/// How large tables may grow.
-#[derive(Clone, Copy, Debug)]
-pub struct Limits {
-    /// A table with more rows is split even if that forgets which values occur together.
-    pub lossy: usize,
-    /// So is one with more rows than this, where simulation says that it does no harm.
-    pub digits: usize,
-    /// The weight of such a digit fits the range of the sum at least so many times.
-    pub light: i128,
-    /// The walk fails rather than make a table with more rows.
-    pub rows: usize,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
@@ -36,11 +27,13 @@ pub enum Stop {
     OutOfSteps,
 }
 
-struct Walk<'p> {
-    piece: &'p Piece,
-    limits: Limits,
-    leads: &'p mut Vec<Lead>,
-    budget: Budget<'p>,
+pub struct Walk<'p> {
+    pub piece: &'p Piece,
+    pub budget: Budget<'p>,
+    /// Vectors of the piece that may show a fault.
+    pub leads: Vec<Lead>,
+    pub splitter: Splitter<'p>,
+    most_rows: usize,
     /// Each table, with its range, at the place of one of its nodes.
     tables: Vec<Option<(Table, Interval)>>,
     /// The part of the sum that no node tells anything about.
@@ -48,11 +41,11 @@ struct Walk<'p> {
     /// The range of all that is outside the table in hand: other tables, and terms yet to come.
     rest: Interval,
     /// The range of the whole sum.
-    whole: Interval,
+    pub whole: Interval,
     places: Vec<usize>,
     constants: Vec<Option<bool>>,
     is_done: Vec<bool>,
-    readers: Vec<Vec<usize>>,
+    pub readers: Vec<Vec<usize>>,
     /// For each node, its readers that are not done. An output has one more.
     unread: Vec<usize>,
     /// For each gate, its operands that are not done.
@@ -60,46 +53,15 @@ struct Walk<'p> {
     ready: BinaryHeap<Reverse<(usize, usize)>>,
     /// Exact tables need none.
     striker: Option<Striker<'p>>,
-    probe: Option<Probe<'p>>,
-    /// The splits that were probed: the node, its readers that were left, and the weight.
-    probed: FxHashSet<(usize, usize, i128)>,
-}
-
-/// The table of the piece's outputs against its sum. `leads` gains vectors of the piece.
-pub fn walk(
-    piece: &Piece,
-    limits: Limits,
-    leads: &mut Vec<Lead>,
-    budget: Budget,
-) -> Result<Table, Stop> {
-    let mut walk = Walk::new(piece, limits, leads, budget);
-    while let Some(Reverse((rows, gate))) = walk.ready.pop() {
-        budget.spend(10).ok_or(Stop::OutOfSteps)?;
-        if !walk.is_done[gate] {
-            match walk.rows_for(gate) {
-                now if now > rows => walk.ready.push(Reverse((now, gate))),
-                _ => walk.step(gate)?,
-            }
-        }
-    }
-    let places: Vec<_> = (0..walk.tables.len()).filter(|&at| walk.tables[at].is_some()).collect();
-    let slack = std::mem::replace(&mut walk.slack, Table::empty());
-    walk.limits.rows = MOST_ROWS;
-    let mut table = walk.merge(slack, &places)?;
-    for output in piece.outputs.iter().map(|output| output.node()) {
-        if let Some(value) = walk.constants[output] {
-            table
-                .columns
-                .insert(output, vec![u64::MAX * u64::from(value); table.len().div_ceil(64)]);
-        }
-    }
-    walk.clip(&mut table, Interval::point(0));
-    table.tidy(piece.modulus);
-    Ok(table)
 }
 
 impl<'p> Walk<'p> {
-    fn new(piece: &'p Piece, limits: Limits, leads: &'p mut Vec<Lead>, budget: Budget<'p>) -> Self {
+    pub fn new(
+        piece: &'p Piece,
+        limits: Limits,
+        splitter: Splitter<'p>,
+        budget: Budget<'p>,
+    ) -> Self {
         let (network, count) = (&piece.network, piece.network.node_count());
         let mut readers = vec![Vec::new(); count];
         for gate in 0..count {
@@ -112,9 +74,10 @@ impl<'p> Walk<'p> {
         let whole = terms.fold(constant, Interval::plus);
         let mut walk = Self {
             piece,
-            limits,
-            leads,
             budget,
+            leads: Vec::new(),
+            splitter,
+            most_rows: limits.rows.min(MOST_ROWS),
             tables: (0..count).map(|_| None).collect(),
             slack: Table { sums: vec![constant], ..Table::empty() },
             rest: whole,
@@ -126,9 +89,7 @@ impl<'p> Walk<'p> {
             unread,
             missing: (0..count).map(|gate| network.operands(gate).len()).collect(),
             ready: BinaryHeap::new(),
-            striker: (limits.lossy < usize::MAX).then(|| Striker::new(piece, budget)),
-            probe: (limits.digits < limits.lossy).then(|| Probe::new(piece, budget)),
-            probed: FxHashSet::default(),
+            striker: (limits.lossy < NEVER).then(|| Striker::new(piece, budget)),
         };
         walk.constants[0] = Some(false);
         for node in (0..count).filter(|&node| !network.is_gate(node)) {
@@ -144,11 +105,40 @@ impl<'p> Walk<'p> {
         walk
     }
 
+    pub fn is_done(&self, node: usize) -> bool {
+        self.is_done[node]
+    }
+
+    pub fn is_ready(&self, gate: usize) -> bool {
+        !self.is_done[gate] && self.missing[gate] == 0
+    }
+
+    pub fn unread(&self, node: usize) -> usize {
+        self.unread[node]
+    }
+
+    pub fn readers_left(&self, node: usize) -> impl Iterator<Item = usize> {
+        self.readers[node].iter().copied().filter(|&gate| !self.is_done[gate])
+    }
+
+    pub fn varying_operands(&self, gate: usize) -> impl Iterator<Item = usize> {
+        let operands = self.piece.network.operands(gate).iter().map(|operand| operand.node());
+        operands.filter(|&node| self.constants[node].is_none())
+    }
+
+    /// The place of the table that holds a node, if one does.
+    pub fn place_of(&self, node: usize) -> Option<usize> {
+        let is_held = self.is_done[node] && self.unread[node] > 0 && self.constants[node].is_none();
+        is_held.then_some(self.places[node])
+    }
+
+    pub fn table_at(&self, place: usize) -> &Table {
+        &self.tables[place].as_ref().expect("a table is at this place").0
+    }
+
     /// The places of the tables that hold a gate's operands.
     fn places_for(&self, gate: usize) -> Vec<usize> {
-        let operands = self.piece.network.operands(gate).iter().map(|operand| operand.node());
-        let varying = operands.filter(|&node| self.constants[node].is_none());
-        let mut places: Vec<_> = varying.map(|node| self.places[node]).collect();
+        let mut places = Vec::from_iter(self.varying_operands(gate).map(|node| self.places[node]));
         places.sort_unstable();
         places.dedup();
         places
@@ -159,10 +149,24 @@ impl<'p> Walk<'p> {
         tables.fold(1, |rows, (table, _)| rows.saturating_mul(table.len()))
     }
 
+    /// The gate whose operands' tables have the smallest product, after that product.
+    pub fn cheapest(&mut self) -> Result<Option<(usize, usize)>, Stop> {
+        while let Some(&Reverse((rows, gate))) = self.ready.peek() {
+            self.budget.spend(10).ok_or(Stop::OutOfSteps)?;
+            let now = (!self.is_done[gate]).then(|| self.rows_for(gate));
+            if now.is_some_and(|now| now <= rows) {
+                return Ok(now.zip(Some(gate)));
+            }
+            self.ready.pop();
+            self.ready.extend(now.map(|now| Reverse((now, gate))));
+        }
+        Ok(None)
+    }
+
     fn offer_readers(&mut self, node: usize) {
         self.budget.charge(10 * self.readers[node].len());
         for &gate in &self.readers[node] {
-            if self.missing[gate] == 0 && !self.is_done[gate] {
+            if self.is_ready(gate) {
                 self.ready.push(Reverse((self.rows_for(gate), gate)));
             }
         }
@@ -173,6 +177,33 @@ impl<'p> Walk<'p> {
         self.is_done[node] = true;
         self.rest = self.rest.without(Interval::between(0, self.piece.weights[node]));
         self.readers[node].iter().for_each(|&reader| self.missing[reader] -= 1);
+    }
+
+    /// The same for a gate, which also has read its operands.
+    fn finish_gate(&mut self, table: &mut Table, gate: usize) {
+        let weight = self.piece.weights[gate];
+        if weight != 0 {
+            table.weigh(gate, weight);
+            self.tell(|blame| blame.weigh(gate, weight));
+        }
+        self.finish(gate);
+        self.piece
+            .network
+            .operands(gate)
+            .iter()
+            .for_each(|operand| self.unread[operand.node()] -= 1);
+    }
+
+    fn tell(&mut self, note: impl FnMut(&mut Blame)) {
+        self.splitter.blame.iter_mut().for_each(note);
+    }
+
+    /// Takes a table in hand.
+    fn take(&mut self, place: usize) -> Table {
+        let (table, range) = self.tables[place].take().expect("a table is at this place");
+        self.rest = self.rest.without(range);
+        self.tell(|blame| blame.take(place));
+        table
     }
 
     /// Puts a table among the others.
@@ -195,11 +226,10 @@ impl<'p> Walk<'p> {
 
     fn merge(&mut self, mut product: Table, places: &[usize]) -> Result<Table, Stop> {
         for &place in places {
-            let (table, range) = self.tables[place].take().expect("a table is at this place");
-            self.rest = self.rest.without(range);
+            let table = self.take(place);
             let rows = product.len() * table.len();
             let bits = rows * (product.columns.len() + table.columns.len());
-            if rows > self.limits.rows.min(MOST_ROWS) || bits > MOST_BITS {
+            if rows > self.most_rows || bits > MOST_BITS {
                 return Err(Stop::TooLarge);
             }
             self.budget.spend(50 + 2 * rows + bits / 6).ok_or(Stop::OutOfSteps)?;
@@ -217,24 +247,64 @@ impl<'p> Walk<'p> {
         }
     }
 
-    fn step(&mut self, gate: usize) -> Result<(), Stop> {
-        let (piece, budget) = (self.piece, self.budget);
+    /// Merges the tables that a ready gate reads, and evaluates it.
+    pub fn step(&mut self, gate: usize) -> Result<(), Stop> {
         let mut table = self.merge(Table::empty(), &self.places_for(gate))?;
         let entries: Vec<_> = table.columns.keys().copied().collect();
-        self.evaluate_inside(&mut table, gate, &entries)?;
+        self.evaluate_inside(&mut table, Some(gate), &entries)?;
         self.clip(&mut table, self.rest);
         if let Some(striker) = &mut self.striker {
             let live = table.columns.keys().copied().filter(|&node| self.unread[node] > 0);
             let live: Vec<_> = live.collect();
-            striker.strike(&mut table, &entries, &live, self.leads, budget);
+            striker.strike(&mut table, &entries, &live, &mut self.leads, self.budget);
         }
-        table.columns.retain(|&node, _| self.unread[node] > 0);
+        let rows = table.len();
+        self.settle(table, rows)
+    }
 
-        loop {
-            budget
-                .spend(100 + table.len() * (12 + table.columns.len()) / 2)
-                .ok_or(Stop::OutOfSteps)?;
-            table.tidy(piece.modulus);
+    /// Does all gates of a block at once, and says whether `effort` steps were enough for that.
+    pub fn leap(&mut self, block: &Block, effort: u64) -> Result<bool, Stop> {
+        let (network, budget) = (&self.piece.network, self.budget);
+        let tables = block.places.iter().flat_map(|&place| &self.tables[place]);
+        let tables = Vec::from_iter(tables.map(|(table, _)| table));
+        let nodes = tables.iter().flat_map(|table| table.columns.keys()).chain(&block.gates);
+        let mut unread = BTreeMap::from_iter(nodes.map(|&node| (node, self.unread[node])));
+        for operand in block.gates.iter().flat_map(|&gate| network.operands(gate)) {
+            unread.entry(operand.node()).and_modify(|count| *count -= 1);
+        }
+        unread.retain(|&node, count| {
+            *count > 0 || !self.is_done[node] && self.piece.weights[node] != 0
+        });
+        let wanted = Vec::from_iter(unread.into_keys());
+        let leap =
+            Leap::new(network, &self.constants, &tables, &block.gates, budget.at_most(effort));
+        let landing = leap.and_then(|mut leap| match &mut self.striker {
+            Some(striker) => {
+                let blur = tables.iter().map(|table| split::blur(table)).sum();
+                striker.land(&mut leap, &wanted, blur, budget)
+            }
+            None => Some(leap.land(&wanted)?.0),
+        });
+        let Some(mut table) = landing else {
+            return if budget.is_spent() { Err(Stop::OutOfSteps) } else { Ok(false) };
+        };
+        block.places.iter().for_each(|&place| drop(self.take(place)));
+        block.gates.iter().for_each(|&gate| self.finish_gate(&mut table, gate));
+        self.evaluate_inside(&mut table, None, &wanted)?;
+        self.clip(&mut table, self.rest);
+        self.settle(table, NEVER).map(|()| true)
+    }
+
+    /// Drops, joins and splits off what it can of a table that had so many rows, and keeps the rest.
+    fn settle(&mut self, mut table: Table, rows: usize) -> Result<(), Stop> {
+        table.columns.retain(|&node, _| self.unread[node] > 0);
+        for round in 0.. {
+            let steps = 100 + table.len() * (12 + table.columns.len()) / 2;
+            self.budget.spend(steps).ok_or(Stop::OutOfSteps)?;
+            table.tidy(self.piece.modulus);
+            if round == 0 {
+                self.tell(|blame| blame.review(&table));
+            }
             for node in Vec::from_iter(table.columns.keys().copied()) {
                 self.constants[node] = table.constant(node);
                 if self.constants[node].is_some() {
@@ -242,57 +312,53 @@ impl<'p> Walk<'p> {
                     self.offer_readers(node);
                 }
             }
-            let Some((node, weight)) = self.choose_split(&table) else { break };
+            let Some((node, weight, is_exact)) = course::choose_split(self, &table, rows) else {
+                break;
+            };
+            self.tell(|blame| blame.split(&table, node, weight, is_exact));
+            if let Some(striker) = self.striker.as_mut().filter(|_| !is_exact) {
+                striker.remember(&table, node, self.budget);
+            }
             let single = table.split(node, weight);
             self.keep(single);
         }
+        self.tell(|blame| blame.put(table.columns.keys().next().copied()));
         self.keep(table);
         Ok(())
     }
 
-    fn choose_split(&mut self, table: &Table) -> Option<(usize, i128)> {
-        let (piece, budget) = (self.piece, self.budget);
-        let is_large = table.len() > self.limits.lossy;
-        let exact = split::candidates(table, piece.modulus, false).pop();
-        if exact.is_some()
-            || !is_large && table.len() <= self.limits.digits
-            || table.columns.len() < 2
-        {
-            return exact;
-        }
-        budget.spend(table.len() * table.columns.len())?;
-        let candidates = split::candidates(table, piece.modulus, true);
-        let is_digit = |&(node, weight): &(usize, i128)| {
-            // Heavy signals are few, and simulation reaches too few of their values to judge them.
-            if weight.abs() > (self.whole.high - self.whole.low) / self.limits.light {
-                return false;
+    /// The table of the outputs, once every gate is done.
+    pub fn end(&mut self) -> Result<Table, Stop> {
+        let places = Vec::from_iter((0..self.tables.len()).filter(|&at| self.tables[at].is_some()));
+        let slack = std::mem::replace(&mut self.slack, Table::empty());
+        self.most_rows = MOST_ROWS;
+        let mut table = self.merge(slack, &places)?;
+        for output in self.piece.outputs.iter().map(|output| output.node()) {
+            if let Some(value) = self.constants[output] {
+                let column = vec![u64::MAX * u64::from(value); table.len().div_ceil(64)];
+                table.columns.insert(output, column);
             }
-            let key = (node, self.unread[node], weight);
-            let first = self.readers[node].iter().copied().filter(|&gate| !self.is_done[gate]);
-            self.probe.as_mut().is_some_and(|probe| {
-                self.probed.insert(key)
-                    && probe.is_digit((node, weight), first, &self.readers, budget)
-            })
-        };
-        let digit = candidates.iter().copied().find(is_digit);
-        digit.or(candidates.first().copied().filter(|_| is_large))
+        }
+        self.clip(&mut table, Interval::point(0));
+        table.tidy(self.piece.modulus);
+        Ok(table)
     }
 
     /// Evaluates `first`, and every other gate that needs no further table.
     fn evaluate_inside(
         &mut self,
         table: &mut Table,
-        first: usize,
+        first: Option<usize>,
         entries: &[usize],
     ) -> Result<(), Stop> {
         let network = &self.piece.network;
         let readers = entries.iter().flat_map(|&node| self.readers[node].iter().copied());
-        let mut pending: Vec<_> = readers.chain([first]).collect();
+        let mut pending: Vec<_> = readers.chain(first).collect();
         while let Some(gate) = pending.pop() {
             let operands = network.operands(gate).iter().map(|operand| operand.node());
             let is_known =
                 |node| table.columns.contains_key(&node) || self.constants[node].is_some();
-            if self.is_done[gate] || self.missing[gate] > 0 || !operands.clone().all(is_known) {
+            if !self.is_ready(gate) || !operands.clone().all(is_known) {
                 continue;
             }
             self.budget.spend(30 + table.len() * operands.len() / 128).ok_or(Stop::OutOfSteps)?;
@@ -300,13 +366,9 @@ impl<'p> Walk<'p> {
                 return Err(Stop::TooLarge);
             }
             table.evaluate(network, gate, &self.constants);
-            if self.piece.weights[gate] != 0 {
-                table.weigh(gate, self.piece.weights[gate]);
-            }
-            self.finish(gate);
+            self.finish_gate(table, gate);
             pending.extend(&self.readers[gate]);
             for node in operands {
-                self.unread[node] -= 1;
                 if self.unread[node] == 0 && entries.binary_search(&node).is_err() {
                     table.columns.remove(&node);
                 }

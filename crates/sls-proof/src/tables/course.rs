@@ -1,0 +1,155 @@
+//! The course of a walk: when to step, when to leap, and what to split off. Nothing here needs to be
+//! right.
+//!
+//! The next gate is the one whose operands' tables have the smallest product. Where even that is
+//! large, whole blocks of gates are taken at once.
+
+use super::{
+    blame::Blame,
+    block::{self, Failed},
+    piece::Piece,
+    probe::Probe,
+    split,
+    table::Table,
+    walk::{Stop, Walk},
+};
+use crate::{budget::Budget, search::Lead};
+use rustc_hash::FxHashSet;
+
+pub const NEVER: usize = usize::MAX;
+/// The steps that failed leaps may take in all, and that a leap gets even after that.
+const CREDIT: u64 = 200_000_000;
+const LEAST_EFFORT: u64 = 2_000_000;
+
+/// How large tables may grow.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// A table with more rows is split even if that forgets which values occur together.
+    pub lossy: usize,
+    /// So is one with more rows than this, where simulation says that it does no harm.
+    pub digits: usize,
+    /// So is one that a step has just made this many times smaller, as at the end of a block.
+    pub shrunk: usize,
+    /// The weight of such a digit fits the range of the sum at least so many times.
+    pub light: i128,
+    /// Rather than a step with more rows, a leap is tried.
+    pub leap: usize,
+    /// The walk fails rather than make a table with more rows.
+    pub rows: usize,
+    /// How often a poor walk is made again, without the splits that were to blame.
+    pub retries: usize,
+}
+
+/// The table of the piece's outputs against its sum. `leads` gains vectors of the piece.
+pub fn walk(
+    piece: &Piece,
+    limits: Limits,
+    is_good: impl Fn(&Table) -> bool,
+    leads: &mut Vec<Lead>,
+    budget: Budget,
+) -> Result<Table, Stop> {
+    let (mut spared, mut retry) = (FxHashSet::default(), 0);
+    loop {
+        let before = spared.len();
+        let blame = (limits.retries > 0).then(|| Blame::new(piece, spared, 2 << retry, budget));
+        let mut walk =
+            Walk::new(piece, limits, Splitter::new(piece, limits, blame, budget), budget);
+        let result = run(&mut walk, limits);
+        leads.append(&mut walk.leads);
+        spared = walk.splitter.blame.map(|blame| blame.spared).unwrap_or_default();
+        let is_over = result.as_ref().map_or_else(|&stop| stop == Stop::OutOfSteps, &is_good);
+        if is_over || retry == limits.retries || spared.len() == before {
+            return result;
+        }
+        retry += 1;
+    }
+}
+
+fn run(walk: &mut Walk, limits: Limits) -> Result<Table, Stop> {
+    let (mut bar, mut failed, mut credit) = (limits.leap, Failed::default(), CREDIT);
+    while let Some((rows, gate)) = walk.cheapest()? {
+        if rows <= bar {
+            walk.step(gate)?;
+        } else {
+            bar = match leap(walk, &mut failed, &mut credit)? {
+                true => limits.leap,
+                false => rows.saturating_mul(2),
+            };
+        }
+    }
+    walk.end()
+}
+
+/// Leaps over blocks until one is too much, and says whether there was any other.
+fn leap(walk: &mut Walk, failed: &mut Failed, credit: &mut u64) -> Result<bool, Stop> {
+    let mut used = FxHashSet::default();
+    for mut block in block::blocks(walk, failed) {
+        if block.places.iter().any(|place| used.contains(place))
+            || block.gates.iter().any(|&gate| walk.is_done(gate))
+        {
+            continue;
+        }
+        block::arrange(walk, &mut block);
+        // A block that reaches the outputs is all that is left, which is seldom a plain sum.
+        let is_last = walk.piece.outputs.iter().all(|output| block.gates.contains(&output.node()));
+        let fair = 200.0 * block.bits * block.bits * block.gates.len() as f64;
+        let effort = if is_last { LEAST_EFFORT } else { LEAST_EFFORT.max(*credit) };
+        let before = walk.budget.left();
+        if !walk.leap(&block, effort.min(fair as u64))? {
+            *credit = credit.saturating_sub(before - walk.budget.left());
+            failed.insert(block.name());
+            break;
+        }
+        used.extend(block.places);
+    }
+    Ok(!used.is_empty())
+}
+
+/// Chooses the nodes that leave a table.
+pub struct Splitter<'p> {
+    limits: Limits,
+    probe: Option<Probe<'p>>,
+    /// The splits that were probed: the node, its readers that were left, and the weight.
+    probed: FxHashSet<(usize, usize, i128)>,
+    pub blame: Option<Blame<'p>>,
+}
+
+impl<'p> Splitter<'p> {
+    fn new(piece: &'p Piece, limits: Limits, blame: Option<Blame<'p>>, budget: Budget) -> Self {
+        let has_digits = limits.digits < limits.lossy || limits.shrunk < NEVER;
+        let probe = has_digits.then(|| Probe::new(piece, budget));
+        Self { limits, probe, probed: FxHashSet::default(), blame }
+    }
+}
+
+/// A node to split off a table that had `rows` rows before it was tidied, the weight that goes with
+/// it, and whether that forgets nothing.
+pub fn choose_split(walk: &mut Walk, table: &Table, rows: usize) -> Option<(usize, i128, bool)> {
+    let (piece, budget, limits) = (walk.piece, walk.budget, walk.splitter.limits);
+    let is_large = table.len() > limits.lossy;
+    let has_shrunk = rows / limits.shrunk >= table.len();
+    let exact = split::candidates(table, piece.modulus, false).pop();
+    if exact.is_some()
+        || !is_large && table.len() <= if has_shrunk { 2 } else { limits.digits }
+        || table.columns.len() < 2
+    {
+        return exact.map(|(node, weight)| (node, weight, true));
+    }
+    budget.spend(table.len() * table.columns.len())?;
+    let mut candidates = split::candidates(table, piece.modulus, true);
+    if let Some(blame) = &walk.splitter.blame {
+        candidates.retain(|split| !blame.spared.contains(&split.0));
+    }
+    // Heavy signals are few, and simulation reaches too few of their values to judge them.
+    let heaviest = (walk.whole.high - walk.whole.low) / limits.light;
+    let digit =
+        candidates.iter().filter(|split| split.1.abs() <= heaviest).find(|&&(node, weight)| {
+            let (key, first) =
+                ((node, walk.unread(node), weight), Vec::from_iter(walk.readers_left(node)));
+            let Splitter { probe, probed, .. } = &mut walk.splitter;
+            probe.as_mut().is_some_and(|probe| {
+                probed.insert(key) && probe.is_digit((node, weight), &first, &walk.readers, budget)
+            })
+        });
+    digit.or(candidates.first().filter(|_| is_large)).map(|&(node, weight)| (node, weight, false))
+}
