@@ -38,7 +38,7 @@ fn majorities() {
 #[test]
 fn weighted_thresholds() {
     // These end in searched networks whose weights are hard to guess, or whose gates lie in other cells.
-    let rare = [13287, 13758, 15786, 17561, 22234, 23566, 23722, 37459, 58258];
+    let rare = [13287, 13758, 15786, 17561, 22234, 23566, 23722, 31638, 37459, 58258];
     prove_all((0..cases(600)).chain(rare), |random| {
         design(random.usize(22..150), |network, inputs| vec![random_gate(random, network, inputs)])
     });

@@ -28,6 +28,8 @@ struct Choice {
     tactics: &'static [Tactic],
     /// The next one is last.
     moves: Vec<Move>,
+    /// Whether these moves or an earlier one are by [`Tactic::Cut`].
+    is_cut: bool,
 }
 
 /// Yields weighted sums of nodes, each with what it says of the root.
@@ -135,6 +137,7 @@ impl<'c> Derivation<'c> {
                     changes: self.sum.changes(),
                     tactics,
                     moves: Vec::new(),
+                    is_cut: false,
                 });
                 return None;
             }
@@ -154,7 +157,11 @@ impl<'c> Derivation<'c> {
                     return Some(());
                 }
             } else if let [tactic, later @ ..] = choice.tactics {
-                let mut moves = self.here().moves(*tactic);
+                // A network has only one ending.
+                let was_cut = self.choices.last().is_some_and(|earlier| earlier.is_cut);
+                let cuts = matches!(tactic, Tactic::Cut);
+                let mut moves =
+                    if cuts && was_cut { Vec::new() } else { self.here().moves(*tactic) };
                 moves.reverse();
                 // Second thoughts are dearer than a first pass, which has effort to spare.
                 self.effort =
@@ -163,7 +170,12 @@ impl<'c> Derivation<'c> {
                     } else {
                         tactic.effort()
                     });
-                self.choices.push(Choice { tactics: later, moves, ..choice });
+                self.choices.push(Choice {
+                    tactics: later,
+                    moves,
+                    is_cut: cuts || was_cut,
+                    ..choice
+                });
             }
         }
         None

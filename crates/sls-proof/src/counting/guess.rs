@@ -59,46 +59,49 @@ pub fn runs_of(values: &[i128], weights: &[i128]) -> Vec<Run> {
     pairs.into_iter().map(|(sum, value)| Run { sums: Interval::point(sum), value }).collect()
 }
 
+/// Whether a table over assignments depends only on the sum with these weights.
+fn fits(values: &[i128], weights: &[i128], modulus: Option<i128>) -> bool {
+    let mut firsts = FxHashMap::default();
+    values.iter().enumerate().all(|(row, &value)| {
+        reduce(value - *firsts.entry(sum_at(row, weights)).or_insert(value), modulus) == 0
+    })
+}
+
+/// How much each leaf changes a table over assignments, in all rows together.
+fn effects(values: &[i128], modulus: Option<i128>) -> Vec<f64> {
+    let effect = |leaf: u32| {
+        let rows = (0..values.len()).filter(|row| row >> leaf & 1 == 0);
+        rows.map(|row| reduce(values[row + (1 << leaf)] - values[row], modulus) >> 12).sum::<i128>()
+            as f64
+    };
+    (0..values.len().ilog2()).map(effect).collect()
+}
+
 /// Small weights for the leaves, under which a table over assignments depends only on their sum.
 pub fn sum_weights(values: &[i128], modulus: Option<i128>) -> Option<Vec<i128>> {
-    let leaves = 0..values.len().ilog2() as usize;
-    let differ = |a: usize, b: usize| reduce(values[a] - values[b], modulus);
-    let rows_without = |leaf: usize| (0..values.len()).filter(move |row| row >> leaf & 1 == 0);
-    let fits = |weights: &Vec<i128>| {
-        let mut first_rows = FxHashMap::default();
-        (0..values.len())
-            .all(|row| differ(row, *first_rows.entry(sum_at(row, weights)).or_insert(row)) == 0)
-    };
-
     // A leaf is like the first if exchanging their values changes nothing, and else opposed to it.
-    let alike = |leaf: usize| {
-        rows_without(0)
-            .filter(|row| row >> leaf & 1 == 1)
-            .all(|row| differ(row, row ^ 1 ^ 1 << leaf) == 0)
+    let alike = |leaf: u32| {
+        let mut rows = (0..values.len()).step_by(2).filter(|row| row >> leaf & 1 == 1);
+        rows.all(|row| reduce(values[row] - values[row ^ 1 ^ 1 << leaf], modulus) == 0)
     };
-    let signs = leaves.clone().map(|leaf| if alike(leaf) { 1 } else { -1 }).collect();
-    if fits(&signs) {
+    let signs =
+        Vec::from_iter((0..values.len().ilog2()).map(|leaf| if alike(leaf) { 1 } else { -1 }));
+    if fits(values, &signs, modulus) {
         return Some(signs);
     }
-    // Unequal weights are about as the leaves' mean effects.
-    let effect = |leaf| {
-        rows_without(leaf).map(|row| differ(row | 1 << leaf, row) >> 12).sum::<i128>() as f64
-    };
-    let effects: Vec<_> = leaves.map(effect).collect();
+    // Unequal weights are about as the leaves' effects.
+    let effects = effects(values, modulus);
     let unit =
         effects.iter().map(|effect| effect.abs()).filter(|&size| size > 0.0).reduce(f64::min)?;
     let rounded = effects.iter().map(|effect| (effect / unit).round().clamp(-64.0, 64.0) as i128);
-    // Rounding misjudges a threshold, but the effects still give the order of its weights.
-    let other = values.iter().find(|&&value| value != values[0]);
-    let is_test = values.iter().all(|value| *value == values[0] || Some(value) == other);
-    Some(rounded.collect())
-        .filter(fits)
-        .or_else(|| is_test.then(|| in_order_of(&effects))?.into_iter().find(fits))
+    Some(Vec::from_iter(rounded)).filter(|weights| fits(values, weights, modulus))
 }
 
-/// All small weights that have the signs and the order of `effects`, the lightest first.
-fn in_order_of(effects: &[f64]) -> Vec<Vec<i128>> {
+/// The same for a threshold, whose effects give only the signs and the order of its weights. The
+/// lightest that fit are taken.
+pub fn threshold_weights(values: &[i128]) -> Option<Vec<i128>> {
     const HEAVIEST: u32 = 10;
+    let effects = effects(values, None);
     let mut sizes =
         Vec::from_iter(effects.iter().map(|effect| effect.abs()).filter(|&size| size > 0.0));
     sizes.sort_by(f64::total_cmp);
@@ -109,12 +112,10 @@ fn in_order_of(effects: &[f64]) -> Vec<Vec<i128>> {
             let rank = sizes.iter().position(|&size| size == effect.abs());
             rank.map_or(0, |rank| i128::from(own[rank]) * effect.signum() as i128)
         };
-        effects.iter().map(weight).collect()
+        Vec::from_iter(effects.iter().map(weight))
     };
-    (0..1u32 << HEAVIEST)
-        .filter(|set| set.count_ones() as usize == sizes.len())
-        .map(weights)
-        .collect()
+    let sets = (0..1u32 << HEAVIEST).filter(|set| set.count_ones() as usize == sizes.len());
+    sets.map(weights).find(|weights| fits(values, weights, None))
 }
 
 /// The few multiples of the leaves' sum that leave the widest margins, the widest first.

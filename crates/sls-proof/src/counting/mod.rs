@@ -42,7 +42,7 @@ pub enum Reach {
 /// The orders in which to try moves. The first suits networks as the constructions make them, the
 /// second those whose gates were decomposed again and then merged, and the third some searched endings.
 pub const TACTICS: [&[Tactic]; 3] = [
-    &[Tactic::Whole, Tactic::Peel, Tactic::Join, Tactic::Cut],
+    &[Tactic::Whole, Tactic::Peel, Tactic::Join],
     &[Tactic::Join, Tactic::Peel, Tactic::Whole],
     &[Tactic::Cut, Tactic::Whole, Tactic::Peel, Tactic::Join],
 ];
@@ -51,12 +51,11 @@ pub const TACTICS: [&[Tactic]; 3] = [
 /// simulation nor matching, which would take as long again.
 pub fn proves_one_gate(miter: &Miter, budget: Budget) -> bool {
     let [pair] = miter.outputs[..] else { return false };
-    miter.sides[0].len() == 1
-        && Counter::new(&miter.network, TACTICS[0], budget).proves(
-            &Classes::by_side(miter),
-            pair,
-            Reach::Shared,
-        )
+    let proves = |tactics| {
+        let mut counter = Counter::new(&miter.network, tactics, budget);
+        counter.proves(&Classes::by_side(miter), pair, Reach::Shared)
+    };
+    miter.sides[0].len() == 1 && (proves(TACTICS[0]) || !budget.is_spent() && proves(TACTICS[2]))
 }
 
 pub struct Counter<'n> {

@@ -179,6 +179,10 @@ impl Position<'_> {
     /// The fewest cells that add exactly are best, and else the most that depend on one sum.
     fn join(&self) -> Vec<Move> {
         const MOST_CELLS: usize = 300;
+        let guess = |values: &[i128]| {
+            let mut claims = [Some(self.claim), self.claim.wrapped()].into_iter().flatten();
+            claims.find_map(|claim| guess::sum_weights(values, claim.modulus))
+        };
         let mut frontier = BTreeSet::new();
         let mut reconverges = false;
         let mut moves = Vec::new();
@@ -193,7 +197,7 @@ impl Position<'_> {
             // A block ends at a cell that reads nothing new, or one more of the block's inputs.
             if reconverges && frontier.len() <= MOST_LEAVES.min(before + 1) {
                 let gates = gates_of(&self.cells.list[start..self.end]);
-                match self.through_gates(gates, frontier.iter().copied().collect(), None, start) {
+                match self.through_gates(gates, frontier.iter().copied().collect(), guess, start) {
                     Ok(exact) => return vec![exact],
                     Err(others) => moves.extend(others.into_iter().next()),
                 }
@@ -220,7 +224,12 @@ impl Position<'_> {
             let weight =
                 |&leaf: &usize| terms.iter().find(|term| term.0 == leaf).map_or(0, |term| term.1);
             let weights = leaves.iter().map(weight).collect();
-            match self.through_gates(gates, leaves.into_iter().collect(), Some(weights), self.end) {
+            match self.through_gates(
+                gates,
+                leaves.into_iter().collect(),
+                |_| Some(weights),
+                self.end,
+            ) {
                 Ok(exact) => return vec![exact],
                 Err(others) => moves.extend(others.into_iter().next()),
             }
@@ -234,24 +243,23 @@ impl Position<'_> {
         let members = self.cell().members.iter().map(|member| member.0);
         let mut leaves = BTreeSet::from_iter(members.filter(|&gate| self.sum.weight(gate) != 0));
         let (mut gates, mut moves, mut reconverges) = (Vec::new(), Vec::new(), false);
+        let is_member = |node: &usize| self.cells.gates.binary_search(node).is_ok();
+        let guess = |values: &[i128]| {
+            self.budget.charge(4000 + 8 * values.len());
+            guess::threshold_weights(values)
+        };
         while (leaves.len() == 1 || !gates.is_empty())
             && gates.len() < MOST_GATES
             && leaves.len() <= 3 * MOST_LEAVES
-            && let Some(gate) =
-                leaves.pop_last().filter(|gate| self.cells.gates.binary_search(gate).is_ok())
+            && let Some(gate) = leaves.pop_last().filter(is_member)
         {
             gates.insert(0, gate);
-            self.cells
-                .terms_of(gate)
-                .into_iter()
-                .for_each(|term| reconverges |= !leaves.insert(term.0));
+            for (leaf, _) in self.cells.terms_of(gate) {
+                reconverges |= !leaves.insert(leaf);
+            }
             if reconverges && leaves.len() <= MOST_LEAVES {
-                match self.through_gates(
-                    gates.clone(),
-                    leaves.iter().copied().collect(),
-                    None,
-                    self.end,
-                ) {
+                let leaves = leaves.iter().copied().collect();
+                match self.through_gates(gates.clone(), leaves, guess, self.end) {
                     Ok(exact) => return vec![exact],
                     Err(others) => moves.extend(others.into_iter().next()),
                 }
@@ -262,12 +270,12 @@ impl Position<'_> {
     }
 
     /// The exact move through `gates`, which read only each other and `leaves`, or else the moves
-    /// along the sum with these weights or, without any, along one that the table suggests.
+    /// along the sum whose weights `guess` makes of their table.
     fn through_gates(
         &self,
         gates: Vec<usize>,
         leaves: Vec<usize>,
-        weights: Option<Vec<i128>>,
+        guess: impl FnOnce(&[i128]) -> Option<Vec<i128>>,
         end: usize,
     ) -> Result<Move, Vec<Move>> {
         self.budget.charge(300 + ((200 + gates.len()) << leaves.len()) / 16);
@@ -275,9 +283,6 @@ impl Position<'_> {
         if let Some(step) = guess::linear(&values, self.claim) {
             return Ok(Move { gates, leaves, step, end });
         }
-        let mut claims = [Some(self.claim), self.claim.wrapped()].into_iter().flatten();
-        let weights =
-            weights.or_else(|| claims.find_map(|claim| guess::sum_weights(&values, claim.modulus)));
         let along = |weights: Vec<i128>| {
             guess::along_sum(
                 &guess::runs_of(&values, &weights),
@@ -286,7 +291,7 @@ impl Position<'_> {
                 self.sum.without(&gates),
             )
         };
-        let steps = weights.map(along).unwrap_or_default();
+        let steps = guess(&values).map(along).unwrap_or_default();
         Err(steps
             .into_iter()
             .map(|step| Move { gates: gates.clone(), leaves: leaves.clone(), step, end })
