@@ -32,6 +32,8 @@ pub struct Limits {
     pub shrunk: usize,
     /// The weight of such a digit fits the range of the sum at least so many times.
     pub light: i128,
+    /// Whether such a digit leaves only a table whose values still tell its sum.
+    pub is_sharp: bool,
     /// Rather than a step with more rows, a leap is tried.
     pub leap: usize,
     /// The walk fails rather than make a table with more rows.
@@ -132,6 +134,7 @@ pub fn choose_split(walk: &mut Walk, table: &Table, rows: usize) -> Option<(usiz
     if exact.is_some()
         || !is_large && table.len() <= if has_shrunk { 2 } else { limits.digits }
         || table.columns.len() < 2
+        || !is_large && limits.is_sharp && split::blur(table) > 0
     {
         return exact.map(|(node, weight)| (node, weight, true));
     }

@@ -42,6 +42,7 @@ const EXACT: Limits = Limits {
     digits: NEVER,
     shrunk: NEVER,
     light: 12,
+    is_sharp: false,
     leap: NEVER,
     rows: MOST_ROWS,
     retries: 0,
@@ -50,12 +51,13 @@ const DIGITS: Limits = Limits { digits: 2, lossy: 1 << 14, rows: 1 << 17, ..EXAC
 const LEAPS: Limits = Limits { leap: 32, retries: 3, ..DIGITS };
 
 /// Exact tables can outgrow memory, and lossy ones can forget too much. The cheapest come first.
-const ATTEMPTS: [Limits; 8] = [
+const ATTEMPTS: [Limits; 9] = [
     Limits { rows: 1 << 12, ..EXACT },
     Limits { digits: 8, rows: 1 << 14, ..DIGITS },
     LEAPS,
     Limits { digits: 64, shrunk: 4, ..LEAPS },
     Limits { digits: NEVER, shrunk: 3, light: 48, ..LEAPS },
+    Limits { digits: 64, shrunk: 4, is_sharp: true, ..LEAPS },
     Limits { lossy: 1 << 8, rows: 1 << 16, ..EXACT },
     EXACT,
     Limits { digits: 1 << 9, lossy: 1 << 18, ..EXACT },
