@@ -54,7 +54,8 @@ fn counters_as_outputs() {
 /// Two layers of wide gates on overlapping inputs, with small gates before and between them.
 #[test]
 fn wide_gates_among_other_logic() {
-    prove_all(0..cases(150), |random| {
+    // In the last two, many carries agree with a gate of the first layer just at its threshold.
+    prove_all((0..cases(150)).chain([2748, 3474]), |random| {
         design(60, |network, inputs| {
             let mut signals = inputs.to_vec();
             let mut outputs = Vec::new();

@@ -16,8 +16,9 @@ use rustc_hash::FxHashMap;
 use sls_network::{Signal, Threshold};
 use std::{cell::OnceCell, cmp::Reverse, collections::BinaryHeap};
 
-/// The most partners tried for one node from each source of suggestions.
+/// The most partners tried for one node among those with its signature, and among those near it.
 const MOST_CANDIDATES: usize = 4;
+const MOST_NEARBY: usize = 16;
 
 struct Sweep<'m> {
     miter: &'m Miter,
@@ -186,8 +187,13 @@ impl Sweep<'_> {
             (word == wanted || word == !wanted).then(|| Signal::of(other) ^ (word != wanted))
         };
         let mut found: Vec<_> = values.iter().filter_map(agrees).collect();
+        // Many carries change just where the sum passes the threshold, but differ elsewhere.
+        found.retain(|&signal| {
+            self.signatures.hash(signal.node()) == self.signatures.hash(node)
+                && self.signatures.aligned(signal.node(), node) == signal
+        });
         found.sort_unstable_by_key(|&signal| Reverse(signal));
-        found.truncate(MOST_CANDIDATES);
+        found.truncate(MOST_NEARBY);
         found.extend(leaves.iter().filter_map(agrees).min());
         found
     }
