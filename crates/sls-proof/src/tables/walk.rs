@@ -181,6 +181,7 @@ impl<'p> Walk<'p> {
 
     /// The same for a gate, which also has read its operands.
     fn finish_gate(&mut self, table: &mut Table, gate: usize) {
+        assert!(self.is_ready(gate), "a gate is done once, after its operands");
         let weight = self.piece.weights[gate];
         if weight != 0 {
             table.weigh(gate, weight);
