@@ -45,6 +45,18 @@ fn weighted_thresholds() {
 }
 
 #[test]
+fn many_columns_that_count_the_same_inputs() {
+    for (heavy, size) in [(1_429_017_003, 11), (0x5555_555d, 11), (0x1234_56db, 13)] {
+        let weights = Vec::from_iter((0..30).map(|at| [heavy, 1 << 12, 3 << 10, 1 << 12][at % 4]));
+        let original = design(30, |network, inputs| {
+            vec![network.threshold(inputs, &weights, 4 * heavy + 8009)]
+        });
+        let built = run(&original, &[Pass::MajToCounter(size), Pass::CounterToMaj]);
+        assert!(is_counted(&original, &built), "{heavy}");
+    }
+}
+
+#[test]
 fn counters_as_outputs() {
     prove_all(0..cases(150), |random| {
         design(random.usize(22..300), |network, inputs| network.counter(inputs))
@@ -54,8 +66,9 @@ fn counters_as_outputs() {
 /// Two layers of wide gates on overlapping inputs, with small gates before and between them.
 #[test]
 fn wide_gates_among_other_logic() {
-    // In the last two, many carries agree with a gate of the first layer just at its threshold.
-    prove_all((0..cases(150)).chain([2748, 3474]), |random| {
+    // Many carries agree with a gate of the first layer just at its threshold, or are equal to it.
+    // In the third, one cell holds four columns.
+    prove_all((0..cases(150)).chain([2748, 3474, 8559, 9423, 14394]), |random| {
         design(60, |network, inputs| {
             let mut signals = inputs.to_vec();
             let mut outputs = Vec::new();

@@ -121,19 +121,23 @@ pub fn threshold_weights(values: &[i128]) -> Option<Vec<i128>> {
 /// The few multiples of the leaves' sum that leave the widest margins, the widest first.
 pub fn along_sum(runs: &[Run], weights: &[i128], claim: Claim, rest: Interval) -> Vec<Step> {
     let size: i128 = weights.iter().map(|weight| weight.abs()).sum();
+    let steepest = LARGEST / 4 / size.max(1);
+    let along = |before: Claim, slope: i128| {
+        let case = |run: &Run| Case {
+            old: run.value,
+            new: Interval::between(run.sums.low * slope, run.sums.high * slope),
+        };
+        let after =
+            (slope.abs() < steepest).then(|| before.substitute(rest, runs.iter().map(case)))?;
+        (after.margin() > 0).then_some((slope, after))
+    };
     let mut found = Vec::new();
     for before in [Some(claim), claim.wrapped()].into_iter().flatten() {
-        let small = |slope: &i128| {
-            slope.checked_mul(size).is_some_and(|reach| reach.unsigned_abs() < LARGEST as u128 / 4)
-        };
-        for slope in slopes(runs, size, before.modulus).into_iter().filter(small) {
-            let case = |run: &Run| Case {
-                old: run.value,
-                new: Interval::between(run.sums.low * slope, run.sums.high * slope),
-            };
-            let after = before.substitute(rest, runs.iter().map(case));
-            found.extend((after.margin() > 0).then_some((slope, after)));
-        }
+        let slopes = slopes(runs, size, before.modulus).into_iter();
+        found.extend(slopes.filter_map(|slope| along(before, slope)));
+    }
+    if found.is_empty() && claim.modulus.is_none() {
+        found.extend(along(claim, best_fit(runs, steepest)));
     }
     // A margin that grows is no better than one that is kept.
     found.sort_by_key(|(_, after)| -after.margin().min(claim.margin()));
@@ -180,4 +184,22 @@ fn slopes(runs: &[Run], size: i128, modulus: Option<i128>) -> Vec<i128> {
         }
     }
     slopes
+}
+
+/// The slope of the narrowest band that holds a table. Where a cell has taken in several columns that
+/// count the same signals, the slope is any fraction.
+fn best_fit(runs: &[Run], steepest: i128) -> i128 {
+    let (mut low, mut high) = (-steepest, steepest);
+    while low < high {
+        let slope = low + (high - low) / 2;
+        let ends =
+            |run: &Run| [run.sums.low, run.sums.high].map(|sum| (run.value - slope * sum, sum));
+        let points = runs.iter().flat_map(ends);
+        // A steeper band is narrower if its top is touched to the right of its bottom.
+        match points.clone().max().map(|top| top.1) > points.min().map(|bottom| bottom.1) {
+            true => low = slope + 1,
+            false => high = slope,
+        }
+    }
+    low
 }

@@ -16,9 +16,11 @@ use rustc_hash::FxHashMap;
 use sls_network::{Signal, Threshold};
 use std::{cell::OnceCell, cmp::Reverse, collections::BinaryHeap};
 
-/// The most partners tried for one node among those with its signature, and among those near it.
+/// The most partners tried for one node among those with its signature.
 const MOST_CANDIDATES: usize = 4;
-const MOST_NEARBY: usize = 16;
+/// A list of partners is left after so many that were not proved. A signal that hardly ever changes
+/// can have any number of true ones, and its readers may read any of them.
+const MOST_MISSES: usize = 16;
 
 struct Sweep<'m> {
     miter: &'m Miter,
@@ -81,7 +83,7 @@ impl Sweep<'_> {
 
         for node in miter.sides[1 - self.other].clone().take_while(|_| budget.spend(10).is_some()) {
             for &partner in outputs.get(&node).into_iter().flatten() {
-                self.try_pair(node, partner, Reach::Inputs);
+                self.joins(node, partner, Reach::Inputs);
             }
             // Any other partner is of use only to the gates that read this one.
             if self.classes.is_shared(node) || !is_read[node] {
@@ -106,16 +108,18 @@ impl Sweep<'_> {
                 (&nearby, Reach::Inputs),
             ] {
                 if !self.classes.is_shared(node) {
-                    partners.iter().for_each(|&partner| self.try_pair(node, partner, reach));
+                    let misses = partners.iter().filter(|&&other| !self.joins(node, other, reach));
+                    misses.take(MOST_MISSES).for_each(drop);
                 }
             }
         }
     }
 
-    fn try_pair(&mut self, node: usize, partner: Signal, reach: Reach) {
+    /// Tries to prove a pair, and says whether it is now known to be equal.
+    fn joins(&mut self, node: usize, partner: Signal, reach: Reach) -> bool {
         let pair = [Signal::of(node), partner];
         if self.classes.are_equal(pair) {
-            return;
+            return true;
         }
         self.counter.budget.charge(200);
         if window::are_equal(&self.miter.network, self.classes, pair)
@@ -127,6 +131,7 @@ impl Sweep<'_> {
             moved.extend([partner.node(), theirs]);
             self.partners.entry(ours.min(theirs)).or_default().extend(moved);
         }
+        self.classes.are_equal(pair)
     }
 
     /// The signals of the other side that depend only on the operands of `node`, and that agree
@@ -193,9 +198,7 @@ impl Sweep<'_> {
                 && self.signatures.aligned(signal.node(), node) == signal
         });
         found.sort_unstable_by_key(|&signal| Reverse(signal));
-        found.truncate(MOST_NEARBY);
-        found.extend(leaves.iter().filter_map(agrees).min());
-        found
+        leaves.iter().filter_map(agrees).min().into_iter().chain(found).collect()
     }
 
     /// 64 values for the class of each operand of `node`: all that there are if they are few, and
