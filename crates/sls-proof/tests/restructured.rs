@@ -43,6 +43,9 @@ fn majorities_after_abc() {
         (301, 101, true, abc::DC2),
         (1001, 11, false, abc::DC2),
         (1001, 21, true, abc::DC2),
+        // These end in one large leap.
+        (1001, 25, false, abc::DC2),
+        (699, 51, true, abc::RESYN2),
     ] {
         let built = run(&majority(n), &[Pass::Decompose { k, for_depth, repeats: true }]);
         let verdict = verdict(&majority(n), &abc::restructured(&built, script), Engine::Count);

@@ -30,10 +30,10 @@ pub struct Limits {
     pub digits: usize,
     /// So is one that a step has just made this many times smaller, as at the end of a block.
     pub shrunk: usize,
+    /// So is one that has a row for each of its sums and no more, which is another sign of that.
+    pub is_by_sums: bool,
     /// The weight of such a digit fits the range of the sum at least so many times.
     pub light: i128,
-    /// Whether such a digit leaves only a table whose values still tell its sum.
-    pub is_sharp: bool,
     /// Rather than a step with more rows, a leap is tried.
     pub leap: usize,
     /// The walk fails rather than make a table with more rows.
@@ -92,10 +92,8 @@ fn leap(walk: &mut Walk, failed: &mut Failed, credit: &mut u64) -> Result<bool, 
             continue;
         }
         block::arrange(walk, &mut block);
-        // A block that reaches the outputs is all that is left, which is seldom a plain sum.
-        let is_last = walk.piece.outputs.iter().all(|output| block.gates.contains(&output.node()));
         let fair = 200.0 * block.bits * block.bits * block.gates.len() as f64;
-        let effort = if is_last { LEAST_EFFORT } else { LEAST_EFFORT.max(*credit) };
+        let effort = LEAST_EFFORT.max(*credit);
         let before = walk.budget.left();
         if !walk.leap(&block, effort.min(fair as u64))? {
             *credit = credit.saturating_sub(before - walk.budget.left());
@@ -118,7 +116,7 @@ pub struct Splitter<'p> {
 
 impl<'p> Splitter<'p> {
     fn new(piece: &'p Piece, limits: Limits, blame: Option<Blame<'p>>, budget: Budget) -> Self {
-        let has_digits = limits.digits < limits.lossy || limits.shrunk < NEVER;
+        let has_digits = limits.digits < limits.lossy || limits.shrunk < NEVER || limits.is_by_sums;
         let probe = has_digits.then(|| Probe::new(piece, budget));
         Self { limits, probe, probed: FxHashSet::default(), blame }
     }
@@ -129,12 +127,12 @@ impl<'p> Splitter<'p> {
 pub fn choose_split(walk: &mut Walk, table: &Table, rows: usize) -> Option<(usize, i128, bool)> {
     let (piece, budget, limits) = (walk.piece, walk.budget, walk.splitter.limits);
     let is_large = table.len() > limits.lossy;
-    let has_shrunk = rows / limits.shrunk >= table.len();
+    let ends_block = rows / limits.shrunk >= table.len()
+        || limits.is_by_sums && split::tells_only_its_sum(table);
     let exact = split::candidates(table, piece.modulus, false).pop();
     if exact.is_some()
-        || !is_large && table.len() <= if has_shrunk { 2 } else { limits.digits }
+        || !is_large && table.len() <= if ends_block { 2 } else { limits.digits }
         || table.columns.len() < 2
-        || !is_large && limits.is_sharp && split::blur(table) > 0
     {
         return exact.map(|(node, weight)| (node, weight, true));
     }

@@ -24,7 +24,7 @@ fn every_vector_is_in_a_row() {
             digits: [2, NEVER][random.usize(..2)],
             shrunk: [3, NEVER][random.usize(..2)],
             light: 2,
-            is_sharp: random.bool(),
+            is_by_sums: random.bool(),
             lossy: 2 << random.u32(..9),
             leap: [2, 8, NEVER][random.usize(..3)],
             rows: MOST_ROWS,
