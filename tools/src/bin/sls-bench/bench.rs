@@ -110,8 +110,8 @@ impl Bench {
 
     /// Runs a command line once in the scratch directory. Gives its status, and what it cost.
     pub fn attempt(&self, line: &str) -> Result<(Option<i32>, Cost)> {
-        let mut words = line.split(' ');
-        let name = words.next().unwrap_or_default();
+        let mut words = shlex::Shlex::new(line);
+        let name = &words.next().unwrap_or_default();
         let program = match name.starts_with("sls-") {
             true => self.tools.join(name),
             false => which::which(name).with_context(|| format!("this benchmark needs {name}"))?,

@@ -7,6 +7,7 @@ mod figures;
 mod flows;
 mod mapping;
 mod plot;
+mod restructured;
 mod scale;
 mod table;
 mod timing;
@@ -63,6 +64,8 @@ enum Suite {
     Iscas,
     /// Proofs of the EPFL voter in several forms, and its mapping
     Voter,
+    /// Proofs of our majorities after ABC and Yosys
+    Restructured,
     /// Josephson junctions of wide majorities
     Aqfp,
     /// Josephson junctions against the records of SCE-benchmarks
@@ -90,7 +93,8 @@ fn main() -> ExitCode {
                 Suite::Map => mapping::speed(&bench)?,
                 Suite::Small => mapping::small(&bench)?,
                 Suite::Iscas => mapping::iscas(&bench, &sce)?,
-                Suite::Voter => mapping::voter(&bench, &epfl)?,
+                Suite::Voter => restructured::voter(&bench, &epfl)?,
+                Suite::Restructured => restructured::own(&bench)?,
                 Suite::Aqfp => aqfp::majorities(&bench)?,
                 Suite::Records => aqfp::records(&bench, &sce, &out)?,
             };

@@ -4,7 +4,7 @@ use crate::{
     bench::{Bench, Comparison, Cost},
     table::{Table, progress, row},
 };
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use indicatif::ProgressIterator;
 use std::{fmt::Write, fs, path::Path};
 
@@ -20,7 +20,7 @@ endmodule
 ";
 
 /// The gates and the depth of a proved result, and what it cost.
-fn map(bench: &Bench, arguments: &str) -> Result<([u64; 2], Cost)> {
+pub fn map(bench: &Bench, arguments: &str) -> Result<([u64; 2], Cost)> {
     let cost = bench
         .run(&format!("sls-map {arguments} --timeout=600 -o gates.mlir --report report.json"))?;
     let report: serde_json::Value = serde_json::from_str(&bench.read("report.json")?)?;
@@ -138,41 +138,4 @@ pub fn iscas(bench: &Bench, checkout: &Path) -> Result<Vec<Table>> {
     }
     table.push(cells("all but the sorters", gates, seconds));
     Ok(vec![table])
-}
-
-/// The `voter` of a checkout of lsils/benchmarks, in several forms, against Maj1001.
-pub fn voter(bench: &Bench, checkout: &Path) -> Result<Vec<Table>> {
-    let read = |name: &str| {
-        fs::read(checkout.join(name))
-            .with_context(|| format!("cannot read '{name}' in '{}'", checkout.display()))
-    };
-    bench.write("voter.aig", read("random_control/voter.aig")?)?;
-    bench.write("size.blif", read("best_results/size/voter_size_2024.blif")?)?;
-    bench.write("depth.blif", read("best_results/depth/voter_depth_2024.blif")?)?;
-    bench.write(
-        "forms.abc",
-        "read voter.aig; dc2; write_aiger dc2.aig; read voter.aig; if -K 6; write_blif luts.blif\n",
-    )?;
-    bench.run("berkeley-abc -f forms.abc")?;
-    bench.run("sls-gen maj 1001 -o maj.mlir")?;
-    let mut proofs = Table::new("voter", "netlist,verdict,time");
-    let forms = [
-        ("voter.aig", "as published"),
-        ("dc2.aig", "after dc2"),
-        ("luts.blif", "after if -K 6"),
-        ("size.blif", "the record for size"),
-        ("depth.blif", "the record for depth"),
-    ];
-    for (file, name) in forms.into_iter().progress_with(progress("voter", forms.len())) {
-        match bench.attempt(&format!("sls-lec maj.mlir {file} --match-ports=order"))? {
-            (Some(status @ (0 | 3)), cost) => {
-                row!(proofs, name, if status == 0 { "proved" } else { "unknown" }, cost.time())
-            }
-            _ => bail!("sls-lec failed: {}", bench.log()?),
-        }
-    }
-    let mut mapped = Table::new("voter-mapped", "gates,depth,time with the proof");
-    let ([gates, depth], cost) = map(bench, "voter.aig")?;
-    row!(mapped, gates, depth, cost.time());
-    Ok(vec![proofs, mapped])
 }

@@ -1,0 +1,114 @@
+//! Proofs of majorities that other tools have built or restructured.
+
+use crate::{
+    bench::{Bench, Cost},
+    mapping::map,
+    table::{Table, progress, row},
+};
+use anyhow::{Context, Result, bail};
+use fastrand::Rng;
+use indicatif::ProgressIterator;
+use std::{fs, path::Path};
+
+const FAN_INS: [usize; 12] = [3, 5, 7, 9, 11, 13, 17, 21, 25, 31, 51, 101];
+
+/// Another tool's way from one of our exports to `after.aig`.
+struct Flow {
+    name: &'static str,
+    export: &'static str,
+    program: &'static str,
+    script: &'static str,
+    most_inputs: usize,
+}
+
+const FLOWS: [Flow; 3] = [
+    Flow {
+        name: "dc2",
+        export: "--export-aiger -o gates.aig",
+        program: "berkeley-abc -f",
+        script: "read gates.aig; dc2; write_aiger after.aig",
+        most_inputs: 1001,
+    },
+    Flow {
+        name: "resyn2",
+        export: "--export-blif -o gates.blif",
+        program: "berkeley-abc -f",
+        script: "read gates.blif; strash; balance; rewrite; refactor; balance; rewrite; rewrite -z; \
+                 balance; refactor -z; rewrite -z; balance; write_aiger after.aig",
+        most_inputs: 1001,
+    },
+    Flow {
+        name: "synth",
+        export: "--export-verilog -o gates.v",
+        program: "yosys -q -s",
+        script: "read_verilog gates.v; synth -flatten -auto-top; aigmap; write_aiger after.aig",
+        most_inputs: 501,
+    },
+];
+
+/// The verdict on a netlist against `maj.mlir`.
+fn prove(bench: &Bench, file: &str) -> Result<(&'static str, Cost)> {
+    match bench.attempt(&format!("sls-lec maj.mlir {file} --match-ports=order"))? {
+        (Some(0), cost) => Ok(("proved", cost)),
+        (Some(3), cost) => Ok(("unknown", cost)),
+        _ => bail!("sls-lec failed: {}", bench.log()?),
+    }
+}
+
+/// Our own majorities after each flow, at sizes drawn from the upper half of its range.
+pub fn own(bench: &Bench) -> Result<Vec<Table>> {
+    let fan_ins = &FAN_INS[..if bench.quick { 1 } else { FAN_INS.len() }];
+    let mut table = Table::new("restructured", "k,objective,flow,n,verdict,time");
+    let mut random = Rng::with_seed(1);
+    for k in fan_ins.iter().progress_with(progress("restructured", fan_ins.len())) {
+        for objective in ["gates", "depth"] {
+            for Flow { name, export, program, script, most_inputs } in FLOWS {
+                let n = bench.size(random.usize(most_inputs / 2..=most_inputs) | 1);
+                let pass = format!("--sls-decompose='k={k} objective={objective}'");
+                bench.run(&format!("sls-gen maj {n} -o maj.mlir"))?;
+                bench.run(&format!("sls-opt maj.mlir {pass} -o gates.mlir"))?;
+                bench.run(&format!("sls-translate gates.mlir {export}"))?;
+                // ABC's status does not tell of a failure, so no earlier result may be left.
+                bench.write("after.aig", "")?;
+                bench.write("script", format!("{script}\n"))?;
+                bench.run(&format!("{program} script"))?;
+                let (verdict, cost) = prove(bench, "after.aig")?;
+                row!(table, k, objective, name, n, verdict, cost.time());
+            }
+        }
+    }
+    Ok(vec![table])
+}
+
+/// The `voter` of a checkout of lsils/benchmarks, in several forms, against Maj1001.
+pub fn voter(bench: &Bench, checkout: &Path) -> Result<Vec<Table>> {
+    let read = |name: &str| {
+        fs::read(checkout.join(name))
+            .with_context(|| format!("cannot read '{name}' in '{}'", checkout.display()))
+    };
+    bench.write("voter.aig", read("random_control/voter.aig")?)?;
+    bench.write("size.blif", read("best_results/size/voter_size_2024.blif")?)?;
+    bench.write("depth.blif", read("best_results/depth/voter_depth_2024.blif")?)?;
+    bench.write(
+        "forms.abc",
+        "read voter.aig; dc2; write_aiger dc2.aig; read voter.aig; if -K 6; write_blif luts.blif\n",
+    )?;
+    bench.run("berkeley-abc -f forms.abc")?;
+    bench.run("sls-gen maj 1001 -o maj.mlir")?;
+    let mut proofs = Table::new("voter", "netlist,verdict,time");
+    let forms = [
+        ("voter.aig", "as published"),
+        ("dc2.aig", "after dc2"),
+        ("luts.blif", "after if -K 6"),
+        ("size.blif", "the record for size"),
+        ("depth.blif", "the record for depth"),
+    ];
+    for (file, name) in forms.into_iter().progress_with(progress("voter", forms.len())) {
+        let (verdict, cost) = prove(bench, file)?;
+        row!(proofs, name, verdict, cost.time());
+    }
+    let mut mapped = Table::new("voter-mapped", "gates,depth,time with the proof");
+    let ([gates, depth], cost) = map(bench, "voter.aig")?;
+    row!(mapped, gates, depth, cost.time());
+    Ok(vec![proofs, mapped])
+}
