@@ -14,9 +14,10 @@ fn is_counted(first: &Design, second: &Design) -> bool {
     matches!(verdict, Verdict::Equal { .. })
 }
 
-/// Runs a random flow on each design, and expects all results to be proved.
+/// Runs a random flow on each design, and expects all results to be proved. Counting may leave one in
+/// a thousand to the other methods: a construction can reuse a gate that the design has elsewhere.
 fn prove_all(seeds: impl Iterator<Item = u64>, make: impl Fn(&mut Rng) -> Design) {
-    let is_proved = |&seed: &u64| {
+    let needs_others = |&seed: &u64| {
         let mut random = Rng::with_seed(seed);
         let (original, k) =
             (make(&mut random), FAN_INS[random.usize(..10).min(random.usize(..10))]);
@@ -25,9 +26,16 @@ fn prove_all(seeds: impl Iterator<Item = u64>, make: impl Fn(&mut Rng) -> Design
         let has_counter = (0..original.0.node_count())
             .any(|node| matches!(original.0.gate(node), sls_network::Gate::Count { .. }));
         passes.truncate(if has_counter { 2 } else { 3 });
-        is_counted(&original, &run(&original, &passes))
+        let built = run(&original, &passes);
+        if is_counted(&original, &built) {
+            return false;
+        }
+        let verdict = verdict(&original, &built, Engine::Auto);
+        assert!(matches!(verdict, Verdict::Equal { .. }), "seed {seed}: {verdict:?}");
+        true
     };
-    assert_eq!(seeds.filter(|seed| !is_proved(seed)).collect::<Vec<_>>(), [0; 0]);
+    let (uncounted, counted): (Vec<_>, Vec<_>) = seeds.partition(needs_others);
+    assert!(uncounted.len() <= counted.len() / 1000, "{uncounted:?}");
 }
 
 #[test]

@@ -17,9 +17,17 @@ use crate::{budget::Budget, search::Lead};
 use rustc_hash::FxHashSet;
 
 pub const NEVER: usize = usize::MAX;
-/// The steps that failed leaps may take in all, and that a leap gets even after that.
-const CREDIT: u64 = 200_000_000;
+const CREDIT: Credit = Credit { misses: 200_000_000, ending: 64_000_000 };
+/// The steps that a leap gets even without credit.
 const LEAST_EFFORT: u64 = 2_000_000;
+
+/// The steps that the leaps of a walk may take in all.
+struct Credit {
+    /// For those that fail.
+    misses: u64,
+    /// For those that reach the outputs. Such a block is all that is left, and seldom a plain sum.
+    ending: u64,
+}
 
 /// How large tables may grow.
 #[derive(Clone, Copy, Debug)]
@@ -56,24 +64,27 @@ pub fn walk(
         let blame = (limits.retries > 0).then(|| Blame::new(piece, spared, 2 << retry, budget));
         let mut walk =
             Walk::new(piece, limits, Splitter::new(piece, limits, blame, budget), budget);
-        let result = run(&mut walk, limits);
+        // A leap over the ending hides where the sum gets blurred, so only the first walk tries one.
+        let mut credit = if retry == 0 { CREDIT } else { Credit { ending: 0, ..CREDIT } };
+        let result = run(&mut walk, limits, &mut credit);
+        let has_tried_ending = retry == 0 && credit.ending < CREDIT.ending;
         leads.append(&mut walk.leads);
         spared = walk.splitter.blame.map(|blame| blame.spared).unwrap_or_default();
         let is_over = result.as_ref().map_or_else(|&stop| stop == Stop::OutOfSteps, &is_good);
-        if is_over || retry == limits.retries || spared.len() == before {
+        if is_over || retry == limits.retries || spared.len() == before && !has_tried_ending {
             return result;
         }
         retry += 1;
     }
 }
 
-fn run(walk: &mut Walk, limits: Limits) -> Result<Table, Stop> {
-    let (mut bar, mut failed, mut credit) = (limits.leap, Failed::default(), CREDIT);
+fn run(walk: &mut Walk, limits: Limits, credit: &mut Credit) -> Result<Table, Stop> {
+    let (mut bar, mut failed) = (limits.leap, Failed::default());
     while let Some((rows, gate)) = walk.cheapest()? {
         if rows <= bar {
             walk.step(gate)?;
         } else {
-            bar = match leap(walk, &mut failed, &mut credit)? {
+            bar = match leap(walk, &mut failed, credit)? {
                 true => limits.leap,
                 false => rows.saturating_mul(2),
             };
@@ -83,7 +94,7 @@ fn run(walk: &mut Walk, limits: Limits) -> Result<Table, Stop> {
 }
 
 /// Leaps over blocks until one is too much, and says whether there was any other.
-fn leap(walk: &mut Walk, failed: &mut Failed, credit: &mut u64) -> Result<bool, Stop> {
+fn leap(walk: &mut Walk, failed: &mut Failed, credit: &mut Credit) -> Result<bool, Stop> {
     let mut used = FxHashSet::default();
     for mut block in block::blocks(walk, failed) {
         if block.places.iter().any(|place| used.contains(place))
@@ -93,10 +104,15 @@ fn leap(walk: &mut Walk, failed: &mut Failed, credit: &mut u64) -> Result<bool, 
         }
         block::arrange(walk, &mut block);
         let fair = 200.0 * block.bits * block.bits * block.gates.len() as f64;
+        let is_last = walk.piece.outputs.iter().all(|output| block.gates.contains(&output.node()));
+        let credit = if is_last { &mut credit.ending } else { &mut credit.misses };
         let effort = LEAST_EFFORT.max(*credit);
         let before = walk.budget.left();
-        if !walk.leap(&block, effort.min(fair as u64))? {
+        let has_landed = walk.leap(&block, effort.min(fair as u64))?;
+        if is_last || !has_landed {
             *credit = credit.saturating_sub(before - walk.budget.left());
+        }
+        if !has_landed {
             failed.insert(block.name());
             break;
         }
