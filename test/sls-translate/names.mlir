@@ -1,6 +1,6 @@
 // Any names give valid files in which all ten inputs stay apart, as a parity of them shows.
 // RUN: rm -rf %t && mkdir %t && cd %t
-// RUN: sls-translate %s --export-verilog -o m.v && iverilog -g2005 -o /dev/null m.v && FileCheck %s < m.v
+// RUN: sls-translate %s --export-verilog -o m.v && iverilog -g2005 -o compiled m.v && FileCheck %s < m.v
 // RUN: yosys -q -p 'read_verilog m.v; synth -flatten -auto-top; rename -top top; write_blif verilog.blif'
 // RUN: sls-translate %s --export-blif -o m.blif && sls-translate %s --export-aiger -o m.aig
 // RUN: yosys -q -p 'read_blif m.blif; check -assert'
