@@ -126,6 +126,11 @@ impl<'b> Blame<'b> {
         self.hand.blur = blur;
     }
 
+    /// Blames the latest splits, for a blur that is too slight to show among the others.
+    pub fn spare_latest(&mut self) {
+        self.spared.extend(self.splits.iter().rev().take(2 * self.count).flatten());
+    }
+
     fn shown_blur(&self, table: &Table) -> f32 {
         self.budget.charge(self.hand.sums.len() * (2 + table.columns.len() / 4));
         let mut ranges = FxHashMap::default();

@@ -69,6 +69,12 @@ pub fn walk(
         let result = run(&mut walk, limits, &mut credit);
         let has_tried_ending = retry == 0 && credit.ending < CREDIT.ending;
         leads.append(&mut walk.leads);
+        if result.is_ok()
+            && let Some(blame) =
+                walk.splitter.blame.as_mut().filter(|own| own.spared.len() == before)
+        {
+            blame.spare_latest();
+        }
         spared = walk.splitter.blame.map(|blame| blame.spared).unwrap_or_default();
         let is_over = result.as_ref().map_or_else(|&stop| stop == Stop::OutOfSteps, &is_good);
         if is_over || retry == limits.retries || spared.len() == before && !has_tried_ending {
