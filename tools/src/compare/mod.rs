@@ -4,12 +4,14 @@
 //! paired registers and black boxes read, must then be equal. By induction over time, so are the
 //! modules. A difference may need a state that they never reach.
 
+mod clocks;
 mod describe;
 mod matching;
 
 pub use matching::Matching;
 
 use anyhow::{Result, bail};
+use clocks::Clocks;
 use matching::{Pairing, live_latches, loosened_path, pair_latches, pair_ports};
 use sls_netlist::{Flat, FlatPort};
 use sls_network::{Network, Signal};
@@ -55,13 +57,6 @@ pub struct Pair {
     pub is_plain: bool,
 }
 
-/// The input that clocks the registers, if `other` leaves its own clock unsaid.
-fn spare_clock(flat: &Flat, other: &Flat) -> Option<Signal> {
-    let clock = Signal::of(flat.latches.first()?.clock.node());
-    let is_input = flat.inputs.iter().any(|port| port.bits.contains(&clock));
-    (is_input && other.inputs.iter().any(|port| port.declaration.is_implied_clock)).then_some(clock)
-}
-
 /// Splits pairs of bits among the ports of the first module.
 fn by_port(
     ports: &[FlatPort],
@@ -78,10 +73,6 @@ impl Pair {
     pub fn new(mut first: Flat, second: &Flat, matching: Matching) -> Result<Self> {
         let flats = [&first, second];
         let owners = [format!("c1 (@{})", first.name), format!("c2 (@{})", second.name)];
-        let clocks = [spare_clock(&first, second), spare_clock(second, &first)];
-        let ports = flats.map(|flat| flat.inputs.as_slice());
-        let mut shared =
-            pair_ports("input", &owners, ports, matching, |side, bit| clocks[side] == Some(bit))?;
         let outputs = pair_ports(
             "output",
             &owners,
@@ -89,6 +80,12 @@ impl Pair {
             matching,
             |_, _| false,
         )?;
+        let (latches, live) = (pair_latches(flats, &outputs, matching), flats.map(live_latches));
+        let pairs = Vec::from_iter(latches.pairs().filter(|&[a, b]| live[0][a] && live[1][b]));
+        let clocks = Clocks::new(flats, &pairs);
+        let ports = flats.map(|flat| flat.inputs.as_slice());
+        let mut shared =
+            pair_ports("input", &owners, ports, matching, |side, bit| clocks.is_spare(side, bit))?;
         let widths = |flat: &Flat| {
             flat.inputs.iter().chain(&flat.outputs).map(|port| port.bits.len()).collect::<Vec<_>>()
         };
@@ -109,12 +106,9 @@ impl Pair {
         };
         by_port(&first.outputs, &outputs, |port, pairs| add(Subject::Output(port), pairs));
 
-        let (latches, live) = (pair_latches(flats, &outputs, matching), flats.map(live_latches));
-        let mut registers = 0;
-        for [index, other] in latches.pairs().filter(|pair| live[0][pair[0]] && live[1][pair[1]]) {
+        for &[index, other] in &pairs {
             let both = [&first.latches[index], &second.latches[other]];
             shared.push(both.map(|latch| latch.state));
-            registers += 1;
             if both[0].initial != both[1].initial {
                 let facts = [Option::is_some, |value: &Option<bool>| *value == Some(true)];
                 add(
@@ -122,15 +116,7 @@ impl Pair {
                     &facts.map(|fact| both.map(|latch| Signal::constant(fact(&latch.initial)))),
                 );
             }
-            // An implied clock is the rising edge of whichever input the other module uses.
-            add(
-                Subject::Clock(index),
-                &[match clocks {
-                    [Some(clock), _] => [Signal::constant(both[0].clock == clock), Signal::TRUE],
-                    [_, Some(clock)] => [Signal::TRUE, Signal::constant(both[1].clock == clock)],
-                    _ => both.map(|latch| latch.clock),
-                }],
-            );
+            add(Subject::Clock(index), &[clocks.compared(both.map(|latch| latch.clock))]);
             add(Subject::Reset(index), &[both.map(|latch| latch.asynchronous)]);
             add(Subject::Next(index), &[both.map(|latch| latch.next)]);
         }
@@ -210,7 +196,7 @@ impl Pair {
             operands,
             twins,
             mismatch,
-            registers,
+            registers: pairs.len(),
             is_plain,
         })
     }
