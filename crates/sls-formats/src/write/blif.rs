@@ -74,7 +74,9 @@ pub fn write(flat: &Flat, has_clocks: bool, out: &mut dyn Write) -> Result<()> {
         }
     }
     for (&signal, name) in flat.outputs.iter().flat_map(|port| &port.bits).zip(&outputs) {
-        writer.buffer(signal, name)?;
+        if writer.name(signal.node()) != *name {
+            writer.buffer(signal, name)?;
+        }
     }
     writeln!(writer.out, ".end")?;
     if has_buffers {

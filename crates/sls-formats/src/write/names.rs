@@ -118,10 +118,22 @@ impl BitNames {
         };
         let mut wanted = bits(&flat.inputs);
         let input_count = wanted.len();
-        wanted.extend(bits(&flat.outputs));
+        // An output that is the input of the same name shares it. Each input does so once.
+        let mut shared = FxHashSet::default();
+        let signals = flat.outputs.iter().flat_map(|port| &port.bits);
+        let twin = |(signal, name): (&Signal, String)| {
+            let input = signal.node().wrapping_sub(1);
+            let is_twin = !signal.is_inverted() && wanted[..input_count].get(input) == Some(&name);
+            let twin = (is_twin && shared.insert(input)).then_some(input);
+            wanted.extend(twin.is_none().then_some(name));
+            twin
+        };
+        let twins = Vec::from_iter(signals.zip(bits(&flat.outputs)).map(twin));
         let mut scope = Scope::new(allowed);
         let mut inputs = scope.claim_all(&wanted);
-        let outputs = inputs.split_off(input_count);
+        let mut own = inputs.split_off(input_count).into_iter();
+        let name = |twin: Option<usize>| twin.map(|at| inputs[at].clone()).or_else(|| own.next());
+        let outputs = twins.into_iter().filter_map(name).collect();
         inputs.extend(flat.latches.iter().map(|latch| scope.claim_register(&latch.name())));
         Self { inputs, outputs, scope }
     }
