@@ -3,6 +3,7 @@
 //! Yosys then sees only names that we chose, and text that is decoded and within the limits. It also
 //! needs no access to the user's directories, which the WebAssembly build lacks.
 
+use super::quirks;
 use crate::{input::file::File, limits::Limits, process::Workspace};
 use anyhow::Result;
 use regex_lite::{Captures, Regex};
@@ -92,6 +93,7 @@ impl Stage {
                 text = STRING.replace_all(&text, rename).into_owned();
             }
             failure.map_or(Ok(()), Err)?;
+            let text = quirks::with_colons(text);
             has_loose_taker |= taken < takers;
             workspace.write(staged_name(index), text + "\n")?;
             index += 1;

@@ -236,7 +236,8 @@ impl<'j> Body<'j> {
                 self.built.push(Cell { operation, operands, results });
             } else if self.built.width(results.start) > 0 {
                 let width = self.built.width(results.start);
-                let net = self.state(name, cell)?.map_or_else(|| self.logic(cell, width), Ok)?;
+                let net =
+                    self.state(name, cell)?.map_or_else(|| self.logic(name, cell, width), Ok)?;
                 self.built.drive(results.start, Operation::Wire, vec![net]);
             }
             let bits = self.built.module.widths[before..].iter().sum();

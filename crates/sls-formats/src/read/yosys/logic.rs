@@ -9,7 +9,7 @@ use sls_netlist::{Bit, Net, Operation, Relation};
 
 impl Body<'_> {
     /// The result of a cell, which has `width` bits.
-    pub fn logic(&mut self, cell: &Cell, width: usize) -> Result<Net, Problem> {
+    pub fn logic(&mut self, name: &str, cell: &Cell, width: usize) -> Result<Net, Problem> {
         let (a, b) = (cell.pin("A"), cell.pin("B"));
         let signed = cell.flag("A_SIGNED") && (b.is_empty() || cell.flag("B_SIGNED"));
         let mut binary = |operation, width| -> Result<Net, Problem> {
@@ -17,6 +17,7 @@ impl Body<'_> {
             Ok(self.built.cell(operation, operands, width))
         };
         let widest = width.max(a.len()).max(b.len());
+        let is_open = |bit: &Signal| matches!(bit, Signal::Unknown | Signal::Floating);
         let kind = cell.kind.as_str();
         let result = match kind {
             "$and" | "$_AND_" => binary(Operation::And, width)?,
@@ -50,12 +51,18 @@ impl Body<'_> {
                 )
             }
             // No bit of ours is ever unknown or floating, so none is identical to one that is.
-            "$eqx" | "$nex"
-                if a.iter()
-                    .chain(b)
-                    .any(|bit| matches!(bit, Signal::Unknown | Signal::Floating)) =>
-            {
+            "$eqx" | "$nex" if a.iter().chain(b).any(is_open) => {
                 self.built.number((kind == "$nex").into(), 1)
+            }
+            // A `case` compares in the same way. Yosys has taken the wildcards out of its items, but
+            // not out of its expression.
+            "$eq" if name.starts_with("$procmux") && a.iter().chain(b).any(is_open) => {
+                let (a, b): (Vec<_>, Vec<_>) =
+                    a.iter().zip(b).filter(|bits| !is_open(bits.0)).unzip();
+                match b.iter().any(is_open) {
+                    true => self.built.number(0, 1),
+                    false => self.compare(&a, &b, Relation::Equal, false)?,
+                }
             }
             "$eq" | "$eqx" => self.compare(a, b, Relation::Equal, signed)?,
             "$ne" | "$nex" => self.compare(a, b, Relation::NotEqual, signed)?,
