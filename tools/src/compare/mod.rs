@@ -14,7 +14,7 @@ use anyhow::{Result, bail};
 use clocks::Clocks;
 use matching::{Pairing, live_latches, loosened_path, pair_latches, pair_ports};
 use sls_netlist::{Flat, FlatPort};
-use sls_network::{Network, Signal};
+use sls_network::{Gate, Network, Signal};
 use sls_proof::{Circuit, Engine, Verdict, check};
 use std::{
     ops::Range,
@@ -44,6 +44,8 @@ pub struct Pair {
     subjects: Vec<(Subject, Range<usize>)>,
     /// The divisors that are zero.
     undefined: Vec<Signal>,
+    /// The inputs that stand for the results then.
+    arbitrary: Vec<Signal>,
     /// The operands of the divisions, if both modules have the same kinds in the same order. They
     /// then share their arbitrary results, which is right if these are equal too.
     operands: Option<[Vec<Signal>; 2]>,
@@ -181,6 +183,11 @@ impl Pair {
         );
         let their_operands = theirs.split_off(ours.len() + second.divisions.len());
         let undefined = [undefined(&first), theirs.split_off(ours.len())].concat();
+        let results = |flat: &Flat| {
+            Vec::from_iter(flat.divisions.iter().flat_map(|division| division.arbitrary.clone()))
+        };
+        let mut arbitrary = results(&first);
+        arbitrary.extend(results(second).iter().map(|input| feeds[input.node() - 1]));
         let twins = first
             .divisions
             .iter()
@@ -193,6 +200,7 @@ impl Pair {
             bits: [ours, theirs],
             subjects,
             undefined,
+            arbitrary,
             operands,
             twins,
             mismatch,
@@ -220,7 +228,13 @@ impl Pair {
             return Ok(equal);
         }
         let mut verdict = compare(network, &self.bits, self.operands.is_some().into());
-        if matches!(&verdict, Verdict::Different { inputs, .. } if network.evaluate(inputs, &self.undefined).contains(&true))
+        if let Verdict::Different { inputs, output, .. } = &verdict
+            && network.evaluate(inputs, &self.undefined).contains(&true)
+            && !self.differs_whatever_results(
+                *output,
+                inputs,
+                timeout.saturating_sub(start.elapsed()) / 2,
+            )
         {
             let mut network = network.clone();
             let defined = !network.or(&self.undefined);
@@ -237,6 +251,21 @@ impl Pair {
             (Verdict::Different { .. }, Some(mismatch)) => bail!("{mismatch}"),
             _ => Ok(verdict),
         }
+    }
+
+    /// Whether a bit differs under `inputs`, whatever the divisions by zero give.
+    fn differs_whatever_results(&self, bit: usize, inputs: &[bool], timeout: Duration) -> bool {
+        let (old, mut network) = (&self.first.network, Network::new());
+        let mut feeds = Vec::from_iter(inputs.iter().map(|&value| Signal::constant(value)));
+        for input in &self.arbitrary {
+            if let Gate::Input(position) = old.gate(input.node()) {
+                feeds[position] = network.input();
+            }
+        }
+        let both = network.append(old, &feeds, &self.bits.each_ref().map(|bits| bits[bit]));
+        let sides = [[both[0]], [!both[1]]];
+        let [ours, opposite] = sides.each_ref().map(|side| Circuit::new(&network, side));
+        matches!(check(ours, opposite, Engine::Auto, timeout), Verdict::Equal { .. })
     }
 
     fn with_shared_divisions(&self) -> Option<(Network, [Vec<Signal>; 2])> {
