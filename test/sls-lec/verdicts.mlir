@@ -26,6 +26,9 @@
 // RUN: not sls-lec %s %t.other --top=guarded | FileCheck %s --check-prefix=GUARDED
 // GUARDED: c1 != c2
 // GUARDED: y = 0
+// RUN: sed '/^  %%other/s/comb.and/comb.or/' %s > %t.other
+// RUN: not sls-lec %s %t.other --top=guarded | FileCheck %s --check-prefix=BESIDE
+// BESIDE: output r is
 
 // RUN: for m in narrow loop foreign recursive absent; do sls-lec %s -c1=spec -c2=$m || echo "status $?"; done 2>&1 | FileCheck %s --check-prefix=ERRORS
 // ERRORS: error: the ports do not match: input 'x' has width 3 in c2 (@narrow) and 4 in c1 (@spec)
@@ -65,13 +68,15 @@ hw.module @divides(in %x : i4, in %y : i4, out q : i4) {
   hw.output %0 : i4
 }
 
-hw.module @guarded(in %x : i4, in %y : i4, out q : i4) {
+hw.module @guarded(in %x : i4, in %y : i4, out q : i4, out r : i4, out never : i4) {
   %zero = hw.constant 0 : i4
   %instead = hw.constant 0 : i4
   %0 = comb.divu %x, %y : i4
   %1 = comb.icmp eq %y, %zero : i4
   %2 = comb.mux %1, %instead, %0 : i4
-  hw.output %2 : i4
+  %other = comb.and %x, %y : i4
+  %3 = comb.divu %x, %zero : i4
+  hw.output %2, %other, %3 : i4, i4, i4
 }
 
 hw.module @narrow(in %x : i3, in %enable : i1, out high : i1) {

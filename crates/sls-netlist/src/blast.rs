@@ -200,7 +200,6 @@ impl Blaster<'_> {
                 Operation::Remainder { signed }
             },
             operands: [a, b].concat(),
-            is_undefined: by_zero,
             arbitrary: anything.clone(),
         });
         self.select(by_zero, &anything, &result)

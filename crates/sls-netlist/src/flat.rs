@@ -80,9 +80,7 @@ pub struct Division {
     pub operation: Operation,
     /// The bits of the dividend, then those of the divisor.
     pub operands: Vec<Signal>,
-    /// Whether the divisor is zero.
-    pub is_undefined: Signal,
-    /// The inputs that stand for the result then.
+    /// The inputs that stand for the result if the divisor is zero.
     pub arbitrary: Vec<Signal>,
 }
 
@@ -125,7 +123,7 @@ impl Flat {
         self.sources().for_each(copy);
         self.roots().for_each(copy);
         for division in &mut self.divisions {
-            division.operands.iter_mut().chain([&mut division.is_undefined]).for_each(copy);
+            division.operands.iter_mut().for_each(copy);
         }
         self.network = network;
     }

@@ -7,6 +7,7 @@
 mod clocks;
 mod describe;
 mod matching;
+mod undefined;
 
 pub use matching::Matching;
 
@@ -14,7 +15,7 @@ use anyhow::{Result, bail};
 use clocks::Clocks;
 use matching::{Pairing, live_latches, loosened_path, pair_latches, pair_ports};
 use sls_netlist::{Flat, FlatPort};
-use sls_network::{Gate, Network, Signal};
+use sls_network::{Network, Signal};
 use sls_proof::{Circuit, Engine, Verdict, check};
 use std::{
     ops::Range,
@@ -42,9 +43,7 @@ pub struct Pair {
     bits: [Vec<Signal>; 2],
     /// Each with its part of those.
     subjects: Vec<(Subject, Range<usize>)>,
-    /// The divisors that are zero.
-    undefined: Vec<Signal>,
-    /// The inputs that stand for the results then.
+    /// The inputs that stand for the results of dividing by zero.
     arbitrary: Vec<Signal>,
     /// The operands of the divisions, if both modules have the same kinds in the same order. They
     /// then share their arbitrary results, which is right if these are equal too.
@@ -171,18 +170,11 @@ impl Pair {
         let operands = |flat: &Flat| {
             flat.divisions.iter().flat_map(|division| division.operands.clone()).collect::<Vec<_>>()
         };
-        let undefined = |flat: &Flat| {
-            flat.divisions.iter().map(|division| division.is_undefined).collect::<Vec<_>>()
-        };
         let [ours, theirs]: [Vec<_>; 2] =
             [0, 1].map(|side| compared.iter().map(|pair: &[Signal; 2]| pair[side]).collect());
-        let mut theirs = first.network.append(
-            &second.network,
-            &feeds,
-            &[theirs, undefined(second), operands(second)].concat(),
-        );
-        let their_operands = theirs.split_off(ours.len() + second.divisions.len());
-        let undefined = [undefined(&first), theirs.split_off(ours.len())].concat();
+        let mut theirs =
+            first.network.append(&second.network, &feeds, &[theirs, operands(second)].concat());
+        let their_operands = theirs.split_off(ours.len());
         let results = |flat: &Flat| {
             Vec::from_iter(flat.divisions.iter().flat_map(|division| division.arbitrary.clone()))
         };
@@ -199,7 +191,6 @@ impl Pair {
             first,
             bits: [ours, theirs],
             subjects,
-            undefined,
             arbitrary,
             operands,
             twins,
@@ -229,20 +220,13 @@ impl Pair {
         }
         let mut verdict = compare(network, &self.bits, self.operands.is_some().into());
         if let Verdict::Different { inputs, output, .. } = &verdict
-            && network.evaluate(inputs, &self.undefined).contains(&true)
-            && !self.differs_whatever_results(
-                *output,
-                inputs,
-                timeout.saturating_sub(start.elapsed()) / 2,
-            )
+            && !self.arbitrary.is_empty()
+            && let (network, bits) = undefined::masked(network, &self.bits, &self.arbitrary)
+            && let [ours, theirs] =
+                network.evaluate(inputs, &[bits[0][*output], bits[1][*output]])[..]
+            && ours == theirs
         {
-            let mut network = network.clone();
-            let defined = !network.or(&self.undefined);
-            let masked = self
-                .bits
-                .each_ref()
-                .map(|bits| bits.iter().map(|&bit| network.and(&[bit, defined])).collect());
-            verdict = match compare(&network, &masked, 1) {
+            verdict = match compare(&network, &bits, 1) {
                 Verdict::Equal { .. } => Verdict::Unknown { reason: "the modules are equal except where they divide by zero, which has no defined result".to_owned() },
                 verdict => verdict,
             };
@@ -251,21 +235,6 @@ impl Pair {
             (Verdict::Different { .. }, Some(mismatch)) => bail!("{mismatch}"),
             _ => Ok(verdict),
         }
-    }
-
-    /// Whether a bit differs under `inputs`, whatever the divisions by zero give.
-    fn differs_whatever_results(&self, bit: usize, inputs: &[bool], timeout: Duration) -> bool {
-        let (old, mut network) = (&self.first.network, Network::new());
-        let mut feeds = Vec::from_iter(inputs.iter().map(|&value| Signal::constant(value)));
-        for input in &self.arbitrary {
-            if let Gate::Input(position) = old.gate(input.node()) {
-                feeds[position] = network.input();
-            }
-        }
-        let both = network.append(old, &feeds, &self.bits.each_ref().map(|bits| bits[bit]));
-        let sides = [[both[0]], [!both[1]]];
-        let [ours, opposite] = sides.each_ref().map(|side| Circuit::new(&network, side));
-        matches!(check(ours, opposite, Engine::Auto, timeout), Verdict::Equal { .. })
     }
 
     fn with_shared_divisions(&self) -> Option<(Network, [Vec<Signal>; 2])> {
