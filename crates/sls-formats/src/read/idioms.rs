@@ -3,7 +3,7 @@
 //! That is a majority written as a sum of products, an instance of a module that stands for a
 //! gate, and the clock that a format leaves unsaid. Plain wires and unused cells go too.
 
-use super::{Imported, Source, needed_first};
+use super::{Imported, Problem, Source, needed_first};
 use crate::WIDEST_IDIOM;
 use sls_netlist::{Cell, Design, Module, Net, Operation, flatten};
 use std::mem;
@@ -25,7 +25,7 @@ pub fn choices<L: Copy + Ord>(products: &[Vec<L>]) -> Option<(Vec<L>, usize)> {
 }
 
 pub fn settle(mut imported: Imported) -> Imported {
-    let Imported { design, sources, .. } = &mut imported;
+    let Imported { design, sources, warnings } = &mut imported;
     let gates: Vec<_> = design.modules.iter().map(as_gate).collect();
     for (module, source) in design.modules.iter_mut().zip(sources.iter_mut()) {
         replace_instances(module, source, &gates);
@@ -33,7 +33,8 @@ pub fn settle(mut imported: Imported) -> Imported {
         fuse_majorities(module);
         sweep(module, source);
     }
-    adopt_clock(&mut design.modules[0]);
+    let doubt = adopt_clock(&mut design.modules[0]);
+    warnings.extend(doubt.map(|message| Problem { place: sources[0].place, message }));
     drop_unused_modules(imported)
 }
 
@@ -173,22 +174,25 @@ fn sweep(module: &mut Module, source: &mut Source) {
 }
 
 /// Tools that drop the clock leave its port behind, unused. If its name shows which that is, it
-/// becomes the clock again.
-fn adopt_clock(top: &mut Module) {
-    let Some(implied) = top.ports.iter().position(|port| port.declaration.is_implied_clock) else {
-        return;
-    };
+/// becomes the clock again. Gives a warning if it may have been another.
+fn adopt_clock(top: &mut Module) -> Option<String> {
+    let implied = top.ports.iter().position(|port| port.declaration.is_implied_clock)?;
     let mut is_read = vec![false; top.widths.len()];
     let operands = top.cells.iter().flat_map(|cell| cell.operands.iter().copied());
     operands.chain(top.outputs().map(|port| port.net)).for_each(|net| is_read[net] = true);
+    let is_unused = |&index: &usize| index != implied && !is_read[top.ports[index].net];
     let is_candidate = |&index: &usize| {
-        let (port, name) = (&top.ports[index], top.ports[index].name.to_lowercase());
-        index != implied && !is_read[port.net] && (name.contains("clk") || name.contains("clock"))
+        let name = top.ports[index].name.to_lowercase();
+        name.contains("clk") || name.contains("clock")
     };
-    if let [only] = *(0..top.ports.len()).filter(is_candidate).collect::<Vec<_>>() {
-        top.ports[only].net = top.ports[implied].net;
-        top.ports.remove(implied);
-    }
+    let (candidates, others): (Vec<_>, Vec<_>) =
+        (0..top.ports.len()).filter(is_unused).partition(is_candidate);
+    let [only] = candidates[..] else { return None };
+    let name = top.ports[only].name.clone();
+    top.ports[only].net = top.ports[implied].net;
+    top.ports.remove(implied);
+    (!others.is_empty() && !["clk", "clock"].contains(&name.to_lowercase().as_str()))
+        .then(|| format!("the latches have no clock, so '{name}' is taken for it, though other inputs are unused too"))
 }
 
 fn drop_unused_modules(Imported { design, sources, warnings }: Imported) -> Imported {

@@ -62,6 +62,7 @@ fn run(arguments: &Arguments, form: &Form) -> Result<u8> {
     });
     let mut flat = input.flatten(&reading, ByZero::LongDivision)?;
     drop(reading);
+    let gated = summary::gated_register(&flat);
     let prover = (!arguments.no_prove).then(|| Prover::start(flat.clone(), timeout)).transpose()?;
 
     let mut found = Found::default();
@@ -90,7 +91,7 @@ fn run(arguments: &Arguments, form: &Form) -> Result<u8> {
     };
     progress::step("proving");
     let outcome = prover.map(Prover::finish).transpose()?;
-    let summary = Summary { arguments, found, figures, top: flat.name, divides, outcome };
+    let summary = Summary { arguments, found, figures, top: flat.name, divides, gated, outcome };
     if let Some(path) = &arguments.report {
         Output::to(path.clone()).write(|out| writeln!(out, "{:#}", summary.json()))?;
     }
