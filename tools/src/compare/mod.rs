@@ -43,13 +43,11 @@ pub struct Pair {
     bits: [Vec<Signal>; 2],
     /// Each with its part of those.
     subjects: Vec<(Subject, Range<usize>)>,
-    /// The inputs that stand for the results of dividing by zero.
-    arbitrary: Vec<Signal>,
+    /// The inputs that stand for the results of dividing by zero, in each module.
+    arbitrary: [Vec<Signal>; 2],
     /// The operands of the divisions, if both modules have the same kinds in the same order. They
     /// then share their arbitrary results, which is right if these are equal too.
     operands: Option<[Vec<Signal>; 2]>,
-    /// Each arbitrary result of the second module, and its twin in the first.
-    twins: Vec<[Signal; 2]>,
     /// What to say if the modules differ while a register has no partner.
     mismatch: Option<String>,
     /// The registers that were paired.
@@ -178,14 +176,8 @@ impl Pair {
         let results = |flat: &Flat| {
             Vec::from_iter(flat.divisions.iter().flat_map(|division| division.arbitrary.clone()))
         };
-        let mut arbitrary = results(&first);
-        arbitrary.extend(results(second).iter().map(|input| feeds[input.node() - 1]));
-        let twins = first
-            .divisions
-            .iter()
-            .zip(&second.divisions)
-            .flat_map(|(a, b)| a.arbitrary.iter().zip(&b.arbitrary));
-        let twins = twins.map(|(&ours, theirs)| [feeds[theirs.node() - 1], ours]).collect();
+        let their_results = results(second).iter().map(|input| feeds[input.node() - 1]).collect();
+        let arbitrary = [results(&first), their_results];
         let operands = divide_alike.then(|| [operands(&first), their_operands]);
         Ok(Self {
             first,
@@ -193,7 +185,6 @@ impl Pair {
             subjects,
             arbitrary,
             operands,
-            twins,
             mismatch,
             registers: pairs.len(),
             is_plain,
@@ -220,8 +211,8 @@ impl Pair {
         }
         let mut verdict = compare(network, &self.bits, self.operands.is_some().into());
         if let Verdict::Different { inputs, output, .. } = &verdict
-            && !self.arbitrary.is_empty()
-            && let (network, bits) = undefined::masked(network, &self.bits, &self.arbitrary)
+            && let arbitrary @ [_, ..] = &self.arbitrary.concat()[..]
+            && let (network, bits) = undefined::masked(network, &self.bits, arbitrary)
             && let [ours, theirs] =
                 network.evaluate(inputs, &[bits[0][*output], bits[1][*output]])[..]
             && ours == theirs
@@ -239,8 +230,9 @@ impl Pair {
 
     fn with_shared_divisions(&self) -> Option<(Network, [Vec<Signal>; 2])> {
         let (operands, old) = (self.operands.as_ref()?, &self.first.network);
+        let [ours, theirs] = &self.arbitrary;
         let twins: rustc_hash::FxHashMap<_, _> =
-            self.twins.iter().map(|&[theirs, ours]| (theirs.node(), ours)).collect();
+            theirs.iter().map(|input| input.node()).zip(ours.iter().copied()).collect();
         // The first module's inputs keep their numbers.
         let mut network = Network::new();
         let inputs = (1..old.node_count()).filter(|&node| !old.is_gate(node));
