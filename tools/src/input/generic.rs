@@ -36,7 +36,7 @@ static CUSTOM: LazyLock<Regex> = LazyLock::new(|| {
             r"\b(?<synth>synth\.(?:aig\.and_inv|mig\.maj_inv|majority|xor_inv|mux_inv))\s+(?<list>(?:(?:not\s+)?{value}\s*,?\s*)+)(?<hints>{attributes})?\s*:\s*(?<type>i\d+)"
         ),
     ];
-    Regex::new(&forms.join("|")).expect("the pattern is valid")
+    super::regex(&forms.join("|"))
 });
 
 /// The text with those ops in generic form. Every line keeps its number.

@@ -19,6 +19,7 @@ use crate::{
 };
 use anyhow::{Result, bail};
 use file::File;
+use regex_lite::Regex;
 use sls_dialect::{Compiler, Diagnostic, Failed, Op, Position, Program};
 use sls_formats::{Problem, read_aiger, read_blif, read_plain_mlir, to_mlir};
 use sls_netlist::{ByZero, Design, Flat, flatten, flatten_with};
@@ -210,4 +211,9 @@ impl<'c> Input<'c> {
             ));
         }
     }
+}
+
+/// One of our own patterns.
+fn regex(pattern: &str) -> Regex {
+    Regex::new(pattern).expect("the pattern is valid")
 }

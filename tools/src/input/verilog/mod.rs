@@ -6,7 +6,7 @@ mod stage;
 
 pub use options::VerilogOptions;
 
-use super::file::File;
+use super::{file::File, regex};
 use crate::{
     limits::Limits,
     process::{Outcome, excerpt, find},
@@ -28,11 +28,13 @@ const WRAPPER: &str = "sls_wrapper_";
 /// Names a flip-flop after its variable, which the JSON would not tell from the nets that copy it.
 const RENAME: &str = "rename -wire t:$dff t:$adff t:$aldff; ";
 
+/// The patterns of a comment, and of what stands between a string's quotes.
+const COMMENT: &str = r"//[^\n]*|/\*(?s:.*?)\*/";
+const QUOTED: &str = r#"(?:[^"\\\n]|\\.)*"#;
+
 /// A staged file in a message, with its line and column.
-static MENTION: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"(sls-file-\d+\.sv)(?::(\d+)(?:[:.](\d+)(?:-\d+\.\d+)?)?)?")
-        .expect("the pattern is valid")
-});
+static MENTION: LazyLock<Regex> =
+    LazyLock::new(|| regex(r"(sls-file-\d+\.sv)(?::(\d+)(?:[:.](\d+)(?:-\d+\.\d+)?)?)?"));
 
 #[derive(Clone, Copy, PartialEq)]
 enum Reader {

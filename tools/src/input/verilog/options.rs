@@ -1,7 +1,7 @@
 //! The flags for Verilog, and the Verilog that they become. None of them reaches a Yosys script,
 //! where any text could run a command.
 
-use regex_lite::Regex;
+use crate::input::regex;
 use std::{fmt::Write, path::PathBuf};
 
 /// How to read Verilog.
@@ -23,7 +23,7 @@ pub struct VerilogOptions {
 }
 
 fn matches(pattern: &str, text: &str) -> bool {
-    Regex::new(&format!("^(?:{pattern})$")).expect("the pattern is valid").is_match(text)
+    regex(&format!("^(?:{pattern})$")).is_match(text)
 }
 
 fn identifier(name: &str) -> Result<String, String> {

@@ -1,27 +1,20 @@
 //! Verilog that Yosys's plain reader takes otherwise than a simulator does. It is respelled where
 //! that is safe. Else `read_slang` should read it, or the user gets a warning.
 
-use super::stage::position_of;
-use crate::input::file::File;
+use super::{COMMENT, QUOTED, stage::position_of};
+use crate::input::{file::File, regex};
 use regex_lite::{Captures, Regex};
 use sls_formats::{Place, Problem};
 use std::{cell::LazyCell, sync::LazyLock};
 
-fn regex(pattern: &str) -> Regex {
-    Regex::new(pattern).expect("the pattern is valid")
-}
-
 /// Gives each `default` of a `case` its colon. That is optional, but without it Yosys may take the
 /// item for one that always matches, or never.
 pub fn with_colons(text: String) -> String {
-    const COMMENT: &str = r"//[^\n]*|/\*(?s:.*?)\*/";
     /// A comment, a string, an escaped name, or a word with `default` in it and what follows that.
     static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
         let other = r"(?::|`(?:if|els|endif)|(?:clocking|disable|input|output|liblist)\b)";
         let after = format!(r"(?<gap>(?:\s|\\\n|{COMMENT})*)(?<other>{other})?");
-        regex(&format!(
-            r#"{COMMENT}|"(?:[^"\\\n]|\\.)*"|\\\S+|(?<word>[\w$`]*default[\w$]*){after}"#
-        ))
+        regex(&format!(r#"{COMMENT}|"{QUOTED}"|\\\S+|(?<word>[\w$`]*default[\w$]*){after}"#))
     });
     // A macro that ends in the word may get its colon where it is used.
     let ends_macro = |start: usize, gap: &str| {

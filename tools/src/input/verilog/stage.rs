@@ -3,8 +3,12 @@
 //! Yosys then sees only names that we chose, and text that is decoded and within the limits. It also
 //! needs no access to the user's directories, which the WebAssembly build lacks.
 
-use super::quirks;
-use crate::{input::file::File, limits::Limits, process::Workspace};
+use super::{COMMENT, QUOTED, quirks};
+use crate::{
+    input::{file::File, regex},
+    limits::Limits,
+    process::Workspace,
+};
 use anyhow::Result;
 use regex_lite::{Captures, Regex};
 use rustc_hash::FxHashMap;
@@ -15,8 +19,7 @@ use std::{
 
 /// A comment, or a string with the directive or the task that takes it as a file, if one does.
 static STRING: LazyLock<Regex> = LazyLock::new(|| {
-    let pattern = r#"//[^\n]*|/\*(?s:.*?)\*/|(?<taker>`include\s*|\$readmem[bh]\s*\(\s*)?"(?<name>(?:[^"\\\n]|\\.)*)""#;
-    Regex::new(pattern).expect("the pattern is valid")
+    regex(&format!(r#"{COMMENT}|(?<taker>`include\s*|\$readmem[bh]\s*\(\s*)?"(?<name>{QUOTED})""#))
 });
 
 const START: &str = "sls-file-";
