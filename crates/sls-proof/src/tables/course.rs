@@ -64,7 +64,7 @@ pub fn walk(
         let blame = (limits.retries > 0).then(|| Blame::new(piece, spared, 2 << retry, budget));
         let mut walk =
             Walk::new(piece, limits, Splitter::new(piece, limits, blame, budget), budget);
-        // A leap over the ending hides where the sum gets blurred, so only the first walk tries one.
+        // A leap over the ending hides where the sum gets blurred, so only the first walk pays much for one.
         let mut credit = if retry == 0 { CREDIT } else { Credit { ending: 0, ..CREDIT } };
         let result = run(&mut walk, limits, &mut credit);
         let has_tried_ending = retry == 0 && credit.ending < CREDIT.ending;
