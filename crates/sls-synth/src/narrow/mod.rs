@@ -1,5 +1,7 @@
 //! Replacing the gates that are too wide to write as a sum of products.
 
+mod common;
+
 use crate::{Builder, Error, FanIn, Options, decompose, decompose_counter};
 use rustc_hash::FxHashMap;
 use sls_network::{Gate, Network, Signal, Threshold};
@@ -16,6 +18,8 @@ pub fn narrow(
     most: usize,
     wire_limit: usize,
 ) -> Result<(Network, Vec<Signal>), Error> {
+    let shared = common::count_once(network, outputs, most);
+    let (network, outputs) = shared.as_ref().map_or((network, outputs), |own| (&own.0, &own.1));
     let options = Options::new(FanIn::default());
     let build = |builder: &mut Builder, gate: Gate, operands: &[Signal]| {
         Ok(match gate {
@@ -23,9 +27,10 @@ pub fn narrow(
                 let bits = decompose_counter(builder, operands, &vec![true; bit + 1], options)?;
                 Some(bits.into_iter().flatten().collect())
             }
-            Gate::Maj if Threshold::majority(operands).merged().terms().len() > most => {
-                Some(vec![decompose(builder, &Threshold::majority(operands), options)?])
-            }
+            Gate::Maj if Threshold::majority(operands).merged().terms().len() <= most => None,
+            Gate::Maj | Gate::Threshold { .. } => Threshold::of(gate, operands)
+                .map(|function| decompose(builder, &function, options).map(|result| vec![result]))
+                .transpose()?,
             _ => None,
         })
     };
@@ -47,10 +52,11 @@ fn rehearse(
     let (mut costs, mut total) = (FxHashMap::default(), 0);
     for node in (0..network.node_count()).filter(|&node| live[node]) {
         let (gate, operands) = (network.gate(node), network.operands(node));
-        if !matches!(gate, Gate::Maj | Gate::Count { bit: 0 }) {
+        if !matches!(gate, Gate::Maj | Gate::Threshold { .. } | Gate::Count { bit: 0 }) {
             continue;
         }
-        let function = Threshold::majority(operands).merged();
+        let function = Threshold::of(gate, operands);
+        let function = function.unwrap_or_else(|| Threshold::majority(operands)).merged();
         let mut weights: Vec<_> = function.terms().iter().map(|term| term.1).collect();
         weights.sort_unstable();
         total += match costs.entry((gate, weights, function.threshold())) {

@@ -1,0 +1,77 @@
+//! Counting once what several wide gates read.
+//!
+//! The gates of a block all read the block's sum, so adders of their own would repeat that work up to
+//! k/2 times. Where one gate's whole sum is a part of others', all of them read its bits instead.
+
+use crate::rewired;
+use rustc_hash::FxHashMap;
+use sls_network::{Gate, Network, Signal, Threshold};
+use std::iter::repeat_n;
+
+/// An equal network in which majority gates of more than `most` distinct inputs have become
+/// threshold gates on common counters, if that pays anywhere.
+pub fn count_once(
+    network: &Network,
+    outputs: &[Signal],
+    most: usize,
+) -> Option<(Network, Vec<Signal>)> {
+    let live = network.live_nodes(outputs);
+    let (nodes, mut gates): (Vec<_>, Vec<_>) = (0..network.node_count())
+        .filter(|&node| live[node] && network.gate(node) == Gate::Maj)
+        .filter(|&node| network.operands(node).len() > most)
+        .map(|node| (node, Threshold::majority(network.operands(node)).merged()))
+        .filter(|(_, function)| function.terms().len() > most)
+        .unzip();
+    let mut readers = FxHashMap::<usize, Vec<usize>>::default();
+    for (gate, function) in gates.iter().enumerate() {
+        for term in function.terms() {
+            readers.entry(term.0.node()).or_default().push(gate);
+        }
+    }
+
+    let (mut work, mut has_changed) = (None, vec![false; gates.len()]);
+    for gate in 0..gates.len() {
+        if has_changed[gate] {
+            continue;
+        }
+        let (sum, total) = (gates[gate].terms().to_vec(), gates[gate].total() as usize);
+        let near = sum.iter().map(|term| &readers[&term.0.node()]).min_by_key(|list| list.len())?;
+        // No block has more gates than that, and the bound keeps this from being quadratic.
+        let near = near[near.partition_point(|&other| other < gate)..].iter().take(2 * total);
+        let sharers =
+            Vec::from_iter(near.filter_map(|&other| Some((other, sign_in(&sum, &gates[other])?))));
+        // Each signal that a gate or the counter removes costs a full adder.
+        if sum.len().saturating_sub(total.ilog2() as usize + 1) * sharers.len() < sum.len() {
+            continue;
+        }
+        let operands = sum.iter().flat_map(|&(signal, weight)| repeat_n(signal, weight as usize));
+        let bits = work.get_or_insert_with(|| network.clone()).counter(&Vec::from_iter(operands));
+        // These add up to zero, so they leave any gate as it is.
+        let nothing = sum.iter().map(|&(signal, weight)| (signal, -weight));
+        let nothing = nothing.chain(bits.iter().zip(0..).map(|(&bit, place)| (bit, 1 << place)));
+        for (other, sign) in sharers {
+            let added = nothing.clone().map(|(signal, weight)| (signal, sign * weight));
+            let terms = gates[other].terms().iter().copied().chain(added);
+            gates[other] = Threshold::wide(terms, gates[other].threshold()).merged();
+            has_changed[other] = true;
+        }
+    }
+
+    let (mut work, mut replacement) = (work?, vec![None; network.node_count()]);
+    for (gate, function) in gates.iter().enumerate().filter(|gate| has_changed[gate.0]) {
+        let (signals, weights): (Vec<_>, Vec<_>) =
+            function.terms().iter().map(|&(signal, weight)| (signal, weight as i64)).unzip();
+        let threshold = function.threshold() as i64;
+        replacement[nodes[gate]] = Some(work.threshold(&signals, &weights, threshold));
+    }
+    Some(rewired(&work, outputs, &replacement))
+}
+
+/// 1 if a merged gate has all terms of `sum`, and −1 if it has their complements.
+fn sign_in(sum: &[(Signal, i128)], gate: &Threshold) -> Option<i128> {
+    let has = |is_inverted: bool| {
+        let has = |term| gate.terms().binary_search(&term).is_ok();
+        sum.iter().all(|&(signal, weight)| has((signal ^ is_inverted, weight)))
+    };
+    [(false, 1), (true, -1)].into_iter().find(|way| has(way.0)).map(|way| way.1)
+}

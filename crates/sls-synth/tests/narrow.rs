@@ -1,0 +1,71 @@
+//! Narrowing for export: the function stays, and a block's sum is counted once.
+
+use fastrand::Rng;
+use sls_synth::*;
+
+type Design = (Network, Vec<Signal>);
+
+fn narrowed(design: &Design, most: usize) -> Design {
+    narrow(&design.0, &design.1, most, usize::MAX).unwrap()
+}
+
+/// Gates that read one of two lists or its complement, perhaps with a flaw, and a few other signals.
+fn blocks(random: &mut Rng, n: usize) -> Design {
+    let mut network = Network::new();
+    let mut signals = Vec::from_iter((0..n).map(|_| network.input()).chain([Signal::FALSE]));
+    let pick = |random: &mut Rng, signals: &[Signal], count| {
+        Vec::from_iter((0..count).map(|_| *random.choice(signals).unwrap() ^ random.bool()))
+    };
+    for _ in 0..2 {
+        let list = pick(random, &signals, 15);
+        for gate in 0..random.usize(1..8) {
+            let is_inverted = random.bool();
+            let mut operands = Vec::from_iter(list.iter().map(|&signal| signal ^ is_inverted));
+            operands[0] = operands[0] ^ (random.usize(..5) == 0);
+            operands.extend(pick(random, &signals, 2 * (gate % 4)));
+            signals.push(network.maj(&operands) ^ random.bool());
+        }
+    }
+    (network, signals.split_off(n + 1))
+}
+
+#[test]
+fn every_vector_gives_the_same_outputs() {
+    let mut random = Rng::with_seed(1);
+    for _ in 0..300 {
+        let (old, most) = (blocks(&mut random, 12), random.usize(3..8));
+        let new = narrowed(&old, most);
+        for gate in (0..new.0.node_count()).filter(|&node| new.0.is_gate(node)) {
+            assert_eq!(new.0.gate(gate), Gate::Maj);
+            assert!(Threshold::of_gate(&new.0, gate).unwrap().merged().terms().len() <= most);
+        }
+        for first in (0..1u64 << 12).step_by(64) {
+            let word =
+                |input: u64| (first..first + 64).fold(0, |word, row| word << 1 | row >> input & 1);
+            let words = Vec::from_iter((0..12).map(word));
+            let [before, after] = [&old, &new].map(|(network, outputs)| {
+                let simulation = network.simulate(&words);
+                Vec::from_iter(outputs.iter().map(|&output| simulation.value(output)))
+            });
+            assert_eq!(before, after, "{old:?}");
+        }
+    }
+}
+
+#[test]
+fn a_block_is_counted_once() {
+    for objective in [Objective::Gates, Objective::Depth] {
+        let mut builder = Builder::new();
+        let inputs = Vec::from_iter((0..1001).map(|_| builder.input()));
+        let options = Options::new(FanIn::new(101).unwrap()).objective(objective);
+        let vote = decompose(&mut builder, &Threshold::majority(&inputs), options).unwrap();
+        let wide = builder.finish(&[vote]);
+        let alone = |builder: &mut Builder, _: Gate, operands: &[Signal]| {
+            let options = Options::new(FanIn::default());
+            Ok(Some(vec![decompose(builder, &Threshold::majority(operands), options)?]))
+        };
+        let apart = Builder::new().rebuild(&wide.0, &wide.1, alone).unwrap();
+        let [apart, shared] = [apart, narrowed(&wide, 7)].map(|own| own.0.measure(&own.1).gates);
+        assert!(4 * shared < apart, "{shared} gates against {apart}");
+    }
+}
