@@ -1,147 +1,184 @@
 //! Learning which splits to leave out of the next walk. Nothing here needs to be right.
 //!
-//! A split that forgets a correlation does no harm while its two halves stay apart. So where a sum
-//! gets more blurred than simulation shows, the latest splits whose halves have met are to blame.
+//! A walk leaves a trail of its tables. A row of the last table that should not be there is traced back
+//! along it, with a random choice wherever several rows could have led to it. At a lossy split, a trace
+//! may need values that did not occur together. Harmless splits are misused like that now and then, and
+//! those to blame by every trace.
 
-use super::{piece::Piece, split, table::Table};
-use crate::{budget::Budget, search};
+use super::{
+    leap::Ends,
+    split::{hashes, token},
+    table::{Table, bit},
+    trail::{Event, HAND, Trail},
+};
+use crate::{budget::Budget, interval::Interval};
 use fastrand::Rng;
-use rustc_hash::{FxHashMap, FxHashSet};
-use sls_network::{Signal, Simulation};
+use rustc_hash::FxHashMap;
 
-/// A table remembers so many splits.
-const MOST_SPLITS: usize = 64;
-const WORDS: usize = 8;
-const BOTH_HALVES: u8 = 0b11;
+/// The traces from one row. Each has a bit in a word.
+const TRACES: usize = 32;
+/// A split is blamed unless another is misused by more than so many traces more.
+const LEEWAY: usize = 4;
 
-/// What a table has come from.
-#[derive(Default)]
-struct Past {
-    /// The latest splits first, each with a bit for each half that has gone into the table.
-    splits: Vec<(usize, u8)>,
-    /// Its [`split::blur`], and how much of that simulation has shown.
-    blur: i128,
-    shown: f32,
-    /// Its part of the sum under each simulated vector, apart from the weight of its place.
-    sums: Vec<f32>,
-    weight: i128,
+/// Where the traces are, as they go back.
+pub struct Tracer<'t> {
+    modulus: Option<i128>,
+    constants: &'t [Option<bool>],
+    values: Vec<u32>,
+    /// The part of the sum in the table at each place.
+    sums: FxHashMap<usize, [i128; TRACES]>,
+    random: Rng,
+    budget: Budget<'t>,
 }
 
-pub struct Blame<'b> {
-    /// The nodes that were in a table whose split was blamed.
-    pub spared: FxHashSet<usize>,
-    /// How many splits are blamed for each blur.
-    count: usize,
-    /// For each split, the nodes of its table.
-    splits: Vec<Vec<usize>>,
-    /// The past of the table at each place, and of the one in hand.
-    pasts: Vec<Past>,
-    hand: Past,
-    simulations: Vec<Simulation>,
-    budget: Budget<'b>,
-}
-
-impl<'b> Blame<'b> {
-    pub fn new(piece: &Piece, spared: FxHashSet<usize>, count: usize, budget: Budget<'b>) -> Self {
-        let mut random = Rng::with_seed(1);
-        let simulate = |word: usize| {
-            let input =
-                |_| if word.is_multiple_of(2) { random.u64(..) } else { search::ramp(&mut random) };
-            piece.network.simulate(&Vec::from_iter((0..piece.network.input_count()).map(input)))
-        };
-        budget.charge(WORDS * piece.network.wire_count());
-        let pasts =
-            piece.weights.iter().map(|&weight| Past { weight, ..Past::default() }).collect();
-        let simulations = (0..WORDS).map(simulate).collect();
-        Self {
-            spared,
-            count,
-            splits: Vec::new(),
-            pasts,
-            hand: Past::default(),
-            simulations,
-            budget,
-        }
+impl<'t> Tracer<'t> {
+    pub fn new(modulus: Option<i128>, constants: &'t [Option<bool>], budget: Budget<'t>) -> Self {
+        let (values, sums) = Default::default();
+        Self { modulus, constants, values, sums, random: Rng::with_seed(1), budget }
     }
 
-    /// Notes that the table at a place joins the one in hand.
-    pub fn take(&mut self, place: usize) {
-        let other = std::mem::take(&mut self.pasts[place]);
-        self.weigh(place, other.weight);
-        let hand = &mut self.hand;
-        (hand.blur, hand.shown) = (hand.blur + other.blur, hand.shown + other.shown);
-        hand.sums.iter_mut().zip(other.sums).for_each(|(sum, other)| *sum += other);
-        hand.splits.extend(other.splits);
-        hand.splits.sort_unstable_by(|a, b| b.cmp(a));
-        hand.splits.dedup_by(|later, kept| {
-            kept.1 |= if later.0 == kept.0 { later.1 } else { 0 };
-            later.0 == kept.0
+    /// The nodes of the tables whose splits let two unlike rows of the `last` table both hold `sum`.
+    pub fn blame(mut self, trail: &Trail, last: &Table, sum: i128) -> Vec<usize> {
+        let Some(events) = trail.events() else { return Vec::new() };
+        let (hashes, modulus) = (hashes(last), self.modulus);
+        let holds = |row: usize, sum| place_in(last.sums[row], sum, modulus).0 == 0;
+        let rows = Vec::from_iter((0..last.len()).filter(|&row| holds(row, sum)).take(8));
+        // Where two rows overlap, an end of one of them is too far out.
+        let ends =
+            rows.iter().flat_map(|&row| [(row, last.sums[row].low), (row, last.sums[row].high)]);
+        let suspects = ends.filter(|&(row, end)| {
+            rows.iter().any(|&other| hashes[other] != hashes[row] && holds(other, end))
         });
-        hand.splits.truncate(MOST_SPLITS);
-    }
-
-    /// Notes where the table in hand goes.
-    pub fn put(&mut self, place: Option<usize>) {
-        let past = std::mem::take(&mut self.hand);
-        if let Some(place) = place {
-            self.pasts[place] = past;
+        let mut misused = Vec::new();
+        for (row, end) in suspects.take(4) {
+            self.budget.charge(10 * trail.rows + 20 * TRACES * events.len());
+            self.start(last, row, end);
+            misused.extend(events.iter().rev().filter_map(|event| self.undo(event)));
         }
+        let most = misused.iter().map(|split| split.0).max().unwrap_or(0);
+        let blamed = misused.iter().filter(|split| split.0 > 0 && split.0 + LEEWAY >= most);
+        blamed.flat_map(|split| split.1.columns.keys().copied()).collect()
     }
 
-    pub fn weigh(&mut self, node: usize, weight: i128) {
-        self.budget.charge(16 * WORDS);
-        self.hand.sums.resize(64 * WORDS, 0.0);
-        for (sums, simulation) in self.hand.sums.chunks_mut(64).zip(&self.simulations) {
-            let (word, weight) = (simulation.value(Signal::of(node)), weight as f32);
-            for (sum, lane) in sums.iter_mut().zip(0..) {
-                *sum += weight * f32::from((word >> lane & 1) as u8);
+    fn start(&mut self, last: &Table, row: usize, sum: i128) {
+        let word = |&value: &Option<bool>| u32::MAX * u32::from(value == Some(true));
+        self.values = self.constants.iter().map(word).collect();
+        (0..TRACES).for_each(|trace| self.enter(trace, HAND, last, row, sum));
+    }
+
+    fn enter(&mut self, trace: usize, place: usize, table: &Table, row: usize, sum: i128) {
+        for (&node, column) in &table.columns {
+            self.values[node] &= !(1 << trace);
+            self.values[node] |= u32::from(bit(column, row)) << trace;
+        }
+        self.sums_at(place)[trace] = sum;
+    }
+
+    fn sums_at(&mut self, place: usize) -> &mut [i128; TRACES] {
+        self.sums.entry(place).or_insert([0; TRACES])
+    }
+
+    /// Goes back over an event. For a lossy split, it gives how many traces misuse it, and its table.
+    fn undo<'e>(&mut self, event: &'e Event) -> Option<(usize, &'e Table)> {
+        match event {
+            Event::Put(place) => {
+                let sums = self.sums.remove(place)?;
+                self.sums.insert(HAND, sums);
+                None
+            }
+            &Event::Split { node, weight, ref table } => {
+                let added = |word: u32, trace: usize| weight * i128::from(word >> trace & 1);
+                let word = self.values[node];
+                (0..TRACES).for_each(|trace| self.sums_at(HAND)[trace] += added(word, trace));
+                let (table, mut count) = (table.as_ref()?, 0);
+                for (trace, found) in self.find(table).into_iter().enumerate() {
+                    if found.is_none_or(|found| found.miss > 0) {
+                        count += 1;
+                        self.values[node] ^= 1 << trace;
+                        self.sums_at(HAND)[trace] += added(!word, trace) - added(word, trace);
+                    }
+                }
+                Some((count, table))
+            }
+            Event::Merge { parts, table, ends } => {
+                for (trace, found) in self.find(table).into_iter().enumerate() {
+                    let Some(found) = found else { continue };
+                    match ends {
+                        Some(ends) => self.undo_leap(trace, parts, table, found, ends),
+                        None => self.undo_product(trace, parts, found),
+                    }
+                }
+                None
             }
         }
     }
 
-    /// Notes that a node is about to leave the table in hand.
-    pub fn split(&mut self, table: &Table, node: usize, weight: i128, is_exact: bool) {
-        self.weigh(node, -weight);
-        let mut splits = self.hand.splits.clone();
-        if !is_exact {
-            self.hand.splits.insert(0, (self.splits.len(), 0b01));
-            splits.insert(0, (self.splits.len(), 0b10));
-            self.splits.push(table.columns.keys().copied().collect());
+    fn undo_product(&mut self, trace: usize, parts: &[(usize, Table)], found: Found) {
+        let Found { mut row, mut above, .. } = found;
+        let rows = Vec::from_iter(parts.iter().rev().map(|(_, part)| {
+            let own = row % part.len();
+            row /= part.len();
+            (own, part.sums[own].high - part.sums[own].low)
+        }));
+        let mut room: i128 = rows.iter().map(|row| row.1).sum();
+        for ((place, part), (row, width)) in parts.iter().rev().zip(rows) {
+            room -= width;
+            let own = self.random.i128((above - room).clamp(0, width)..=above.clamp(0, width));
+            above -= own;
+            self.enter(trace, *place, part, row, part.sums[row].low + own);
         }
-        self.pasts[node] = Past { splits, weight, ..Past::default() };
     }
 
-    /// Looks at the tidy table in hand after a step.
-    pub fn review(&mut self, table: &Table) {
-        self.budget.charge(table.len() * table.columns.len() / 4);
-        let blur = split::blur(table);
-        if blur > self.hand.blur {
-            let shown = self.shown_blur(table);
-            if 2.0 * (shown - self.hand.shown) < (blur - self.hand.blur) as f32 {
-                let met = self.hand.splits.iter().filter(|split| split.1 == BOTH_HALVES);
-                self.spared.extend(met.take(self.count).flat_map(|split| &self.splits[split.0]));
+    /// A leap knows how it came to its least and its greatest sums only.
+    fn undo_leap(
+        &mut self,
+        trace: usize,
+        parts: &[(usize, Table)],
+        table: &Table,
+        found: Found,
+        ends: &[Ends],
+    ) {
+        let (sum, [low, high]) = (table.sums[found.row].low + found.above, &ends[found.row]);
+        let is_high = high.0 - sum < sum - low.0;
+        for ((place, part), &row) in parts.iter().rev().zip(if is_high { &high.1 } else { &low.1 })
+        {
+            let Interval { low, high } = part.sums[row as usize];
+            self.enter(trace, *place, part, row as usize, if is_high { high } else { low });
+        }
+    }
+
+    /// For each trace, a random row of the table in hand with its values, of those nearest to its sum.
+    fn find(&mut self, table: &Table) -> [Option<Found>; TRACES] {
+        let (sums, mut wanted) = (*self.sums_at(HAND), FxHashMap::<u64, Vec<usize>>::default());
+        for trace in 0..TRACES {
+            let ones = table.columns.keys().filter(|&&node| self.values[node] >> trace & 1 == 1);
+            wanted.entry(ones.fold(0, |hash, &node| hash ^ token(node))).or_default().push(trace);
+        }
+        let mut best = [None; TRACES];
+        for (row, hash) in hashes(table).iter().enumerate() {
+            for &trace in
+                wanted.get(hash).filter(|_| !table.sums[row].is_empty()).into_iter().flatten()
+            {
+                let (miss, above) = place_in(table.sums[row], sums[trace], self.modulus);
+                let found = Found { miss, lot: self.random.u32(..), row, above };
+                best[trace] = Some(best[trace].map_or(found, |best: Found| best.min(found)));
             }
-            self.hand.shown = shown;
         }
-        self.hand.blur = blur;
+        best
     }
+}
 
-    /// Blames the latest splits, for a blur that is too slight to show among the others.
-    pub fn spare_latest(&mut self) {
-        self.spared.extend(self.splits.iter().rev().take(2 * self.count).flatten());
-    }
+/// A row, how far its sums are from one that is wanted, and how far the nearest is above their least.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Found {
+    miss: i128,
+    lot: u32,
+    row: usize,
+    above: i128,
+}
 
-    fn shown_blur(&self, table: &Table) -> f32 {
-        self.budget.charge(self.hand.sums.len() * (2 + table.columns.len() / 4));
-        let mut ranges = FxHashMap::default();
-        for (lane, &sum) in self.hand.sums.iter().enumerate() {
-            let value =
-                |&node| self.simulations[lane / 64].value(Signal::of(node)) >> (lane % 64) & 1;
-            let key =
-                table.columns.keys().map(value).fold(0, |key: u64, bit| key.rotate_left(1) ^ bit);
-            let (low, high) = ranges.entry(key).or_insert((sum, sum));
-            (*low, *high) = (low.min(sum), high.max(sum));
-        }
-        ranges.values().map(|(low, high)| high - low).fold(0.0, f32::max)
-    }
+fn place_in(sums: Interval, sum: i128, modulus: Option<i128>) -> (i128, i128) {
+    let offset = modulus.map_or(sum - sums.low, |modulus| (sum - sums.low) & (modulus - 1));
+    let above = offset.clamp(0, sums.high - sums.low);
+    ((offset - above).abs(), above)
 }

@@ -1,11 +1,11 @@
 //! The course of a walk: when to step, when to leap, and what to split off. Nothing here needs to be
 //! right.
 //!
-//! The next gate is the one whose operands' tables have the smallest product. Where even that is
-//! large, whole blocks of gates are taken at once.
+//! Of the gates of the lowest rank, the next is the one whose operands' tables have the smallest
+//! product. Where even that is large, whole blocks of gates are taken at once.
 
 use super::{
-    blame::Blame,
+    blame::Tracer,
     block::{self, Failed},
     piece::Piece,
     probe::Probe,
@@ -29,9 +29,12 @@ struct Credit {
     ending: u64,
 }
 
-/// How large tables may grow.
+/// The order of the gates, and how large tables may grow.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
+    /// Gates that depend on fewer inputs go first, so that no block is begun before those that feed it
+    /// are complete.
+    pub is_by_cones: bool,
     /// A table with more rows is split even if that forgets which values occur together.
     pub lossy: usize,
     /// So is one with more rows than this, where simulation says that it does no harm.
@@ -42,6 +45,8 @@ pub struct Limits {
     pub is_by_sums: bool,
     /// The weight of such a digit fits the range of the sum at least so many times.
     pub light: i128,
+    /// SAT is asked about the rows that lossy splits have let in.
+    pub strikes: bool,
     /// Rather than a step with more rows, a leap is tried.
     pub leap: usize,
     /// The walk fails rather than make a table with more rows.
@@ -50,37 +55,47 @@ pub struct Limits {
     pub retries: usize,
 }
 
-/// The table of the piece's outputs against its sum. `leads` gains vectors of the piece.
+/// What the walks of one attempt have learnt, so that a later turn goes on from there.
+#[derive(Default)]
+pub struct Lessons {
+    walks: usize,
+    /// The nodes that were in a table whose split was blamed.
+    spared: FxHashSet<usize>,
+}
+
+/// The table of the piece's outputs against its sum. `flaw` gives a sum at which a table leaves the
+/// outputs open, and `leads` gains vectors of the piece.
 pub fn walk(
     piece: &Piece,
     limits: Limits,
-    is_good: impl Fn(&Table) -> bool,
+    lessons: &mut Lessons,
+    flaw: impl Fn(&Table) -> Option<i128>,
     leads: &mut Vec<Lead>,
     budget: Budget,
 ) -> Result<Table, Stop> {
-    let (mut spared, mut retry) = (FxHashSet::default(), 0);
     loop {
-        let before = spared.len();
-        let blame = (limits.retries > 0).then(|| Blame::new(piece, spared, 2 << retry, budget));
-        let mut walk =
-            Walk::new(piece, limits, Splitter::new(piece, limits, blame, budget), budget);
+        let splitter = Splitter::new(piece, limits, lessons.spared.clone(), budget);
+        let mut walk = Walk::new(piece, limits, splitter, budget);
         // A leap over the ending hides where the sum gets blurred, so only the first walk pays much for one.
-        let mut credit = if retry == 0 { CREDIT } else { Credit { ending: 0, ..CREDIT } };
+        let is_first = lessons.walks == 0;
+        let mut credit = if is_first { CREDIT } else { Credit { ending: 0, ..CREDIT } };
         let result = run(&mut walk, limits, &mut credit);
-        let has_tried_ending = retry == 0 && credit.ending < CREDIT.ending;
+        let has_tried_ending = is_first && credit.ending < CREDIT.ending;
         leads.append(&mut walk.leads);
-        if result.is_ok()
-            && let Some(blame) =
-                walk.splitter.blame.as_mut().filter(|own| own.spared.len() == before)
-        {
-            blame.spare_latest();
+        let before = lessons.spared.len();
+        match (&result, &walk.trail) {
+            (Err(Stop::OutOfSteps), _) | (_, None) => return result,
+            (Err(Stop::TooLarge), _) => {}
+            (Ok(table), Some(trail)) => {
+                let Some(sum) = flaw(table) else { return result };
+                let tracer = Tracer::new(piece.modulus, &walk.constants, budget);
+                lessons.spared.extend(tracer.blame(trail, table, sum));
+            }
         }
-        spared = walk.splitter.blame.map(|blame| blame.spared).unwrap_or_default();
-        let is_over = result.as_ref().map_or_else(|&stop| stop == Stop::OutOfSteps, &is_good);
-        if is_over || retry == limits.retries || spared.len() == before && !has_tried_ending {
+        lessons.walks += 1;
+        if lessons.walks > limits.retries || lessons.spared.len() == before && !has_tried_ending {
             return result;
         }
-        retry += 1;
     }
 }
 
@@ -133,14 +148,14 @@ pub struct Splitter<'p> {
     probe: Option<Probe<'p>>,
     /// The splits that were probed: the node, its readers that were left, and the weight.
     probed: FxHashSet<(usize, usize, i128)>,
-    pub blame: Option<Blame<'p>>,
+    spared: FxHashSet<usize>,
 }
 
 impl<'p> Splitter<'p> {
-    fn new(piece: &'p Piece, limits: Limits, blame: Option<Blame<'p>>, budget: Budget) -> Self {
+    fn new(piece: &'p Piece, limits: Limits, spared: FxHashSet<usize>, budget: Budget) -> Self {
         let has_digits = limits.digits < limits.lossy || limits.shrunk < NEVER || limits.is_by_sums;
         let probe = has_digits.then(|| Probe::new(piece, budget));
-        Self { limits, probe, probed: FxHashSet::default(), blame }
+        Self { limits, probe, probed: FxHashSet::default(), spared }
     }
 }
 
@@ -160,9 +175,7 @@ pub fn choose_split(walk: &mut Walk, table: &Table, rows: usize) -> Option<(usiz
     }
     budget.spend(table.len() * table.columns.len())?;
     let mut candidates = split::candidates(table, piece.modulus, true);
-    if let Some(blame) = &walk.splitter.blame {
-        candidates.retain(|split| !blame.spared.contains(&split.0));
-    }
+    candidates.retain(|split| !walk.splitter.spared.contains(&split.0));
     // Heavy signals are few, and simulation reaches too few of their values to judge them.
     let heaviest = (walk.whole.high - walk.whole.low) / limits.light;
     let digit =
@@ -175,4 +188,25 @@ pub fn choose_split(walk: &mut Walk, table: &Table, rows: usize) -> Option<(usiz
             })
         });
     digit.or(candidates.first().filter(|_| is_large)).map(|&(node, weight)| (node, weight, false))
+}
+
+/// A rank for each node. By cones, it is the number of inputs that the node depends on, where those
+/// 2,048 apart count as one.
+pub fn ranks(piece: &Piece, limits: Limits, budget: Budget) -> Vec<usize> {
+    let network = &piece.network;
+    if !limits.is_by_cones {
+        return vec![0; network.node_count()];
+    }
+    let mut sets = vec![[0u64; 32]; network.node_count()];
+    budget.charge(4 * sets.len());
+    for node in 1..sets.len() {
+        if !network.is_gate(node) {
+            sets[node][node / 64 % 32] = 1 << (node % 64);
+        }
+        for operand in network.operands(node) {
+            let other = sets[operand.node()];
+            sets[node].iter_mut().zip(other).for_each(|(word, other)| *word |= other);
+        }
+    }
+    sets.iter().map(|set| set.iter().map(|word| word.count_ones() as usize).sum()).collect()
 }

@@ -92,7 +92,8 @@ impl<'l> Leap<'l> {
         chosen.flat_map(|((table, _), &row)| table.signals(row as usize)).collect()
     }
 
-    /// The product of the tables with the columns of the gates, cut down to the `wanted` nodes.
+    /// The product of the tables with the columns of the gates, cut down to the `wanted` nodes, and
+    /// for each of its rows the ends of its case.
     pub fn land(&self, wanted: &[usize]) -> Option<(Table, Vec<Ends>)> {
         (!self.diagrams.has_given_up()).then_some(())?;
         let start = wanted.iter().map(|node| self.functions[node]).chain([self.never]).collect();
@@ -115,7 +116,8 @@ impl<'l> Leap<'l> {
             columns: (0..wanted.len()).map(column).collect(),
             sums: rows.iter().map(|row| row.1).collect(),
         };
-        Some((table, cases.into_values().map(|case| case.ends).collect()))
+        let ends = cases.values().flat_map(|case| case.sums.iter().map(|_| case.ends.clone()));
+        Some((table, ends.collect()))
     }
 
     /// The cases once the table with the highest variables left has its row.

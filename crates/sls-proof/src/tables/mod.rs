@@ -19,6 +19,7 @@ mod strike;
 mod table;
 #[cfg(test)]
 mod tests;
+mod trail;
 mod walk;
 
 use crate::{
@@ -28,7 +29,7 @@ use crate::{
     miter::Miter,
     search::{Lead, Signatures},
 };
-use course::{Limits, NEVER};
+use course::{Lessons, Limits, NEVER};
 use guess::{Guesser, Task};
 use piece::Piece;
 use rustc_hash::FxHashMap;
@@ -38,6 +39,8 @@ use table::{Table, bit};
 use walk::Stop;
 
 const EXACT: Limits = Limits {
+    is_by_cones: false,
+    strikes: false,
     lossy: NEVER,
     digits: NEVER,
     shrunk: NEVER,
@@ -47,20 +50,22 @@ const EXACT: Limits = Limits {
     rows: MOST_ROWS,
     retries: 0,
 };
-const DIGITS: Limits = Limits { digits: 2, lossy: 1 << 14, rows: 1 << 17, ..EXACT };
+const DIGITS: Limits = Limits { digits: 2, lossy: 1 << 14, rows: 1 << 17, strikes: true, ..EXACT };
 const LEAPS: Limits = Limits { leap: 32, retries: 3, ..DIGITS };
 
 /// Exact tables can outgrow memory, and lossy ones can forget too much. The cheapest come first.
-const ATTEMPTS: [Limits; 9] = [
+const ATTEMPTS: [Limits; 11] = [
     Limits { rows: 1 << 12, ..EXACT },
     Limits { digits: 8, rows: 1 << 14, ..DIGITS },
+    Limits { digits: 8, is_by_cones: true, retries: 12, ..DIGITS },
+    Limits { is_by_cones: true, retries: 8, ..LEAPS },
     Limits { digits: NEVER, shrunk: 3, light: 48, ..LEAPS },
     Limits { digits: NEVER, shrunk: MOST_ROWS, is_by_sums: true, leap: 8, ..LEAPS },
     LEAPS,
     Limits { digits: 64, shrunk: 4, ..LEAPS },
-    Limits { lossy: 1 << 8, rows: 1 << 16, ..EXACT },
+    Limits { lossy: 1 << 8, rows: 1 << 16, strikes: true, ..EXACT },
     EXACT,
-    Limits { digits: 1 << 9, lossy: 1 << 18, ..EXACT },
+    Limits { digits: 1 << 9, lossy: 1 << 18, strikes: true, ..EXACT },
 ];
 
 /// A weight for each of some nodes, by rising node.
@@ -101,8 +106,13 @@ pub struct Tables {
 /// A table, and the signals in it that are the given ones and then the outputs.
 type Outcome = (Table, Vec<Signal>);
 
-/// Which attempts on one side are over, and its latest outcome.
-type Progress = ([bool; ATTEMPTS.len()], Option<Outcome>);
+/// How far the attempts on one side have got, and its latest outcome.
+#[derive(Default)]
+struct Progress {
+    is_over: [bool; ATTEMPTS.len()],
+    lessons: [Lessons; ATTEMPTS.len()],
+    outcome: Option<Outcome>,
+}
 
 impl Tables {
     /// Joins the pairs that tables prove equal.
@@ -138,18 +148,19 @@ impl Tables {
             )
         };
         let progress = self.progress.entry(task.clone()).or_insert_with(|| {
-            [0, 1].map(|side| match direct::table(network, classes, task, &outputs(side)) {
-                Some(table) => ([true; _], Some((table, outputs(side)))),
-                None => ([false; _], None),
+            [0, 1].map(|side| {
+                let table = direct::table(network, classes, task, &outputs(side));
+                let outcome = table.map(|table| (table, outputs(side)));
+                Progress { is_over: [outcome.is_some(); _], outcome, ..Progress::default() }
             })
         });
         let mut pieces = [None, None];
         for (attempt, limits) in ATTEMPTS.into_iter().enumerate() {
             // A hopeless attempt must leave steps for the others. The first takes linear time.
-            let is_alone =
-                attempt == 0 || progress.iter().all(|side| !side.0[attempt + 1..].contains(&false));
+            let is_alone = attempt == 0
+                || progress.iter().all(|side| !side.is_over[attempt + 1..].contains(&false));
             let budget = budget.at_most(budget.left() / if is_alone { 1 } else { 2 });
-            for (side, (is_over, outcome)) in progress.iter_mut().enumerate() {
+            for (side, Progress { is_over, lessons, outcome }) in progress.iter_mut().enumerate() {
                 if is_over[attempt] || budget.is_spent() {
                     continue;
                 }
@@ -159,11 +170,12 @@ impl Tables {
                 budget.charge(30 * piece.network.wire_count());
                 let mut own = Vec::new();
                 // There is nothing to gain once the outputs follow from the sum.
-                let is_good = |table: &Table| {
+                let flaw = |table: &Table| {
                     let own = (table, &piece.outputs[..]);
-                    clashes([own, own], given, modulus).iter().all(Option::is_none)
+                    clashes([own, own], given, modulus).into_iter().flatten().next()
                 };
-                let result = course::walk(piece, limits, is_good, &mut own, budget);
+                let result =
+                    course::walk(piece, limits, &mut lessons[attempt], flaw, &mut own, budget);
                 let outside = |input: Signal| {
                     Signal::of(piece.leaves[input.node() - 1]) ^ input.is_inverted()
                 };
@@ -173,7 +185,7 @@ impl Tables {
                 is_over[attempt] = !matches!(result, Err(Stop::OutOfSteps));
                 match result {
                     Ok(table) => {
-                        if limits.lossy == NEVER || is_good(&table) {
+                        if limits.lossy == NEVER || flaw(&table).is_none() {
                             is_over.fill(true);
                         }
                         *outcome = Some((table, piece.outputs.clone()));
@@ -182,8 +194,8 @@ impl Tables {
                     Err(Stop::OutOfSteps) => {}
                 }
             }
-            if let [(_, Some(ours)), (_, Some(theirs))] = progress {
-                let sides = [ours, theirs].map(|(table, signals)| (&*table, &signals[..]));
+            if let [Some(ours), Some(theirs)] = progress.each_ref().map(|side| &side.outcome) {
+                let sides = [ours, theirs].map(|(table, signals)| (table, &signals[..]));
                 for (pair, clash) in task.pairs.iter().zip(clashes(sides, given, modulus)) {
                     match clash {
                         None => classes.join(pair[0], pair[1]),

@@ -15,7 +15,7 @@ struct Group {
     shape: u64,
 }
 
-fn token(node: usize) -> u64 {
+pub fn token(node: usize) -> u64 {
     fastrand::Rng::with_seed(node as u64).u64(..)
 }
 
@@ -77,7 +77,8 @@ pub fn tells_only_its_sum(table: &Table) -> bool {
     table.len() <= 512 && table.sums.iter().all(|sums| seen.insert(sums.low))
 }
 
-fn groups(table: &Table) -> Vec<Group> {
+/// For each row, the [`token`]s of its true nodes, joined by XOR.
+pub fn hashes(table: &Table) -> Vec<u64> {
     let mut hashes = vec![0; table.len()];
     for (&node, column) in &table.columns {
         let token = token(node);
@@ -85,6 +86,10 @@ fn groups(table: &Table) -> Vec<Group> {
             *hash ^= token * u64::from(bit(column, row));
         }
     }
+    hashes
+}
+
+fn groups(table: &Table) -> Vec<Group> {
     let mut end = 0;
     let group = |same: &[u64]| {
         let (row, low) = (end, table.sums[end].low);
@@ -94,5 +99,5 @@ fn groups(table: &Table) -> Vec<Group> {
         });
         Group { hash: same[0], row, low, width: table.sums[end - 1].high - low, shape }
     };
-    hashes.chunk_by(|a, b| a == b).map(group).collect()
+    hashes(table).chunk_by(|a, b| a == b).map(group).collect()
 }

@@ -140,7 +140,7 @@ impl<'p> Striker<'p> {
         wanted: &[usize],
         blur: i128,
         budget: Budget<'l>,
-    ) -> Option<Table> {
+    ) -> Option<(Table, Vec<Ends>)> {
         let before = budget.left();
         let (mut table, mut cases) = leap.land(wanted)?;
         let effort = 16 * (before - budget.left()) + 4 * STEPS_A_QUESTION;
@@ -168,7 +168,7 @@ impl<'p> Striker<'p> {
             let Some(next) = leap.land(wanted) else { break };
             (table, cases) = next;
         }
-        Some(table)
+        Some((table, cases))
     }
 
     /// Notes the values that a table rules out, and that splitting `node` off would let in.
@@ -227,6 +227,7 @@ impl<'p> Striker<'p> {
 fn suspects(cases: &[Ends], blur: i128) -> impl Iterator<Item = [&Vec<u32>; 2]> {
     let least = cases.iter().map(|ends| &ends[0]).min();
     let whole = least.zip(cases.iter().map(|ends| &ends[1]).max()).map(Into::into);
-    let blurred = cases.iter().filter(move |[low, high]| high.0 - low.0 > blur);
+    let cases = cases.chunk_by(|a, b| a == b).map(|same| &same[0]);
+    let blurred = cases.filter(move |[low, high]| high.0 - low.0 > blur);
     whole.into_iter().chain(blurred.map(Ends::each_ref)).map(|pair| pair.map(|end| &end.1))
 }

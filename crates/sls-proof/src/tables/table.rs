@@ -17,6 +17,7 @@ pub const MOST_ROWS: usize = 1 << 22;
 /// Rows with the same values keep at most so many separate intervals.
 const MOST_INTERVALS: usize = 32;
 
+#[derive(Clone)]
 pub struct Table {
     /// For each node, one bit for each row. The bits past the last row mean nothing.
     pub columns: BTreeMap<usize, Vec<u64>>,

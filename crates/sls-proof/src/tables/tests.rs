@@ -21,6 +21,8 @@ fn every_vector_is_in_a_row() {
         let outputs = Vec::from_iter(miter.outputs.iter().map(|pair| pair[1]));
         let piece = Piece::new(network, &Classes::by_structure(&miter), &sum, &[], &outputs);
         let limits = Limits {
+            is_by_cones: random.bool(),
+            strikes: seed % 5 > 0,
             digits: [2, NEVER][random.usize(..2)],
             shrunk: [3, NEVER][random.usize(..2)],
             light: 2,
@@ -31,8 +33,9 @@ fn every_vector_is_in_a_row() {
             retries: random.usize(..2),
         };
         let clock = Clock::new(None);
-        let table =
-            course::walk(&piece, limits, |_| false, &mut Vec::new(), clock.budget(u64::MAX));
+        let (mut lessons, budget) = (Lessons::default(), clock.budget(u64::MAX));
+        let flaw = |table: &Table| table.sums.iter().map(|sums| sums.low).max();
+        let table = course::walk(&piece, limits, &mut lessons, flaw, &mut Vec::new(), budget);
         let table = table.unwrap();
 
         for (words, lane) in

@@ -3,14 +3,14 @@
 //! Each node that still has a reader is in one table, or is known to be constant.
 
 use super::{
-    blame::Blame,
     block::Block,
     course::{self, Limits, NEVER, Splitter},
-    leap::Leap,
+    leap::{Ends, Leap},
     piece::Piece,
     split,
     strike::Striker,
     table::{MOST_ROWS, Table},
+    trail::{HAND, SLACK, Trail},
 };
 use crate::{budget::Budget, interval::Interval, search::Lead};
 use std::{
@@ -33,6 +33,8 @@ pub struct Walk<'p> {
     /// Vectors of the piece that may show a fault.
     pub leads: Vec<Lead>,
     pub splitter: Splitter<'p>,
+    /// Only a walk that may be made again leaves one.
+    pub trail: Option<Trail>,
     most_rows: usize,
     /// Each table, with its range, at the place of one of its nodes.
     tables: Vec<Option<(Table, Interval)>>,
@@ -43,15 +45,16 @@ pub struct Walk<'p> {
     /// The range of the whole sum.
     pub whole: Interval,
     places: Vec<usize>,
-    constants: Vec<Option<bool>>,
+    pub constants: Vec<Option<bool>>,
     is_done: Vec<bool>,
     pub readers: Vec<Vec<usize>>,
     /// For each node, its readers that are not done. An output has one more.
     unread: Vec<usize>,
     /// For each gate, its operands that are not done.
     missing: Vec<usize>,
-    ready: BinaryHeap<Reverse<(usize, usize)>>,
-    /// Exact tables need none.
+    ready: BinaryHeap<Reverse<(usize, usize, usize)>>,
+    /// Of the gates that are ready, one of the lowest rank is next.
+    ranks: Vec<usize>,
     striker: Option<Striker<'p>>,
 }
 
@@ -77,6 +80,7 @@ impl<'p> Walk<'p> {
             budget,
             leads: Vec::new(),
             splitter,
+            trail: (limits.retries > 0).then(Trail::default),
             most_rows: limits.rows.min(MOST_ROWS),
             tables: (0..count).map(|_| None).collect(),
             slack: Table { sums: vec![constant], ..Table::empty() },
@@ -89,7 +93,8 @@ impl<'p> Walk<'p> {
             unread,
             missing: (0..count).map(|gate| network.operands(gate).len()).collect(),
             ready: BinaryHeap::new(),
-            striker: (limits.lossy < NEVER).then(|| Striker::new(piece, budget)),
+            ranks: course::ranks(piece, limits, budget),
+            striker: limits.strikes.then(|| Striker::new(piece, budget)),
         };
         walk.constants[0] = Some(false);
         for node in (0..count).filter(|&node| !network.is_gate(node)) {
@@ -149,16 +154,16 @@ impl<'p> Walk<'p> {
         tables.fold(1, |rows, (table, _)| rows.saturating_mul(table.len()))
     }
 
-    /// The gate whose operands' tables have the smallest product, after that product.
+    /// Of the lowest rank, the gate whose operands' tables have the smallest product, after that product.
     pub fn cheapest(&mut self) -> Result<Option<(usize, usize)>, Stop> {
-        while let Some(&Reverse((rows, gate))) = self.ready.peek() {
+        while let Some(&Reverse((rank, rows, gate))) = self.ready.peek() {
             self.budget.spend(10).ok_or(Stop::OutOfSteps)?;
             let now = (!self.is_done[gate]).then(|| self.rows_for(gate));
             if now.is_some_and(|now| now <= rows) {
                 return Ok(now.zip(Some(gate)));
             }
             self.ready.pop();
-            self.ready.extend(now.map(|now| Reverse((now, gate))));
+            self.ready.extend(now.map(|now| Reverse((rank, now, gate))));
         }
         Ok(None)
     }
@@ -167,7 +172,7 @@ impl<'p> Walk<'p> {
         self.budget.charge(10 * self.readers[node].len());
         for &gate in &self.readers[node] {
             if self.is_ready(gate) {
-                self.ready.push(Reverse((self.rows_for(gate), gate)));
+                self.ready.push(Reverse((self.ranks[gate], self.rows_for(gate), gate)));
             }
         }
     }
@@ -185,7 +190,6 @@ impl<'p> Walk<'p> {
         let weight = self.piece.weights[gate];
         if weight != 0 {
             table.weigh(gate, weight);
-            self.tell(|blame| blame.weigh(gate, weight));
         }
         self.finish(gate);
         self.piece
@@ -195,15 +199,17 @@ impl<'p> Walk<'p> {
             .for_each(|operand| self.unread[operand.node()] -= 1);
     }
 
-    fn tell(&mut self, note: impl FnMut(&mut Blame)) {
-        self.splitter.blame.iter_mut().for_each(note);
+    fn tell(&mut self, note: impl FnOnce(&mut Trail)) {
+        if let Some(trail) = &mut self.trail {
+            note(trail);
+        }
     }
 
     /// Takes a table in hand.
     fn take(&mut self, place: usize) -> Table {
         let (table, range) = self.tables[place].take().expect("a table is at this place");
         self.rest = self.rest.without(range);
-        self.tell(|blame| blame.take(place));
+        self.tell(|trail| trail.take(place, &table));
         table
     }
 
@@ -215,7 +221,14 @@ impl<'p> Walk<'p> {
         let Some(&place) = nodes.first() else {
             self.budget.charge(3 * self.slack.len() * table.len());
             self.rest = self.rest.without(range.plus(self.slack.range()));
-            self.slack = self.slack.times(&table);
+            let product = self.slack.times(&table);
+            if let Some(trail) = &mut self.trail {
+                trail.take(SLACK, &self.slack);
+                trail.take(HAND, &table);
+                trail.merge(&product, None);
+                trail.put(SLACK);
+            }
+            self.slack = product;
             self.slack.tidy(self.piece.modulus);
             self.rest = self.rest.plus(self.slack.range());
             return;
@@ -260,7 +273,7 @@ impl<'p> Walk<'p> {
             striker.strike(&mut table, &entries, &live, &mut self.leads, self.budget);
         }
         let rows = table.len();
-        self.settle(table, rows)
+        self.settle(table, rows, None)
     }
 
     /// Does all gates of a block at once, and says whether `effort` steps were enough for that.
@@ -284,28 +297,31 @@ impl<'p> Walk<'p> {
                 let blur = tables.iter().map(|table| split::blur(table)).sum();
                 striker.land(&mut leap, &wanted, blur, budget)
             }
-            None => Some(leap.land(&wanted)?.0),
+            None => leap.land(&wanted),
         });
-        let Some(mut table) = landing else {
+        let Some((mut table, ends)) = landing else {
             return if budget.is_spent() { Err(Stop::OutOfSteps) } else { Ok(false) };
         };
         block.places.iter().for_each(|&place| drop(self.take(place)));
         block.gates.iter().for_each(|&gate| self.finish_gate(&mut table, gate));
         self.evaluate_inside(&mut table, None, &wanted)?;
         self.clip(&mut table, self.rest);
-        self.settle(table, NEVER).map(|()| true)
+        self.settle(table, NEVER, Some(ends)).map(|()| true)
     }
 
     /// Drops, joins and splits off what it can of a table that had so many rows, and keeps the rest.
-    fn settle(&mut self, mut table: Table, rows: usize) -> Result<(), Stop> {
+    fn settle(
+        &mut self,
+        mut table: Table,
+        rows: usize,
+        ends: Option<Vec<Ends>>,
+    ) -> Result<(), Stop> {
         table.columns.retain(|&node, _| self.unread[node] > 0);
-        for round in 0.. {
+        self.tell(|trail| trail.merge(&table, ends));
+        loop {
             let steps = 100 + table.len() * (12 + table.columns.len()) / 2;
             self.budget.spend(steps).ok_or(Stop::OutOfSteps)?;
             table.tidy(self.piece.modulus);
-            if round == 0 {
-                self.tell(|blame| blame.review(&table));
-            }
             for node in Vec::from_iter(table.columns.keys().copied()) {
                 self.constants[node] = table.constant(node);
                 if self.constants[node].is_some() {
@@ -316,14 +332,16 @@ impl<'p> Walk<'p> {
             let Some((node, weight, is_exact)) = course::choose_split(self, &table, rows) else {
                 break;
             };
-            self.tell(|blame| blame.split(&table, node, weight, is_exact));
+            self.tell(|trail| trail.split(&table, node, weight, is_exact));
             if let Some(striker) = self.striker.as_mut().filter(|_| !is_exact) {
                 striker.remember(&table, node, self.budget);
             }
             let single = table.split(node, weight);
             self.keep(single);
         }
-        self.tell(|blame| blame.put(table.columns.keys().next().copied()));
+        if let Some(&place) = table.columns.keys().next() {
+            self.tell(|trail| trail.put(place));
+        }
         self.keep(table);
         Ok(())
     }
@@ -333,7 +351,9 @@ impl<'p> Walk<'p> {
         let places = Vec::from_iter((0..self.tables.len()).filter(|&at| self.tables[at].is_some()));
         let slack = std::mem::replace(&mut self.slack, Table::empty());
         self.most_rows = MOST_ROWS;
+        self.tell(|trail| trail.take(SLACK, &slack));
         let mut table = self.merge(slack, &places)?;
+        self.tell(|trail| trail.merge(&table, None));
         for output in self.piece.outputs.iter().map(|output| output.node()) {
             if let Some(value) = self.constants[output] {
                 let column = vec![u64::MAX * u64::from(value); table.len().div_ceil(64)];
