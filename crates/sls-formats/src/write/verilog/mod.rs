@@ -80,8 +80,10 @@ pub fn write(design: &Design, out: &mut dyn Write) -> Result<()> {
             "module {name}(i, o);\n  input i;\n  output o;\n  assign o = i;\nendmodule\n"
         )?;
     }
+    // Yosys builds the part that two sums share only once if they are equally wide.
+    let width = library.majorities.last_key_value().map_or(0, |(widest, _)| widest.ilog2() + 1);
     for (&k, name) in &library.majorities {
-        write_majority(k, name, out)?;
+        write_majority(k, name, width, out)?;
     }
     let mut declared = BTreeSet::new();
     for (index, module) in design.modules.iter().enumerate() {
@@ -120,12 +122,13 @@ fn write_black_box(
 
 /// The module that stands for the k-input gate, which a technology library can replace.
 /// Up to [`WIDEST_IDIOM`] inputs it counts in unary, so that an `x` which cannot change the vote does
-/// not reach the result in a simulator. A wider gate is a sum, which stays small and is read back as one.
-fn write_majority(k: usize, name: &str, out: &mut dyn Write) -> Result<()> {
+/// not reach the result in a simulator. A wider gate is a sum of `width` bits, which stays small and is
+/// read back as one.
+fn write_majority(k: usize, name: &str, width: u32, out: &mut dyn Write) -> Result<()> {
     let inputs = || (0..k).map(|index| format!("x{index}"));
     writeln!(out, "module {name}({}, y);", list(inputs(), ","))?;
     writeln!(out, "  input {};\n  output y;", list(inputs(), ","))?;
-    let (half, width) = (k / 2, k.ilog2() + 1);
+    let half = k / 2;
     if k > WIDEST_IDIOM {
         writeln!(out, "  wire [{}:0] count;", width - 1)?;
         writeln!(out, "  assign count = {};", list(inputs(), " +"))?;
