@@ -234,6 +234,11 @@ impl Part {
             for gate in members.gates[side].iter().map(|&gate| gate as usize) {
                 operands.clear();
                 operands.extend(old.operands(gate).iter().map(|&operand| copy_of(copies, operand)));
+                // The methods would take an operand of weight zero for one that matters.
+                if let Gate::Threshold { weights, .. } = old.gate(gate) {
+                    let idle = operands.iter_mut().zip(weights).filter(|both| *both.1 == 0);
+                    idle.for_each(|both| *both.0 = Signal::FALSE);
+                }
                 copies[gate] = match is_buffer(old, gate) {
                     true => operands[0],
                     false => network.copy_gate(old, gate, &operands),

@@ -20,6 +20,8 @@ pub const NEVER: usize = usize::MAX;
 const CREDIT: Credit = Credit { misses: 200_000_000, ending: 64_000_000 };
 /// The steps that a leap gets even without credit.
 const LEAST_EFFORT: u64 = 2_000_000;
+/// Simulation seldom hits a sum exactly enough to measure a greater weight.
+const HEAVIEST_WEIGHED: i128 = 1 << 16;
 
 /// The steps that the leaps of a walk may take in all.
 struct Credit {
@@ -148,6 +150,10 @@ pub struct Splitter<'p> {
     probe: Option<Probe<'p>>,
     /// The splits that were probed: the node, its readers that were left, and the weight.
     probed: FxHashSet<(usize, usize, i128)>,
+    /// Likewise for the nodes that were weighed.
+    weighed: FxHashSet<(usize, usize)>,
+    /// Whether a term of the sum counts more than once.
+    has_weights: bool,
     spared: FxHashSet<usize>,
 }
 
@@ -155,7 +161,9 @@ impl<'p> Splitter<'p> {
     fn new(piece: &'p Piece, limits: Limits, spared: FxHashSet<usize>, budget: Budget) -> Self {
         let has_digits = limits.digits < limits.lossy || limits.shrunk < NEVER || limits.is_by_sums;
         let probe = has_digits.then(|| Probe::new(piece, budget));
-        Self { limits, probe, probed: FxHashSet::default(), spared }
+        let has_weights = piece.weights.iter().any(|weight| weight.abs() > 1);
+        let (probed, weighed) = Default::default();
+        Self { limits, probe, probed, weighed, has_weights, spared }
     }
 }
 
@@ -174,10 +182,13 @@ pub fn choose_split(walk: &mut Walk, table: &Table, rows: usize) -> Option<(usiz
         return exact.map(|(node, weight)| (node, weight, true));
     }
     budget.spend(table.len() * table.columns.len())?;
+    let heaviest = (walk.whole.high - walk.whole.low) / limits.light;
+    if let Some((node, weight)) = weighed(walk, table, heaviest.min(HEAVIEST_WEIGHED)) {
+        return Some((node, weight, false));
+    }
     let mut candidates = split::candidates(table, piece.modulus, true);
     candidates.retain(|split| !walk.splitter.spared.contains(&split.0));
     // Heavy signals are few, and simulation reaches too few of their values to judge them.
-    let heaviest = (walk.whole.high - walk.whole.low) / limits.light;
     let digit =
         candidates.iter().filter(|split| split.1.abs() <= heaviest).find(|&&(node, weight)| {
             let (key, first) =
@@ -188,6 +199,22 @@ pub fn choose_split(walk: &mut Walk, table: &Table, rows: usize) -> Option<(usiz
             })
         });
     digit.or(candidates.first().filter(|_| is_large)).map(|&(node, weight)| (node, weight, false))
+}
+
+/// A node that has given a part of its weight to this table, and the weight that is left for its other
+/// readers. Where weights have several bits, a signal goes to a block for each. The table cannot show
+/// that split, as flipping the signal changes the digits of the block too.
+fn weighed(walk: &mut Walk, table: &Table, heaviest: i128) -> Option<(usize, i128)> {
+    walk.splitter.has_weights.then_some(())?;
+    table.columns.keys().find_map(|&node| {
+        let (unread, first) = (walk.unread(node), Vec::from_iter(walk.readers_left(node)));
+        let Splitter { probe, weighed, spared, .. } = &mut walk.splitter;
+        let is_new = unread < walk.readers[node].len()
+            && !spared.contains(&node)
+            && weighed.insert((node, unread));
+        let probe = probe.as_mut().filter(|_| is_new)?;
+        Some((node, probe.weigh(node, heaviest, &first, &walk.readers, walk.budget)?))
+    })
 }
 
 /// A rank for each node. By cones, it is the number of inputs that the node depends on, where those

@@ -4,13 +4,19 @@
 //! signals are. The logic after it then relies on no correlation, so it can be split off at no loss.
 
 use super::piece::Piece;
-use crate::{budget::Budget, interval::reduce, search::Bisection, window::polarised};
+use crate::{
+    budget::Budget,
+    interval::{Interval, reduce},
+    search::Bisection,
+    window::polarised,
+};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 use sls_network::Signal;
 use std::{
     cmp::Reverse,
     collections::{BTreeMap, BinaryHeap},
+    ops::RangeInclusive,
 };
 
 /// A signal is tried on so many times 64 vectors.
@@ -30,6 +36,8 @@ pub struct Probe<'p> {
     edges: Vec<Vec<u64>>,
     /// For the size of a weight, vectors whose sums are that far from those.
     samples: FxHashMap<i128, Vec<Sample>>,
+    /// Likewise for a range of sizes, and for the number of a word.
+    spread: FxHashMap<(RangeInclusive<i128>, usize), Sample>,
     random: Rng,
     /// A hash of the outputs at each sum that has been seen.
     known: BTreeMap<i128, u64>,
@@ -37,8 +45,8 @@ pub struct Probe<'p> {
 
 impl<'p> Probe<'p> {
     pub fn new(piece: &'p Piece, budget: Budget) -> Self {
-        let (edges, samples, known) = Default::default();
-        let mut probe = Self { piece, edges, samples, random: Rng::with_seed(1), known };
+        let (edges, samples, spread, known) = Default::default();
+        let mut probe = Self { piece, edges, samples, spread, random: Rng::with_seed(1), known };
         let mut random = probe.random.fork();
         probe.edges = (0..WORDS).map(|word| probe.bisect(word, &mut random, budget)).collect();
         probe
@@ -74,15 +82,17 @@ impl<'p> Probe<'p> {
             .collect()
     }
 
-    /// The vectors of one word of edges, with their sums moved up or down by about `distance`.
-    fn moved(&mut self, word: usize, distance: i128, budget: Budget) -> Sample {
+    /// The vectors of one word of edges, with their sums moved up or down by about one of `distances`.
+    fn moved(&mut self, word: usize, distances: RangeInclusive<i128>, budget: Budget) -> Sample {
         let mut inputs = self.edges[word].clone();
+        budget.charge(100 * inputs.len());
         let sums = self.run(&inputs, budget).0.sums;
         // With heavy inputs, a vector at an edge may still be far from the sum where the outputs change.
         let changes = self.known.iter().zip(self.known.iter().skip(1)).filter(|(a, b)| a.1 != b.1);
         let changes = Vec::from_iter(changes.flat_map(|(a, b)| [*a.0, *b.0]));
         for (lane, sum) in sums.map(|sum| reduce(sum, self.piece.modulus)).into_iter().enumerate() {
             let gap = changes.iter().map(|change| change - sum).min_by_key(|gap| gap.abs());
+            let distance = self.random.i128(distances.clone());
             let mut left = gap.unwrap_or(0) + if lane % 2 == 0 { distance } else { -distance };
             for _ in 0..3 * inputs.len() {
                 if left == 0 {
@@ -117,6 +127,59 @@ impl<'p> Probe<'p> {
         (Sample { values, sums }, outputs)
     }
 
+    /// The two known sums between which the outputs change, if they change only once.
+    fn step(&self, budget: Budget) -> Option<[(i128, u64); 2]> {
+        budget.spend(self.known.len())?;
+        let known = || self.known.iter().map(|(&sum, &outputs)| (sum, outputs));
+        let mut changes = known().zip(known().skip(1)).filter(|(a, b)| a.1 != b.1);
+        changes.next().filter(|_| changes.next().is_none()).map(Into::into)
+    }
+
+    /// The weight of at most `heaviest` that `node` has to its `first` readers, if it is a digit to them.
+    /// A flip either takes a vector across the threshold or does not, and that bounds the weight.
+    pub fn weigh(
+        &mut self,
+        node: usize,
+        heaviest: i128,
+        first: &[usize],
+        readers: &[Vec<usize>],
+        budget: Budget,
+    ) -> Option<i128> {
+        let (piece, mut room) = (self.piece, Interval { low: -heaviest, high: heaviest });
+        let (mut word, mut last) = (0, 0..=0);
+        while word < WORDS {
+            // Ranges are rounded, so that nodes share their samples.
+            let least = 0.clamp(room.low, room.high).abs();
+            let grain = 1 << (room.low.abs().max(room.high.abs()) - least).max(1).ilog2();
+            let distances = least / grain * grain..=(least / grain + 2) * grain - 1;
+            word = if distances == last { word + 1 } else { 0 };
+            last = distances.clone();
+            let key = (distances, word);
+            if !self.spread.contains_key(&key) {
+                (self.spread.len() * piece.weights.len() <= WORDS * MOST_KEPT).then_some(())?;
+                let sample = self.moved(word % WORDS, key.0.clone(), budget);
+                self.spread.insert(key.clone(), sample);
+            }
+            let [below, above] = self.step(budget)?;
+            let Sample { values, sums } = self.spread.get_mut(&key)?;
+            let outputs = flipped(piece, values, node, first, readers, budget);
+            for (lane, sum) in sums.iter().enumerate() {
+                let change = match outputs[lane] == below.1 {
+                    true => Interval { low: -heaviest, high: above.0 - 1 - sum },
+                    false => Interval { low: below.0 + 1 - sum, high: heaviest },
+                };
+                let is_set = values[node] >> lane & 1 == 1;
+                room = room.meet(if is_set {
+                    Interval { low: -change.high, high: -change.low }
+                } else {
+                    change
+                });
+            }
+            (!room.is_empty()).then_some(())?;
+        }
+        (room.low == room.high).then_some(room.low)
+    }
+
     /// Whether `node` is a digit of this weight to `first`, the readers that are yet to come.
     pub fn is_digit(
         &mut self,
@@ -129,32 +192,15 @@ impl<'p> Probe<'p> {
             if self.samples.len() * self.piece.weights.len() > MOST_KEPT {
                 return false;
             }
-            let samples = (0..WORDS).map(|word| self.moved(word, weight.abs(), budget)).collect();
+            let samples = (0..WORDS)
+                .map(|word| self.moved(word, weight.abs()..=weight.abs(), budget))
+                .collect();
             self.samples.insert(weight.abs(), samples);
         }
         let Self { piece, samples, known, .. } = self;
         samples.get_mut(&weight.abs()).into_iter().flatten().all(|Sample { values, sums }| {
+            let outputs = flipped(piece, values, node, first, readers, budget);
             let before = values[node];
-            let mut changed = vec![(node, before)];
-            values[node] = !before;
-            let mut pending: BinaryHeap<_> = first.iter().copied().map(Reverse).collect();
-            let mut last = 0;
-            while let Some(Reverse(gate)) = pending.pop() {
-                if std::mem::replace(&mut last, gate) == gate {
-                    continue;
-                }
-                budget.charge(4);
-                let word = piece
-                    .network
-                    .simulate_gate(gate, |signal| polarised(values[signal.node()], signal));
-                if word != values[gate] {
-                    changed.push((gate, std::mem::replace(&mut values[gate], word)));
-                    pending.extend(readers[gate].iter().copied().map(Reverse));
-                }
-            }
-            let outputs = outputs(piece, values);
-            changed.into_iter().for_each(|(node, word)| values[node] = word);
-            budget.charge(300);
             (0..64).all(|lane| {
                 let change = if before >> lane & 1 == 1 { -weight } else { weight };
                 let sum = reduce(sums[lane] + change, piece.modulus);
@@ -165,6 +211,38 @@ impl<'p> Probe<'p> {
             })
         })
     }
+}
+
+/// The [`outputs`] if the `first` readers of `node` saw its complement.
+fn flipped(
+    piece: &Piece,
+    values: &mut [u64],
+    node: usize,
+    first: &[usize],
+    readers: &[Vec<usize>],
+    budget: Budget,
+) -> [u64; 64] {
+    let before = values[node];
+    let mut changed = vec![(node, before)];
+    values[node] = !before;
+    let mut pending: BinaryHeap<_> = first.iter().copied().map(Reverse).collect();
+    let mut last = 0;
+    while let Some(Reverse(gate)) = pending.pop() {
+        if std::mem::replace(&mut last, gate) == gate {
+            continue;
+        }
+        budget.charge(4);
+        let word =
+            piece.network.simulate_gate(gate, |signal| polarised(values[signal.node()], signal));
+        if word != values[gate] {
+            changed.push((gate, std::mem::replace(&mut values[gate], word)));
+            pending.extend(readers[gate].iter().copied().map(Reverse));
+        }
+    }
+    let outputs = outputs(piece, values);
+    changed.into_iter().for_each(|(node, word)| values[node] = word);
+    budget.charge(300);
+    outputs
 }
 
 /// A hash of the outputs under each vector.
