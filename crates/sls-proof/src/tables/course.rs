@@ -7,6 +7,7 @@
 use super::{
     blame::Tracer,
     block::{self, Failed},
+    order::Order,
     piece::Piece,
     probe::Probe,
     split,
@@ -34,9 +35,7 @@ struct Credit {
 /// The order of the gates, and how large tables may grow.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
-    /// Gates that depend on fewer inputs go first, so that no block is begun before those that feed it
-    /// are complete.
-    pub is_by_cones: bool,
+    pub order: Order,
     /// A table with more rows is split even if that forgets which values occur together.
     pub lossy: usize,
     /// So is one with more rows than this, where simulation says that it does no harm.
@@ -215,25 +214,4 @@ fn weighed(walk: &mut Walk, table: &Table, heaviest: i128) -> Option<(usize, i12
         let probe = probe.as_mut().filter(|_| is_new)?;
         Some((node, probe.weigh(node, heaviest, &first, &walk.readers, walk.budget)?))
     })
-}
-
-/// A rank for each node. By cones, it is the number of inputs that the node depends on, where those
-/// 2,048 apart count as one.
-pub fn ranks(piece: &Piece, limits: Limits, budget: Budget) -> Vec<usize> {
-    let network = &piece.network;
-    if !limits.is_by_cones {
-        return vec![0; network.node_count()];
-    }
-    let mut sets = vec![[0u64; 32]; network.node_count()];
-    budget.charge(4 * sets.len());
-    for node in 1..sets.len() {
-        if !network.is_gate(node) {
-            sets[node][node / 64 % 32] = 1 << (node % 64);
-        }
-        for operand in network.operands(node) {
-            let other = sets[operand.node()];
-            sets[node].iter_mut().zip(other).for_each(|(word, other)| *word |= other);
-        }
-    }
-    sets.iter().map(|set| set.iter().map(|word| word.count_ones() as usize).sum()).collect()
 }

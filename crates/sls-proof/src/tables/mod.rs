@@ -11,6 +11,7 @@ mod course;
 mod direct;
 mod guess;
 mod leap;
+mod order;
 mod piece;
 mod polarity;
 mod probe;
@@ -31,6 +32,7 @@ use crate::{
 };
 use course::{Lessons, Limits, NEVER};
 use guess::{Guesser, Task};
+use order::Order;
 use piece::Piece;
 use rustc_hash::FxHashMap;
 use sls_network::{Network, Signal};
@@ -39,7 +41,7 @@ use table::{Table, bit};
 use walk::Stop;
 
 const EXACT: Limits = Limits {
-    is_by_cones: false,
+    order: Order::Cheapest,
     strikes: false,
     lossy: NEVER,
     digits: NEVER,
@@ -56,9 +58,9 @@ const LEAPS: Limits = Limits { leap: 32, retries: 3, ..DIGITS };
 /// Exact tables can outgrow memory, and lossy ones can forget too much. The cheapest come first.
 const ATTEMPTS: [Limits; 11] = [
     Limits { rows: 1 << 12, ..EXACT },
-    Limits { digits: 8, rows: 1 << 14, ..DIGITS },
-    Limits { digits: 8, is_by_cones: true, retries: 12, ..DIGITS },
-    Limits { is_by_cones: true, retries: 8, ..LEAPS },
+    Limits { digits: 8, order: Order::Cones, retries: 12, ..DIGITS },
+    Limits { digits: 8, order: Order::DepthFirst, retries: 12, ..DIGITS },
+    Limits { order: Order::Cones, retries: 8, ..LEAPS },
     Limits { digits: NEVER, shrunk: 3, light: 48, ..LEAPS },
     Limits { digits: NEVER, shrunk: MOST_ROWS, is_by_sums: true, leap: 8, ..LEAPS },
     LEAPS,

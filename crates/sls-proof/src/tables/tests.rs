@@ -21,7 +21,7 @@ fn every_vector_is_in_a_row() {
         let outputs = Vec::from_iter(miter.outputs.iter().map(|pair| pair[1]));
         let piece = Piece::new(network, &Classes::by_structure(&miter), &sum, &[], &outputs);
         let limits = Limits {
-            is_by_cones: random.bool(),
+            order: [Order::Cheapest, Order::Cones, Order::DepthFirst][random.usize(..3)],
             strikes: seed % 5 > 0,
             digits: [2, NEVER][random.usize(..2)],
             shrunk: [3, NEVER][random.usize(..2)],

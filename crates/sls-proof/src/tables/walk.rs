@@ -93,7 +93,7 @@ impl<'p> Walk<'p> {
             unread,
             missing: (0..count).map(|gate| network.operands(gate).len()).collect(),
             ready: BinaryHeap::new(),
-            ranks: course::ranks(piece, limits, budget),
+            ranks: limits.order.ranks(piece, budget),
             striker: limits.strikes.then(|| Striker::new(piece, budget)),
         };
         walk.constants[0] = Some(false);
