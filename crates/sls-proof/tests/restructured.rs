@@ -6,7 +6,7 @@ use common::*;
 use fastrand::Rng;
 use sls_network::{Network, Signal};
 use sls_proof::{Circuit, Engine, Method, Verdict, check_in_steps};
-use sls_synth::{FanIn, Options, Search, optimize};
+use sls_synth::{FanIn, Options, Search, narrow, optimize};
 
 fn within(steps: u64, first: &Design, second: &Design) -> Verdict {
     check_in_steps(Circuit::new(&first.0, &first.1), Circuit::new(&second.0, &second.1), steps)
@@ -50,6 +50,47 @@ fn majorities_after_abc() {
         let built = run(&majority(n), &[Pass::Decompose { k, for_depth, repeats: true }]);
         let verdict = verdict(&majority(n), &abc::restructured(&built, script), Engine::Count);
         assert_eq!(verdict, Verdict::Equal { method: Method::Tables }, "k = {k}");
+    }
+}
+
+/// Exports count a shared sum once, so that ABC mixes the gates of a block. Some of these need a walk by
+/// cones, and some need several walks, each without the splits that were blamed.
+#[test]
+fn exported_majorities_after_abc() {
+    for (n, k, for_depth, repeats, script) in [
+        (789, 51, true, true, abc::RESYN2),
+        (549, 101, true, true, abc::DC2),
+        (677, 11, false, true, abc::DC2),
+        (451, 151, false, true, abc::DC2),
+        (403, 41, true, false, abc::RESYN2),
+        (501, 71, false, false, abc::DC2),
+    ] {
+        let (network, outputs) = run(&majority(n), &[Pass::Decompose { k, for_depth, repeats }]);
+        let exported = narrow(&network, &outputs, 7, usize::MAX).unwrap();
+        assert_proved(&majority(n), &abc::restructured(&exported, script));
+    }
+}
+
+/// A weight of several bits takes its signal to several blocks, and one of zero to none.
+#[test]
+fn weighted_gates_after_abc() {
+    let mut random = Rng::with_seed(1);
+    for (n, heaviest, k, for_depth, script) in [
+        (150, 3, 5, false, abc::DC2),
+        (100, 3, 17, true, abc::RESYN2),
+        (190, 127, 3, true, abc::DC2),
+        (120, 127, 7, false, abc::RESYN2),
+        (60, 127, 11, false, abc::RESYN2),
+        (100, 127, 21, true, abc::DC2),
+        (40, 127, 51, false, abc::DC2),
+    ] {
+        let weights = Vec::from_iter((0..n).map(|_| random.i64(-heaviest..=heaviest)));
+        let threshold = weights.iter().sum::<i64>() / 2;
+        let original =
+            design(n, |network, inputs| vec![network.threshold(inputs, &weights, threshold)]);
+        let (network, outputs) = run(&original, &[Pass::Decompose { k, for_depth, repeats: true }]);
+        let exported = narrow(&network, &outputs, 5, usize::MAX).unwrap();
+        assert_proved(&original, &abc::restructured(&exported, script));
     }
 }
 
