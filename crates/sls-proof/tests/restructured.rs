@@ -53,8 +53,7 @@ fn majorities_after_abc() {
     }
 }
 
-/// Exports count a shared sum once, so that ABC mixes the gates of a block. Some of these need a walk by
-/// cones, and some need several walks, each without the splits that were blamed.
+/// Exports count a shared sum once, so that ABC mixes the gates of a block.
 #[test]
 fn exported_majorities_after_abc() {
     for (n, k, for_depth, repeats, script) in [

@@ -1,9 +1,9 @@
-//! The invariant of the walk, against enumeration.
+//! The invariant of the walk, against enumeration, and what a walk learns from those before it.
 
 use super::{table::bit, *};
 use crate::{
     budget::Clock,
-    tests::{all_vectors, mutants},
+    tests::{all_vectors, common::*, mutants},
 };
 use fastrand::Rng;
 
@@ -60,4 +60,27 @@ fn every_vector_is_in_a_row() {
             assert!((0..table.len()).any(holds), "seed {seed}");
         }
     }
+}
+
+#[test]
+fn a_walk_without_the_blamed_splits_is_sharp() {
+    let mut mended = 0;
+    for (n, k, for_depth) in [(201, 7, false), (213, 31, true), (247, 51, true), (299, 57, true)] {
+        let (network, outputs) =
+            run(&majority(n), &[Pass::Decompose { k, for_depth, repeats: true }]);
+        let exported = sls_synth::narrow(&network, &outputs, 5, usize::MAX).unwrap();
+        let (network, outputs) = abc::restructured(&exported, abc::DC2);
+        let sum = Sum { terms: (1..=n).map(|input| (input, 1)).collect(), modulus: None };
+        let piece = Piece::new(&network, &Classes::apart(&network), &sum, &[], &outputs);
+        let flaw = |table: &Table| clashes([(table, &piece.outputs[..]); 2], 0, None)[0];
+        let is_sharp = |retries| {
+            let (limits, clock) = (Limits { retries, ..ATTEMPTS[1] }, Clock::new(None));
+            let (mut lessons, budget) = (Lessons::default(), clock.budget(u64::MAX));
+            let table = course::walk(&piece, limits, &mut lessons, flaw, &mut Vec::new(), budget);
+            table.is_ok_and(|table| flaw(&table).is_none())
+        };
+        assert!(is_sharp(12), "k = {k}");
+        mended += usize::from(!is_sharp(0));
+    }
+    assert!(mended > 0, "some first walk must blur the sum");
 }

@@ -64,7 +64,7 @@ enum Suite {
     Iscas,
     /// Proofs of the EPFL voter in several forms, and its mapping
     Voter,
-    /// Proofs of our majorities after ABC and Yosys
+    /// Proofs of our majorities and weighted gates after ABC and Yosys
     Restructured,
     /// Josephson junctions of wide majorities
     Aqfp,

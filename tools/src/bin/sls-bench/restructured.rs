@@ -1,4 +1,4 @@
-//! Proofs of majorities that other tools have built or restructured.
+//! Proofs of wide gates that other tools have built or restructured.
 
 use crate::{
     bench::{Bench, Cost},
@@ -10,7 +10,7 @@ use fastrand::Rng;
 use indicatif::ProgressIterator;
 use std::{fs, path::Path};
 
-const FAN_INS: [usize; 12] = [3, 5, 7, 9, 11, 13, 17, 21, 25, 31, 51, 101];
+const FAN_INS: [usize; 12] = [3, 5, 7, 9, 11, 13, 17, 25, 31, 51, 101, 201];
 
 /// Another tool's way from one of our exports to `after.aig`.
 struct Flow {
@@ -46,38 +46,58 @@ const FLOWS: [Flow; 3] = [
     },
 ];
 
-/// The verdict on a netlist against `maj.mlir`.
+/// The verdict on a netlist against `source.mlir`.
 fn prove(bench: &Bench, file: &str) -> Result<(&'static str, Cost)> {
-    match bench.attempt(&format!("sls-lec maj.mlir {file} --match-ports=order"))? {
+    match bench.attempt(&format!("sls-lec source.mlir {file} --match-ports=order"))? {
         (Some(0), cost) => Ok(("proved", cost)),
         (Some(3), cost) => Ok(("unknown", cost)),
         _ => bail!("sls-lec failed: {}", bench.log()?),
     }
 }
 
-/// Our own majorities after each flow, at sizes drawn from the upper half of its range.
+/// The verdict on what a flow makes of the network for `gate`, which is a command of `sls-gen`.
+fn prove_after(
+    bench: &Bench,
+    gate: &str,
+    options: &str,
+    flow: &Flow,
+) -> Result<(&'static str, Cost)> {
+    bench.run(&format!("sls-gen {gate} -o source.mlir"))?;
+    bench.run(&format!("sls-opt source.mlir --sls-decompose='{options}' -o gates.mlir"))?;
+    bench.run(&format!("sls-translate gates.mlir {}", flow.export))?;
+    // ABC's status does not tell of a failure, so no earlier result may be left.
+    bench.write("after.aig", "")?;
+    bench.write("script", format!("{}\n", flow.script))?;
+    bench.run(&format!("{} script", flow.program))?;
+    prove(bench, "after.aig")
+}
+
+/// Our own networks after each flow, at sizes drawn from the upper half of its range. The weighted gates
+/// have signed weights of eight bits.
 pub fn own(bench: &Bench) -> Result<Vec<Table>> {
     let fan_ins = &FAN_INS[..if bench.quick { 1 } else { FAN_INS.len() }];
-    let mut table = Table::new("restructured", "k,objective,flow,n,verdict,time");
+    let [mut majorities, mut weighted] = ["restructured", "restructured-weighted"]
+        .map(|name| Table::new(name, "k,objective,flow,n,verdict,time"));
     let mut random = Rng::with_seed(1);
     for k in fan_ins.iter().progress_with(progress("restructured", fan_ins.len())) {
         for objective in ["gates", "depth"] {
-            for Flow { name, export, program, script, most_inputs } in FLOWS {
-                let n = bench.size(random.usize(most_inputs / 2..=most_inputs) | 1);
-                let pass = format!("--sls-decompose='k={k} objective={objective}'");
-                bench.run(&format!("sls-gen maj {n} -o maj.mlir"))?;
-                bench.run(&format!("sls-opt maj.mlir {pass} -o gates.mlir"))?;
-                bench.run(&format!("sls-translate gates.mlir {export}"))?;
-                // ABC's status does not tell of a failure, so no earlier result may be left.
-                bench.write("after.aig", "")?;
-                bench.write("script", format!("{script}\n"))?;
-                bench.run(&format!("{program} script"))?;
-                let (verdict, cost) = prove(bench, "after.aig")?;
-                row!(table, k, objective, name, n, verdict, cost.time());
+            let options = format!("k={k} objective={objective}");
+            for flow in &FLOWS {
+                let n = bench.size(random.usize(flow.most_inputs / 2..=flow.most_inputs) | 1);
+                let (verdict, cost) = prove_after(bench, &format!("maj {n}"), &options, flow)?;
+                row!(majorities, k, objective, flow.name, n, verdict, cost.time());
+
+                let n = n / 5 + 2;
+                let weights = Vec::from_iter((0..n).map(|_| random.i64(-128..128)));
+                let list = Vec::from_iter(weights.iter().map(i64::to_string)).join(",");
+                let half = weights.iter().sum::<i64>() / 2;
+                let gate = format!("threshold --weights={list} --threshold={half}");
+                let (verdict, cost) = prove_after(bench, &gate, &options, flow)?;
+                row!(weighted, k, objective, flow.name, n, verdict, cost.time());
             }
         }
     }
-    Ok(vec![table])
+    Ok(vec![majorities, weighted])
 }
 
 /// The `voter` of a checkout of lsils/benchmarks, in several forms, against Maj1001.
@@ -94,7 +114,7 @@ pub fn voter(bench: &Bench, checkout: &Path) -> Result<Vec<Table>> {
         "read voter.aig; dc2; write_aiger dc2.aig; read voter.aig; if -K 6; write_blif luts.blif\n",
     )?;
     bench.run("berkeley-abc -f forms.abc")?;
-    bench.run("sls-gen maj 1001 -o maj.mlir")?;
+    bench.run("sls-gen maj 1001 -o source.mlir")?;
     let mut proofs = Table::new("voter", "netlist,verdict,time");
     let forms = [
         ("voter.aig", "as published"),
