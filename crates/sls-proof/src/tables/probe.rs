@@ -85,7 +85,6 @@ impl<'p> Probe<'p> {
     /// The vectors of one word of edges, with their sums moved up or down by about one of `distances`.
     fn moved(&mut self, word: usize, distances: RangeInclusive<i128>, budget: Budget) -> Sample {
         let mut inputs = self.edges[word].clone();
-        budget.charge(100 * inputs.len());
         let sums = self.run(&inputs, budget).0.sums;
         // With heavy inputs, a vector at an edge may still be far from the sum where the outputs change.
         let changes = self.known.iter().zip(self.known.iter().skip(1)).filter(|(a, b)| a.1 != b.1);
@@ -157,6 +156,8 @@ impl<'p> Probe<'p> {
             let key = (distances, word);
             if !self.spread.contains_key(&key) {
                 (self.spread.len() * piece.weights.len() <= WORDS * MOST_KEPT).then_some(())?;
+                // These samples are many, so moving their sums counts too.
+                budget.charge(100 * piece.network.input_count());
                 let sample = self.moved(word % WORDS, key.0.clone(), budget);
                 self.spread.insert(key.clone(), sample);
             }
