@@ -158,10 +158,18 @@ impl Tables {
         });
         let mut pieces = [None, None];
         for (attempt, limits) in ATTEMPTS.into_iter().enumerate() {
-            // A hopeless attempt must leave steps for the others. The first takes linear time.
+            // A hopeless attempt must leave steps for the others. The first takes linear time, and
+            // the second proves the most.
             let is_alone = attempt == 0
                 || progress.iter().all(|side| !side.is_over[attempt + 1..].contains(&false));
-            let budget = budget.at_most(budget.left() / if is_alone { 1 } else { 2 });
+            let quarters = if is_alone {
+                4
+            } else if attempt == 1 {
+                3
+            } else {
+                2
+            };
+            let budget = budget.at_most(budget.left() / 4 * quarters);
             for (side, Progress { is_over, lessons, outcome }) in progress.iter_mut().enumerate() {
                 if is_over[attempt] || budget.is_spent() {
                     continue;
