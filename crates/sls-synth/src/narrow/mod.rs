@@ -18,8 +18,6 @@ pub fn narrow(
     most: usize,
     wire_limit: usize,
 ) -> Result<(Network, Vec<Signal>), Error> {
-    let shared = common::count_once(network, outputs, most);
-    let (network, outputs) = shared.as_ref().map_or((network, outputs), |own| (&own.0, &own.1));
     let options = Options::new(FanIn::default());
     let build = |builder: &mut Builder, gate: Gate, operands: &[Signal]| {
         Ok(match gate {
@@ -37,6 +35,9 @@ pub fn narrow(
     if network.wire_count().saturating_mul(MOST_GROWTH) > wire_limit {
         rehearse(network, outputs, wire_limit, build)?;
     }
+    // Only now, as this takes memory for each operand.
+    let shared = common::count_once(network, outputs, most);
+    let (network, outputs) = shared.as_ref().map_or((network, outputs), |own| (&own.0, &own.1));
     Builder::with_wire_limit(wire_limit).rebuild(network, outputs, build)
 }
 
