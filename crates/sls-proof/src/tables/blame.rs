@@ -6,7 +6,7 @@
 //! those to blame by every trace.
 
 use super::{
-    leap::Ends,
+    leap::Cases,
     split::{hashes, token},
     table::{Table, bit},
     trail::{Event, HAND, Trail},
@@ -100,11 +100,11 @@ impl<'t> Tracer<'t> {
                 }
                 Some((count, table))
             }
-            Event::Merge { parts, table, ends } => {
+            Event::Merge { parts, table, cases } => {
                 for (trace, found) in self.find(table).into_iter().enumerate() {
                     let Some(found) = found else { continue };
-                    match ends {
-                        Some(ends) => self.undo_leap(trace, parts, table, found, ends),
+                    match cases {
+                        Some(cases) => self.undo_leap(trace, parts, table, found, cases),
                         None => self.undo_product(trace, parts, found),
                     }
                 }
@@ -136,9 +136,11 @@ impl<'t> Tracer<'t> {
         parts: &[(usize, Table)],
         table: &Table,
         found: Found,
-        ends: &[Ends],
+        cases: &Cases,
     ) {
-        let (sum, [low, high]) = (table.sums[found.row].low + found.above, &ends[found.row]);
+        let mut ends = cases.iter().flat_map(|(rows, ends)| std::iter::repeat_n(ends, *rows));
+        let Some([low, high]) = ends.nth(found.row) else { return };
+        let sum = table.sums[found.row].low + found.above;
         let is_high = high.0 - sum < sum - low.0;
         for ((place, part), &row) in parts.iter().rev().zip(if is_high { &high.1 } else { &low.1 })
         {

@@ -1,6 +1,6 @@
 //! Finding blocks: gates that read many tables, and leave few signals. Nothing here needs to be right.
 
-use super::walk::Walk;
+use super::{order::count_marks, walk::Walk};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::{cmp::Reverse, collections::BinaryHeap};
 
@@ -55,21 +55,12 @@ pub fn blocks(walk: &Walk, failed: &Failed) -> Vec<Block> {
 fn widths(walk: &Walk) -> Vec<usize> {
     let network = &walk.piece.network;
     let mut numbers = FxHashMap::default();
-    let mut sets = vec![[0u64; 8]; network.node_count()];
-    walk.budget.charge(2 * sets.len());
-    for node in 0..sets.len() {
-        if !walk.is_done(node) {
-            for operand in network.operands(node) {
-                let other = sets[operand.node()];
-                sets[node].iter_mut().zip(other).for_each(|(word, other)| *word |= other);
-            }
-        } else if let Some(place) = walk.place_of(node) {
-            let next = numbers.len() % 512;
-            let number = *numbers.entry(place).or_insert(next);
-            sets[node][number / 64] = 1 << (number % 64);
-        }
-    }
-    sets.iter().map(|set| set.iter().map(|word| word.count_ones() as usize).sum()).collect()
+    walk.budget.charge(2 * network.node_count());
+    let number = |node| {
+        let next = numbers.len();
+        Some(*numbers.entry(walk.place_of(node)?).or_insert(next))
+    };
+    count_marks(network, |node| walk.is_done(node), number)
 }
 
 /// A block that takes in the narrowest of its readers, with all that this depends on, again and again.

@@ -46,14 +46,15 @@ pub struct Limits {
     pub is_by_sums: bool,
     /// The weight of such a digit fits the range of the sum at least so many times.
     pub light: i128,
-    /// SAT is asked about the rows that lossy splits have let in.
-    pub strikes: bool,
+
     /// Rather than a step with more rows, a leap is tried.
     pub leap: usize,
     /// The walk fails rather than make a table with more rows.
     pub rows: usize,
     /// How often a poor walk is made again, without the splits that were to blame.
     pub retries: usize,
+    /// The quarters of the steps left that it may take, so that a hopeless attempt leaves some for others.
+    pub quarters: u64,
 }
 
 /// What the walks of one attempt have learnt, so that a later turn goes on from there.
@@ -74,9 +75,10 @@ pub fn walk(
     leads: &mut Vec<Lead>,
     budget: Budget,
 ) -> Result<Table, Stop> {
+    let ranks = limits.order.ranks(piece, budget);
     loop {
         let splitter = Splitter::new(piece, limits, lessons.spared.clone(), budget);
-        let mut walk = Walk::new(piece, limits, splitter, budget);
+        let mut walk = Walk::new(piece, limits, &ranks, splitter, budget);
         // A leap over the ending hides where the sum gets blurred, so only the first walk pays much for one.
         let is_first = lessons.walks == 0;
         let mut credit = if is_first { CREDIT } else { Credit { ending: 0, ..CREDIT } };

@@ -37,6 +37,9 @@ struct Case {
 /// The least and the greatest sum of a case, each with a choice of rows that gives it.
 pub type Ends = [(i128, Vec<u32>); 2];
 
+/// The ends of each case of a table, after the number of rows that the case has there.
+pub type Cases = Vec<(usize, Ends)>;
+
 impl<'l> Leap<'l> {
     /// The `gates` rise. Tables that they read together should be near each other.
     pub fn new(
@@ -92,9 +95,8 @@ impl<'l> Leap<'l> {
         chosen.flat_map(|((table, _), &row)| table.signals(row as usize)).collect()
     }
 
-    /// The product of the tables with the columns of the gates, cut down to the `wanted` nodes, and
-    /// for each of its rows the ends of its case.
-    pub fn land(&self, wanted: &[usize]) -> Option<(Table, Vec<Ends>)> {
+    /// The product of the tables with the columns of the gates, cut down to the `wanted` nodes.
+    pub fn land(&self, wanted: &[usize]) -> Option<(Table, Cases)> {
         (!self.diagrams.has_given_up()).then_some(())?;
         let start = wanted.iter().map(|node| self.functions[node]).chain([self.never]).collect();
         let case = Case { sums: vec![Interval::point(0)], ends: Default::default() };
@@ -116,8 +118,7 @@ impl<'l> Leap<'l> {
             columns: (0..wanted.len()).map(column).collect(),
             sums: rows.iter().map(|row| row.1).collect(),
         };
-        let ends = cases.values().flat_map(|case| case.sums.iter().map(|_| case.ends.clone()));
-        Some((table, ends.collect()))
+        Some((table, cases.into_values().map(|case| (case.sums.len(), case.ends)).collect()))
     }
 
     /// The cases once the table with the highest variables left has its row.

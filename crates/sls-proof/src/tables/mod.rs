@@ -42,7 +42,7 @@ use walk::Stop;
 
 const EXACT: Limits = Limits {
     order: Order::Cheapest,
-    strikes: false,
+    quarters: 2,
     lossy: NEVER,
     digits: NEVER,
     shrunk: NEVER,
@@ -52,22 +52,23 @@ const EXACT: Limits = Limits {
     rows: MOST_ROWS,
     retries: 0,
 };
-const DIGITS: Limits = Limits { digits: 2, lossy: 1 << 14, rows: 1 << 17, strikes: true, ..EXACT };
+const DIGITS: Limits = Limits { digits: 2, lossy: 1 << 14, rows: 1 << 17, ..EXACT };
 const LEAPS: Limits = Limits { leap: 32, retries: 3, ..DIGITS };
 
 /// Exact tables can outgrow memory, and lossy ones can forget too much. The cheapest come first.
+/// The first takes linear time, and the second proves the most.
 const ATTEMPTS: [Limits; 11] = [
-    Limits { rows: 1 << 12, ..EXACT },
-    Limits { digits: 8, order: Order::Cones, retries: 12, ..DIGITS },
+    Limits { rows: 1 << 12, quarters: 4, ..EXACT },
+    Limits { digits: 8, order: Order::Cones, retries: 12, quarters: 3, ..DIGITS },
     Limits { digits: 8, order: Order::DepthFirst, retries: 12, ..DIGITS },
     Limits { order: Order::Cones, retries: 8, ..LEAPS },
     Limits { digits: NEVER, shrunk: 3, light: 48, ..LEAPS },
     Limits { digits: NEVER, shrunk: MOST_ROWS, is_by_sums: true, leap: 8, ..LEAPS },
     LEAPS,
     Limits { digits: 64, shrunk: 4, ..LEAPS },
-    Limits { lossy: 1 << 8, rows: 1 << 16, strikes: true, ..EXACT },
+    Limits { lossy: 1 << 8, rows: 1 << 16, ..EXACT },
     EXACT,
-    Limits { digits: 1 << 9, lossy: 1 << 18, strikes: true, ..EXACT },
+    Limits { digits: 1 << 9, lossy: 1 << 18, ..EXACT },
 ];
 
 /// A weight for each of some nodes, by rising node.
@@ -158,18 +159,10 @@ impl Tables {
         });
         let mut pieces = [None, None];
         for (attempt, limits) in ATTEMPTS.into_iter().enumerate() {
-            // A hopeless attempt must leave steps for the others. The first takes linear time, and
-            // the second proves the most.
-            let is_alone = attempt == 0
-                || progress.iter().all(|side| !side.is_over[attempt + 1..].contains(&false));
-            let quarters = if is_alone {
-                4
-            } else if attempt == 1 {
-                3
-            } else {
-                2
-            };
-            let budget = budget.at_most(budget.left() / 4 * quarters);
+            let is_alone =
+                progress.iter().all(|side| !side.is_over[attempt + 1..].contains(&false));
+            let budget =
+                budget.at_most(budget.left() / 4 * if is_alone { 4 } else { limits.quarters });
             for (side, Progress { is_over, lessons, outcome }) in progress.iter_mut().enumerate() {
                 if is_over[attempt] || budget.is_spent() {
                     continue;

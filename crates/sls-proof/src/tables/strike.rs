@@ -4,7 +4,7 @@
 //! simulation never shows such a row, SAT is asked about it, and only a refuted row is struck out.
 
 use super::{
-    leap::{Ends, Leap},
+    leap::{Cases, Leap},
     piece::Piece,
     table::{Table, bit},
 };
@@ -140,7 +140,7 @@ impl<'p> Striker<'p> {
         wanted: &[usize],
         blur: i128,
         budget: Budget<'l>,
-    ) -> Option<(Table, Vec<Ends>)> {
+    ) -> Option<(Table, Cases)> {
         let before = budget.left();
         let (mut table, mut cases) = leap.land(wanted)?;
         let effort = 16 * (before - budget.left()) + 4 * STEPS_A_QUESTION;
@@ -224,10 +224,10 @@ impl<'p> Striker<'p> {
 
 /// Pairs of choices of rows of which one may well not occur: the ends of a sum that is blurred by more
 /// than `blur`, and those of the whole table, where a block overflows.
-fn suspects(cases: &[Ends], blur: i128) -> impl Iterator<Item = [&Vec<u32>; 2]> {
-    let least = cases.iter().map(|ends| &ends[0]).min();
-    let whole = least.zip(cases.iter().map(|ends| &ends[1]).max()).map(Into::into);
-    let cases = cases.chunk_by(|a, b| a == b).map(|same| &same[0]);
+fn suspects(cases: &Cases, blur: i128) -> impl Iterator<Item = [&Vec<u32>; 2]> {
+    let cases = cases.iter().map(|case| &case.1);
+    let least = cases.clone().map(|ends| &ends[0]).min();
+    let whole = least.zip(cases.clone().map(|ends| &ends[1]).max()).map(Into::into);
     let blurred = cases.filter(move |[low, high]| high.0 - low.0 > blur);
-    whole.into_iter().chain(blurred.map(Ends::each_ref)).map(|pair| pair.map(|end| &end.1))
+    whole.into_iter().chain(blurred.map(<[_; 2]>::each_ref)).map(|pair| pair.map(|end| &end.1))
 }

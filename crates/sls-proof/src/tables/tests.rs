@@ -22,12 +22,12 @@ fn every_vector_is_in_a_row() {
         let piece = Piece::new(network, &Classes::by_structure(&miter), &sum, &[], &outputs);
         let limits = Limits {
             order: [Order::Cheapest, Order::Cones, Order::DepthFirst][random.usize(..3)],
-            strikes: seed % 5 > 0,
+            quarters: 4,
             digits: [2, NEVER][random.usize(..2)],
             shrunk: [3, NEVER][random.usize(..2)],
             light: 2,
             is_by_sums: random.bool(),
-            lossy: 2 << random.u32(..9),
+            lossy: if seed % 5 > 0 { 2 << random.u32(..9) } else { NEVER },
             leap: [2, 8, NEVER][random.usize(..3)],
             rows: MOST_ROWS,
             retries: random.usize(..2),

@@ -1,6 +1,6 @@
 //! A record of the tables of a walk, for [`super::blame`]. Nothing here needs to be right.
 
-use super::{leap::Ends, table::Table};
+use super::{leap::Cases, table::Table};
 
 /// A trail ends once its tables have so many rows in all, of about 40 bytes each.
 const MOST_ROWS: usize = 1 << 21;
@@ -10,7 +10,7 @@ pub const HAND: usize = usize::MAX;
 
 pub enum Event {
     /// The tables at some places became the one in hand: their product, or else where a leap landed.
-    Merge { parts: Vec<(usize, Table)>, table: Table, ends: Option<Vec<Ends>> },
+    Merge { parts: Vec<(usize, Table)>, table: Table, cases: Option<Cases> },
     /// A node left the table in hand, which is kept as it was if that forgot something.
     Split { node: usize, weight: i128, table: Option<Table> },
     /// The table in hand went to a place.
@@ -39,10 +39,11 @@ impl Trail {
         self.parts.extend(copy.map(|table| (place, table)));
     }
 
-    /// Notes what those parts have become. A leap has `ends` for each row, over the parts in reverse.
-    pub fn merge(&mut self, table: &Table, ends: Option<Vec<Ends>>) {
+    /// Notes what those parts have become. A leap has `cases`, which choose rows of the parts in reverse.
+    pub fn merge(&mut self, table: &Table, cases: Option<Cases>) {
+        self.rows += cases.as_ref().map_or(0, |cases| cases.len() * (3 + self.parts.len() / 5));
         let (parts, copy) = (std::mem::take(&mut self.parts), self.copy(table));
-        self.events.extend(copy.map(|table| Event::Merge { parts, table, ends }));
+        self.events.extend(copy.map(|table| Event::Merge { parts, table, cases }));
     }
 
     /// Notes that a node is about to leave the table in hand.

@@ -5,7 +5,7 @@
 use super::{
     block::Block,
     course::{self, Limits, NEVER, Splitter},
-    leap::{Ends, Leap},
+    leap::{Cases, Leap},
     piece::Piece,
     split,
     strike::Striker,
@@ -54,7 +54,7 @@ pub struct Walk<'p> {
     missing: Vec<usize>,
     ready: BinaryHeap<Reverse<(usize, usize, usize)>>,
     /// Of the gates that are ready, one of the lowest rank is next.
-    ranks: Vec<usize>,
+    ranks: &'p [usize],
     striker: Option<Striker<'p>>,
 }
 
@@ -62,6 +62,7 @@ impl<'p> Walk<'p> {
     pub fn new(
         piece: &'p Piece,
         limits: Limits,
+        ranks: &'p [usize],
         splitter: Splitter<'p>,
         budget: Budget<'p>,
     ) -> Self {
@@ -93,8 +94,8 @@ impl<'p> Walk<'p> {
             unread,
             missing: (0..count).map(|gate| network.operands(gate).len()).collect(),
             ready: BinaryHeap::new(),
-            ranks: limits.order.ranks(piece, budget),
-            striker: limits.strikes.then(|| Striker::new(piece, budget)),
+            ranks,
+            striker: (limits.lossy < NEVER).then(|| Striker::new(piece, budget)),
         };
         walk.constants[0] = Some(false);
         for node in (0..count).filter(|&node| !network.is_gate(node)) {
@@ -299,25 +300,20 @@ impl<'p> Walk<'p> {
             }
             None => leap.land(&wanted),
         });
-        let Some((mut table, ends)) = landing else {
+        let Some((mut table, cases)) = landing else {
             return if budget.is_spent() { Err(Stop::OutOfSteps) } else { Ok(false) };
         };
         block.places.iter().for_each(|&place| drop(self.take(place)));
         block.gates.iter().for_each(|&gate| self.finish_gate(&mut table, gate));
         self.evaluate_inside(&mut table, None, &wanted)?;
         self.clip(&mut table, self.rest);
-        self.settle(table, NEVER, Some(ends)).map(|()| true)
+        self.settle(table, NEVER, Some(cases)).map(|()| true)
     }
 
     /// Drops, joins and splits off what it can of a table that had so many rows, and keeps the rest.
-    fn settle(
-        &mut self,
-        mut table: Table,
-        rows: usize,
-        ends: Option<Vec<Ends>>,
-    ) -> Result<(), Stop> {
+    fn settle(&mut self, mut table: Table, rows: usize, cases: Option<Cases>) -> Result<(), Stop> {
         table.columns.retain(|&node, _| self.unread[node] > 0);
-        self.tell(|trail| trail.merge(&table, ends));
+        self.tell(|trail| trail.merge(&table, cases));
         loop {
             let steps = 100 + table.len() * (12 + table.columns.len()) / 2;
             self.budget.spend(steps).ok_or(Stop::OutOfSteps)?;
