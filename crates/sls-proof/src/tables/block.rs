@@ -33,7 +33,7 @@ pub type Failed = FxHashSet<(Option<usize>, usize)>;
 pub fn blocks(walk: &Walk, failed: &Failed) -> Vec<Block> {
     let widths = widths(walk);
     let mut is_covered = vec![false; widths.len()];
-    let mut seeds = Vec::from_iter((0..widths.len()).filter(|&gate| walk.is_ready(gate)));
+    let mut seeds = Vec::from_iter((0..widths.len()).filter(|&gate| walk.agenda.is_ready(gate)));
     seeds.sort_by_key(|&gate| widths[gate]);
     let mut blocks = Vec::new();
     for seed in seeds {
@@ -60,7 +60,7 @@ fn widths(walk: &Walk) -> Vec<usize> {
         let next = numbers.len();
         Some(*numbers.entry(walk.place_of(node)?).or_insert(next))
     };
-    count_marks(network, |node| walk.is_done(node), number)
+    count_marks(network, |node| walk.agenda.is_done(node), number)
 }
 
 /// A block that takes in the narrowest of its readers, with all that this depends on, again and again.
@@ -77,7 +77,7 @@ struct Growth<'g> {
 }
 
 impl<'g> Growth<'g> {
-    fn new(walk: &'g Walk, widths: &'g [usize]) -> Self {
+    fn new(walk: &'g Walk<'g>, widths: &'g [usize]) -> Self {
         let (block, outside, next) = Default::default();
         Self { walk, widths, block, outside, left: 0, next }
     }
@@ -137,8 +137,8 @@ impl<'g> Growth<'g> {
             }
             Some(_) => {}
         }
-        self.outside.insert(node, walk.unread(node));
-        let readers = walk.readers_left(node);
+        self.outside.insert(node, walk.agenda.unread(node));
+        let readers = walk.agenda.readers_left(node);
         self.next
             .extend(readers.map(|gate| (Reverse(self.widths[gate]), self.outside.len(), gate)));
     }

@@ -2,20 +2,26 @@
 //!
 //! One weighted sum is carried forwards through each side, which gives a table of the outputs against
 //! the sum. If the two tables agree wherever their sums overlap, the outputs are equal. Soundness rests
-//! on [`piece`], [`table`], [`walk`], [`leap`], [`clashes`] and what [`strike`] tells SAT. The sum is a
-//! guess, from [`guess`], and so is every choice in [`course`].
+//! on [`piece`], [`table`], [`direct`], [`walk`], [`agenda`], [`leap`], [`clash`] and what [`strike`]
+//! tells SAT. The sum is a guess, from [`guess`], and so is every choice in [`course`] and [`splitter`].
 
+mod agenda;
 mod blame;
 mod block;
+mod clash;
 mod course;
 mod direct;
 mod guess;
+mod history;
 mod leap;
+mod limits;
 mod order;
 mod piece;
 mod polarity;
 mod probe;
+mod release;
 mod split;
+mod splitter;
 mod strike;
 mod table;
 #[cfg(test)]
@@ -26,50 +32,21 @@ mod walk;
 use crate::{
     budget::Budget,
     classes::Classes,
-    interval::Interval,
     miter::Miter,
     search::{Lead, Signatures},
 };
-use course::{Lessons, Limits, NEVER};
+use clash::{clashes, flaw};
+use course::Lessons;
 use guess::{Guesser, Task};
-use order::Order;
+use limits::{ATTEMPTS, NEVER};
 use piece::Piece;
+use probe::{Probe, Truth};
 use rustc_hash::FxHashMap;
 use sls_network::{Network, Signal};
+use std::rc::Rc;
 pub use table::MOST_ROWS;
-use table::{Table, bit};
+use table::Table;
 use walk::Stop;
-
-const EXACT: Limits = Limits {
-    order: Order::Cheapest,
-    quarters: 2,
-    lossy: NEVER,
-    digits: NEVER,
-    shrunk: NEVER,
-    is_by_sums: false,
-    light: 12,
-    leap: NEVER,
-    rows: MOST_ROWS,
-    retries: 0,
-};
-const DIGITS: Limits = Limits { digits: 2, lossy: 1 << 14, rows: 1 << 17, ..EXACT };
-const LEAPS: Limits = Limits { leap: 32, retries: 3, ..DIGITS };
-
-/// Exact tables can outgrow memory, and lossy ones can forget too much. The cheapest come first.
-/// The first takes linear time, and the second proves the most.
-const ATTEMPTS: [Limits; 11] = [
-    Limits { rows: 1 << 12, quarters: 4, ..EXACT },
-    Limits { digits: 8, order: Order::Cones, retries: 12, quarters: 3, ..DIGITS },
-    Limits { digits: 8, order: Order::DepthFirst, retries: 12, ..DIGITS },
-    Limits { order: Order::Cones, retries: 8, ..LEAPS },
-    Limits { digits: NEVER, shrunk: 3, light: 48, ..LEAPS },
-    Limits { digits: NEVER, shrunk: MOST_ROWS, is_by_sums: true, leap: 8, ..LEAPS },
-    LEAPS,
-    Limits { digits: 64, shrunk: 4, ..LEAPS },
-    Limits { lossy: 1 << 8, rows: 1 << 16, ..EXACT },
-    EXACT,
-    Limits { digits: 1 << 9, lossy: 1 << 18, ..EXACT },
-];
 
 /// A weight for each of some nodes, by rising node.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -102,6 +79,8 @@ fn on_inputs(network: &Network, signals: impl Iterator<Item = Signal>) -> Lead {
 #[derive(Default)]
 pub struct Tables {
     progress: FxHashMap<Task, [Progress; 2]>,
+    /// What the latest task has worked on, for each side.
+    latest: Option<(Task, [Bench; 2])>,
     /// Whether a table would have passed [`MOST_ROWS`].
     pub ran_out_of_memory: bool,
 }
@@ -115,6 +94,49 @@ struct Progress {
     is_over: [bool; ATTEMPTS.len()],
     lessons: [Lessons; ATTEMPTS.len()],
     outcome: Option<Outcome>,
+}
+
+/// A piece and its probe, which are worth keeping from one walk to the next.
+#[derive(Default)]
+struct Bench {
+    /// With the number of joins that it has seen.
+    piece: Option<(Rc<Piece>, usize)>,
+    probe: Option<Probe>,
+}
+
+impl Bench {
+    fn piece(&mut self, classes: &Classes, make: impl FnOnce() -> Piece) -> Rc<Piece> {
+        let piece = match self.piece.take() {
+            Some((old, joins)) if joins == classes.joins() => old,
+            old => {
+                // Joins only ever remove nodes, and most are in other logic.
+                let new = make();
+                let is_same = |old: &Rc<Piece>| {
+                    (&old.leaves, old.weights.len()) == (&new.leaves, new.weights.len())
+                };
+                old.map(|old| old.0).filter(is_same).unwrap_or_else(|| {
+                    self.probe = None;
+                    Rc::new(new)
+                })
+            }
+        };
+        self.piece = Some((piece.clone(), classes.joins()));
+        piece
+    }
+
+    /// The probe, unless the steps ran out while it was made.
+    fn probe(
+        &mut self,
+        piece: &Rc<Piece>,
+        truth: impl FnOnce() -> Truth,
+        budget: Budget,
+    ) -> Option<&mut Probe> {
+        if self.probe.is_none() {
+            self.probe =
+                Some(Probe::new(piece.clone(), truth(), budget)).filter(|_| !budget.is_spent());
+        }
+        self.probe.as_mut()
+    }
 }
 
 impl Tables {
@@ -157,28 +179,44 @@ impl Tables {
                 Progress { is_over: [outcome.is_some(); _], outcome, ..Progress::default() }
             })
         });
-        let mut pieces = [None, None];
+        if self.latest.as_ref().is_none_or(|latest| latest.0 != *task) {
+            self.latest = Some((task.clone(), Default::default()));
+        }
+        let Some((_, benches)) = &mut self.latest else { return };
         for (attempt, limits) in ATTEMPTS.into_iter().enumerate() {
             let is_alone =
                 progress.iter().all(|side| !side.is_over[attempt + 1..].contains(&false));
             let budget =
                 budget.at_most(budget.left() / 4 * if is_alone { 4 } else { limits.quarters });
-            for (side, Progress { is_over, lessons, outcome }) in progress.iter_mut().enumerate() {
-                if is_over[attempt] || budget.is_spent() {
+            for (side, bench) in benches.iter_mut().enumerate() {
+                if progress[side].is_over[attempt] || budget.is_spent() {
                     continue;
                 }
-                let piece = pieces[side].get_or_insert_with(|| {
+                let piece = bench.piece(classes, || {
                     Piece::new(network, classes, &task.sum, &task.free, &outputs(side))
                 });
                 budget.charge(30 * piece.network.wire_count());
-                let mut own = Vec::new();
-                // There is nothing to gain once the outputs follow from the sum.
-                let flaw = |table: &Table| {
-                    let own = (table, &piece.outputs[..]);
-                    clashes([own, own], given, modulus).into_iter().flatten().next()
+                let truth = || match &progress[1 - side].outcome {
+                    Some((table, signals)) if flaw((table, signals), given, modulus).is_none() => {
+                        Truth::told(table, signals, given, modulus)
+                    }
+                    _ => Truth::unknown(modulus),
                 };
-                let result =
-                    course::walk(piece, limits, &mut lessons[attempt], flaw, &mut own, budget);
+                let probe =
+                    limits.has_digits().then(|| bench.probe(&piece, truth, budget)).flatten();
+                let Progress { is_over, lessons, outcome } = &mut progress[side];
+                // There is nothing to gain once the outputs follow from the sum.
+                let flaw = |table: &Table| flaw((table, &piece.outputs), given, modulus);
+                let mut own = Vec::new();
+                let result = course::walk(
+                    &piece,
+                    probe,
+                    limits,
+                    &mut lessons[attempt],
+                    flaw,
+                    &mut own,
+                    budget,
+                );
                 let outside = |input: Signal| {
                     Signal::of(piece.leaves[input.node() - 1]) ^ input.is_inverted()
                 };
@@ -211,40 +249,4 @@ impl Tables {
             }
         }
     }
-}
-
-/// For each output after the first `given`, which are the same signals on both sides, a sum at which
-/// its values may differ, if there is one.
-fn clashes(
-    sides: [(&Table, &[Signal]); 2],
-    given: usize,
-    modulus: Option<i128>,
-) -> Vec<Option<i128>> {
-    let value = |side: usize, row, output: usize| {
-        let signal = sides[side].1[output];
-        bit(&sides[side].0.columns[&signal.node()], row) != signal.is_inverted()
-    };
-    let mut rows = Vec::new();
-    for (side, (table, _)) in sides.into_iter().enumerate() {
-        for (row, &sums) in table.sums.iter().enumerate() {
-            let case = (0..given)
-                .fold(0u64, |case, output| case << 1 | u64::from(value(side, row, output)));
-            // A tidy interval starts below the modulus, so this covers any part that wraps around.
-            let wrapped = modulus.map(|modulus| sums.plus(Interval::point(-modulus)));
-            rows.extend(wrapped.into_iter().chain([sums]).map(|sums| (case, sums, side, row)));
-        }
-    }
-    rows.sort_unstable_by_key(|&(case, sums, ..)| (case, sums.low));
-    let clash = |output| {
-        rows.chunk_by(|a, b| a.0 == b.0).find_map(|rows| {
-            // The greatest sum so far, by side and by value.
-            let mut reach = [[i128::MIN; 2]; 2];
-            rows.iter().find_map(|&(_, sums, side, row)| {
-                let value = usize::from(value(side, row, output));
-                reach[side][value] = reach[side][value].max(sums.high);
-                (reach[1 - side][1 - value] >= sums.low).then_some(sums.low)
-            })
-        })
-    };
-    (given..sides[0].1.len()).map(clash).collect()
 }

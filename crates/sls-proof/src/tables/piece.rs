@@ -18,6 +18,10 @@ pub struct Piece {
     pub offset: i128,
     pub modulus: Option<i128>,
     pub outputs: Vec<Signal>,
+    /// For each node, the gates that read it, once for each wire.
+    pub readers: Vec<Vec<usize>>,
+    /// Whether a term of the sum counts more than once.
+    pub has_weights: bool,
 }
 
 /// A network that has each three-input gate once.
@@ -83,6 +87,20 @@ impl Piece {
         }
         weights[0] = 0;
         let outputs = outputs.iter().map(|&output| copy_of(&copies, output)).collect();
-        Self { network: narrow.network, leaves, weights, offset, modulus: sum.modulus, outputs }
+        let (network, mut readers) = (narrow.network, vec![Vec::new(); weights.len()]);
+        for gate in 0..readers.len() {
+            network.operands(gate).iter().for_each(|operand| readers[operand.node()].push(gate));
+        }
+        let has_weights = weights.iter().any(|weight| weight.abs() > 1);
+        Self {
+            network,
+            leaves,
+            weights,
+            offset,
+            modulus: sum.modulus,
+            outputs,
+            readers,
+            has_weights,
+        }
     }
 }

@@ -1,8 +1,9 @@
 //! The invariant of the walk, against enumeration, and what a walk learns from those before it.
 
-use super::{table::bit, *};
+use super::{limits::Limits, order::Order, table::bit, *};
 use crate::{
     budget::Clock,
+    interval::Interval,
     tests::{all_vectors, common::*, mutants},
 };
 use fastrand::Rng;
@@ -19,7 +20,8 @@ fn every_vector_is_in_a_row() {
         }
         let sum = Sum { terms, modulus: (seed % 3 == 0).then(|| 2 << random.u32(..5)) };
         let outputs = Vec::from_iter(miter.outputs.iter().map(|pair| pair[1]));
-        let piece = Piece::new(network, &Classes::by_structure(&miter), &sum, &[], &outputs);
+        let piece =
+            Rc::new(Piece::new(network, &Classes::by_structure(&miter), &sum, &[], &outputs));
         let limits = Limits {
             order: [Order::Cheapest, Order::Cones, Order::DepthFirst][random.usize(..3)],
             quarters: 4,
@@ -35,7 +37,16 @@ fn every_vector_is_in_a_row() {
         let clock = Clock::new(None);
         let (mut lessons, budget) = (Lessons::default(), clock.budget(u64::MAX));
         let flaw = |table: &Table| table.sums.iter().map(|sums| sums.low).max();
-        let table = course::walk(&piece, limits, &mut lessons, flaw, &mut Vec::new(), budget);
+        let mut probe = Probe::new(piece.clone(), Truth::unknown(sum.modulus), budget);
+        let table = course::walk(
+            &piece,
+            Some(&mut probe),
+            limits,
+            &mut lessons,
+            flaw,
+            &mut Vec::new(),
+            budget,
+        );
         let table = table.unwrap();
 
         for (words, lane) in
@@ -71,12 +82,21 @@ fn a_walk_without_the_blamed_splits_is_sharp() {
         let exported = sls_synth::narrow(&network, &outputs, 5, usize::MAX).unwrap();
         let (network, outputs) = abc::restructured(&exported, abc::DC2);
         let sum = Sum { terms: (1..=n).map(|input| (input, 1)).collect(), modulus: None };
-        let piece = Piece::new(&network, &Classes::apart(&network), &sum, &[], &outputs);
+        let piece = Rc::new(Piece::new(&network, &Classes::apart(&network), &sum, &[], &outputs));
         let flaw = |table: &Table| clashes([(table, &piece.outputs[..]); 2], 0, None)[0];
         let is_sharp = |retries| {
             let (limits, clock) = (Limits { retries, ..ATTEMPTS[1] }, Clock::new(None));
             let (mut lessons, budget) = (Lessons::default(), clock.budget(u64::MAX));
-            let table = course::walk(&piece, limits, &mut lessons, flaw, &mut Vec::new(), budget);
+            let mut probe = Probe::new(piece.clone(), Truth::unknown(sum.modulus), budget);
+            let table = course::walk(
+                &piece,
+                Some(&mut probe),
+                limits,
+                &mut lessons,
+                flaw,
+                &mut Vec::new(),
+                budget,
+            );
             table.is_ok_and(|table| flaw(&table).is_none())
         };
         assert!(is_sharp(12), "k = {k}");

@@ -3,20 +3,20 @@
 //! Each node that still has a reader is in one table, or is known to be constant.
 
 use super::{
+    agenda::Agenda,
     block::Block,
-    course::{self, Limits, NEVER, Splitter},
+    history::History,
     leap::{Cases, Leap},
+    limits::{Limits, NEVER},
     piece::Piece,
     split,
+    splitter::{Split, Splitter},
     strike::Striker,
     table::{MOST_ROWS, Table},
     trail::{HAND, SLACK, Trail},
 };
 use crate::{budget::Budget, interval::Interval, search::Lead};
-use std::{
-    cmp::Reverse,
-    collections::{BTreeMap, BinaryHeap},
-};
+use std::collections::BTreeMap;
 
 /// The most bits in the columns of one table.
 const MOST_BITS: usize = 1 << 30;
@@ -30,9 +30,10 @@ pub enum Stop {
 pub struct Walk<'p> {
     pub piece: &'p Piece,
     pub budget: Budget<'p>,
+    pub agenda: Agenda<'p>,
+    pub history: History,
     /// Vectors of the piece that may show a fault.
     pub leads: Vec<Lead>,
-    pub splitter: Splitter<'p>,
     /// Only a walk that may be made again leaves one.
     pub trail: Option<Trail>,
     most_rows: usize,
@@ -46,41 +47,21 @@ pub struct Walk<'p> {
     pub whole: Interval,
     places: Vec<usize>,
     pub constants: Vec<Option<bool>>,
-    is_done: Vec<bool>,
-    pub readers: Vec<Vec<usize>>,
-    /// For each node, its readers that are not done. An output has one more.
-    unread: Vec<usize>,
-    /// For each gate, its operands that are not done.
-    missing: Vec<usize>,
-    ready: BinaryHeap<Reverse<(usize, usize, usize)>>,
-    /// Of the gates that are ready, one of the lowest rank is next.
-    ranks: &'p [usize],
     striker: Option<Striker<'p>>,
 }
 
 impl<'p> Walk<'p> {
-    pub fn new(
-        piece: &'p Piece,
-        limits: Limits,
-        ranks: &'p [usize],
-        splitter: Splitter<'p>,
-        budget: Budget<'p>,
-    ) -> Self {
+    pub fn new(piece: &'p Piece, limits: Limits, ranks: Vec<usize>, budget: Budget<'p>) -> Self {
         let (network, count) = (&piece.network, piece.network.node_count());
-        let mut readers = vec![Vec::new(); count];
-        for gate in 0..count {
-            network.operands(gate).iter().for_each(|operand| readers[operand.node()].push(gate));
-        }
-        let mut unread: Vec<_> = readers.iter().map(Vec::len).collect();
-        piece.outputs.iter().for_each(|output| unread[output.node()] += 1);
         let constant = Interval::point(piece.offset);
         let terms = piece.weights.iter().map(|&weight| Interval::between(0, weight));
         let whole = terms.fold(constant, Interval::plus);
         let mut walk = Self {
             piece,
             budget,
+            agenda: Agenda::new(piece, ranks),
+            history: History::new(count),
             leads: Vec::new(),
-            splitter,
             trail: (limits.retries > 0).then(Trail::default),
             most_rows: limits.rows.min(MOST_ROWS),
             tables: (0..count).map(|_| None).collect(),
@@ -89,12 +70,6 @@ impl<'p> Walk<'p> {
             whole,
             places: vec![0; count],
             constants: vec![None; count],
-            is_done: vec![false; count],
-            readers,
-            unread,
-            missing: (0..count).map(|gate| network.operands(gate).len()).collect(),
-            ready: BinaryHeap::new(),
-            ranks,
             striker: (limits.lossy < NEVER).then(|| Striker::new(piece, budget)),
         };
         walk.constants[0] = Some(false);
@@ -104,27 +79,11 @@ impl<'p> Walk<'p> {
                 walk.offer_readers(0);
             } else {
                 let mut table = Table::free(node, piece.weights[node]);
-                table.columns.retain(|&node, _| walk.unread[node] > 0);
+                table.columns.retain(|&node, _| walk.agenda.unread(node) > 0);
                 walk.keep(table);
             }
         }
         walk
-    }
-
-    pub fn is_done(&self, node: usize) -> bool {
-        self.is_done[node]
-    }
-
-    pub fn is_ready(&self, gate: usize) -> bool {
-        !self.is_done[gate] && self.missing[gate] == 0
-    }
-
-    pub fn unread(&self, node: usize) -> usize {
-        self.unread[node]
-    }
-
-    pub fn readers_left(&self, node: usize) -> impl Iterator<Item = usize> {
-        self.readers[node].iter().copied().filter(|&gate| !self.is_done[gate])
     }
 
     pub fn varying_operands(&self, gate: usize) -> impl Iterator<Item = usize> {
@@ -134,7 +93,9 @@ impl<'p> Walk<'p> {
 
     /// The place of the table that holds a node, if one does.
     pub fn place_of(&self, node: usize) -> Option<usize> {
-        let is_held = self.is_done[node] && self.unread[node] > 0 && self.constants[node].is_none();
+        let is_held = self.agenda.is_done(node)
+            && self.agenda.unread(node) > 0
+            && self.constants[node].is_none();
         is_held.then_some(self.places[node])
     }
 
@@ -157,47 +118,71 @@ impl<'p> Walk<'p> {
 
     /// Of the lowest rank, the gate whose operands' tables have the smallest product, after that product.
     pub fn cheapest(&mut self) -> Result<Option<(usize, usize)>, Stop> {
-        while let Some(&Reverse((rank, rows, gate))) = self.ready.peek() {
+        while let Some(offer) = self.agenda.pop() {
             self.budget.spend(10).ok_or(Stop::OutOfSteps)?;
-            let now = (!self.is_done[gate]).then(|| self.rows_for(gate));
-            if now.is_some_and(|now| now <= rows) {
-                return Ok(now.zip(Some(gate)));
+            let Some((rows, gate)) = offer else { continue };
+            // It stays on offer, as a leap may be made instead.
+            let now = self.rows_for(gate);
+            self.agenda.offer(gate, now);
+            if now <= rows {
+                return Ok(Some((now, gate)));
             }
-            self.ready.pop();
-            self.ready.extend(now.map(|now| Reverse((rank, now, gate))));
         }
         Ok(None)
     }
 
-    fn offer_readers(&mut self, node: usize) {
-        self.budget.charge(10 * self.readers[node].len());
-        for &gate in &self.readers[node] {
-            if self.is_ready(gate) {
-                self.ready.push(Reverse((self.ranks[gate], self.rows_for(gate), gate)));
+    fn offer(&mut self, gates: &[usize]) {
+        self.budget.charge(10 * gates.len());
+        for &gate in gates {
+            if self.agenda.is_ready(gate) {
+                self.agenda.offer(gate, self.rows_for(gate));
             }
         }
     }
 
-    /// Notes that a node has its column, and its weight in the table in hand.
-    fn finish(&mut self, node: usize) {
-        self.is_done[node] = true;
-        self.rest = self.rest.without(Interval::between(0, self.piece.weights[node]));
-        self.readers[node].iter().for_each(|&reader| self.missing[reader] -= 1);
+    fn offer_readers(&mut self, node: usize) {
+        self.offer(&self.piece.readers[node]);
     }
 
-    /// The same for a gate, which also has read its operands.
+    /// Notes that a node has its column, and its weight in the table in hand.
+    fn finish(&mut self, node: usize) {
+        self.agenda.finish(node);
+        self.history.note_value(node);
+        self.rest = self.rest.without(Interval::between(0, self.piece.weights[node]));
+    }
+
     fn finish_gate(&mut self, table: &mut Table, gate: usize) {
-        assert!(self.is_ready(gate), "a gate is done once, after its operands");
         let weight = self.piece.weights[gate];
         if weight != 0 {
             table.weigh(gate, weight);
         }
         self.finish(gate);
-        self.piece
-            .network
-            .operands(gate)
-            .iter()
-            .for_each(|operand| self.unread[operand.node()] -= 1);
+    }
+
+    /// Whether a gate was evaluated, and has left its table for want of readers.
+    pub fn is_dropped(&self, node: usize) -> bool {
+        self.agenda.is_done(node) && self.agenda.unread(node) == 0 && self.constants[node].is_none()
+    }
+
+    /// Takes gates without weight out of the table in hand, so that they are evaluated again later.
+    /// It does nothing unless each node with a reader is then still in one table.
+    fn undo(&mut self, table: &mut Table, gates: &[usize]) {
+        let can_undo = |&gate: &usize| {
+            (table.columns.contains_key(&gate) || self.is_dropped(gate))
+                && self.piece.network.is_gate(gate)
+                && self.piece.weights[gate] == 0
+                && self
+                    .varying_operands(gate)
+                    .all(|node| !self.is_dropped(node) || gates.contains(&node))
+        };
+        if gates.is_empty() || !gates.iter().all(can_undo) {
+            return;
+        }
+        self.tell(|trail| trail.take(HAND, table));
+        table.columns.retain(|node, _| !gates.contains(node));
+        self.tell(|trail| trail.merge(table, None));
+        gates.iter().for_each(|&gate| self.agenda.undo(gate));
+        self.offer(gates);
     }
 
     fn tell(&mut self, note: impl FnOnce(&mut Trail)) {
@@ -211,6 +196,7 @@ impl<'p> Walk<'p> {
         let (table, range) = self.tables[place].take().expect("a table is at this place");
         self.rest = self.rest.without(range);
         self.tell(|trail| trail.take(place, &table));
+        self.history.note_take(place);
         table
     }
 
@@ -234,6 +220,7 @@ impl<'p> Walk<'p> {
             self.rest = self.rest.plus(self.slack.range());
             return;
         };
+        self.history.note_keep(place, &table);
         self.tables[place] = Some((table, range));
         nodes.iter().for_each(|&node| self.places[node] = place);
         nodes.iter().for_each(|&node| self.offer_readers(node));
@@ -263,32 +250,37 @@ impl<'p> Walk<'p> {
     }
 
     /// Merges the tables that a ready gate reads, and evaluates it.
-    pub fn step(&mut self, gate: usize) -> Result<(), Stop> {
+    pub fn step(&mut self, gate: usize, splitter: &mut Splitter) -> Result<(), Stop> {
         let mut table = self.merge(Table::empty(), &self.places_for(gate))?;
         let entries: Vec<_> = table.columns.keys().copied().collect();
         self.evaluate_inside(&mut table, Some(gate), &entries)?;
         self.clip(&mut table, self.rest);
         if let Some(striker) = &mut self.striker {
-            let live = table.columns.keys().copied().filter(|&node| self.unread[node] > 0);
+            let live = table.columns.keys().copied().filter(|&node| self.agenda.unread(node) > 0);
             let live: Vec<_> = live.collect();
             striker.strike(&mut table, &entries, &live, &mut self.leads, self.budget);
         }
         let rows = table.len();
-        self.settle(table, rows, None)
+        self.settle(table, rows, None, splitter)
     }
 
     /// Does all gates of a block at once, and says whether `effort` steps were enough for that.
-    pub fn leap(&mut self, block: &Block, effort: u64) -> Result<bool, Stop> {
+    pub fn leap(
+        &mut self,
+        block: &Block,
+        effort: u64,
+        splitter: &mut Splitter,
+    ) -> Result<bool, Stop> {
         let (network, budget) = (&self.piece.network, self.budget);
         let tables = block.places.iter().flat_map(|&place| &self.tables[place]);
         let tables = Vec::from_iter(tables.map(|(table, _)| table));
         let nodes = tables.iter().flat_map(|table| table.columns.keys()).chain(&block.gates);
-        let mut unread = BTreeMap::from_iter(nodes.map(|&node| (node, self.unread[node])));
+        let mut unread = BTreeMap::from_iter(nodes.map(|&node| (node, self.agenda.unread(node))));
         for operand in block.gates.iter().flat_map(|&gate| network.operands(gate)) {
             unread.entry(operand.node()).and_modify(|count| *count -= 1);
         }
         unread.retain(|&node, count| {
-            *count > 0 || !self.is_done[node] && self.piece.weights[node] != 0
+            *count > 0 || !self.agenda.is_done(node) && self.piece.weights[node] != 0
         });
         let wanted = Vec::from_iter(unread.into_keys());
         let leap =
@@ -307,12 +299,18 @@ impl<'p> Walk<'p> {
         block.gates.iter().for_each(|&gate| self.finish_gate(&mut table, gate));
         self.evaluate_inside(&mut table, None, &wanted)?;
         self.clip(&mut table, self.rest);
-        self.settle(table, NEVER, Some(cases)).map(|()| true)
+        self.settle(table, NEVER, Some(cases), splitter).map(|()| true)
     }
 
     /// Drops, joins and splits off what it can of a table that had so many rows, and keeps the rest.
-    fn settle(&mut self, mut table: Table, rows: usize, cases: Option<Cases>) -> Result<(), Stop> {
-        table.columns.retain(|&node, _| self.unread[node] > 0);
+    fn settle(
+        &mut self,
+        mut table: Table,
+        rows: usize,
+        cases: Option<Cases>,
+        splitter: &mut Splitter,
+    ) -> Result<(), Stop> {
+        table.columns.retain(|&node, _| self.agenda.unread(node) > 0);
         self.tell(|trail| trail.merge(&table, cases));
         loop {
             let steps = 100 + table.len() * (12 + table.columns.len()) / 2;
@@ -325,17 +323,25 @@ impl<'p> Walk<'p> {
                     self.offer_readers(node);
                 }
             }
-            let Some((node, weight, is_exact)) = course::choose_split(self, &table, rows) else {
+            let Some(Split { node, weight, is_exact, undone }) =
+                splitter.choose(self, &table, rows)
+            else {
                 break;
             };
+            self.undo(&mut table, &undone);
             self.tell(|trail| trail.split(&table, node, weight, is_exact));
-            if let Some(striker) = self.striker.as_mut().filter(|_| !is_exact) {
-                striker.remember(&table, node, self.budget);
+            if !is_exact {
+                self.history.note_lossy_split(node);
+                self.striker
+                    .iter_mut()
+                    .for_each(|striker| striker.remember(&table, node, self.budget));
             }
             let single = table.split(node, weight);
             self.keep(single);
         }
-        if let Some(&place) = table.columns.keys().next() {
+        let place = table.columns.keys().next().copied();
+        self.history.note_put(place);
+        if let Some(place) = place {
             self.tell(|trail| trail.put(place));
         }
         self.keep(table);
@@ -369,13 +375,13 @@ impl<'p> Walk<'p> {
         entries: &[usize],
     ) -> Result<(), Stop> {
         let network = &self.piece.network;
-        let readers = entries.iter().flat_map(|&node| self.readers[node].iter().copied());
+        let readers = entries.iter().flat_map(|&node| self.piece.readers[node].iter().copied());
         let mut pending: Vec<_> = readers.chain(first).collect();
         while let Some(gate) = pending.pop() {
             let operands = network.operands(gate).iter().map(|operand| operand.node());
             let is_known =
                 |node| table.columns.contains_key(&node) || self.constants[node].is_some();
-            if !self.is_ready(gate) || !operands.clone().all(is_known) {
+            if !self.agenda.is_ready(gate) || !operands.clone().all(is_known) {
                 continue;
             }
             self.budget.spend(30 + table.len() * operands.len() / 128).ok_or(Stop::OutOfSteps)?;
@@ -384,9 +390,9 @@ impl<'p> Walk<'p> {
             }
             table.evaluate(network, gate, &self.constants);
             self.finish_gate(table, gate);
-            pending.extend(&self.readers[gate]);
+            pending.extend(&self.piece.readers[gate]);
             for node in operands {
-                if self.unread[node] == 0 && entries.binary_search(&node).is_err() {
+                if self.agenda.unread(node) == 0 && entries.binary_search(&node).is_err() {
                     table.columns.remove(&node);
                 }
             }

@@ -1,0 +1,116 @@
+//! Choosing the nodes that leave a table. Nothing here needs to be right.
+
+use super::{
+    limits::Limits,
+    probe::{Flip, Probe},
+    release::{self, Undoable},
+    split,
+    table::Table,
+    walk::Walk,
+};
+use rustc_hash::FxHashSet;
+
+/// A split is tried together with so many of those before it.
+const MOST_KIN: usize = 4;
+
+/// A node that leaves a table with a weight, once some gates are undone.
+pub struct Split {
+    pub node: usize,
+    pub weight: i128,
+    /// Whether that forgets nothing.
+    pub is_exact: bool,
+    /// Falling.
+    pub undone: Vec<usize>,
+}
+
+pub struct Splitter<'s> {
+    limits: Limits,
+    probe: Option<&'s mut Probe>,
+    /// The nodes that only an exact split may take.
+    spared: &'s FxHashSet<usize>,
+    /// The names of the flips that were weighed. Each has one chance, as a gate could be undone for ever.
+    weighed: FxHashSet<u64>,
+}
+
+impl<'s> Splitter<'s> {
+    pub fn new(limits: Limits, probe: Option<&'s mut Probe>, spared: &'s FxHashSet<usize>) -> Self {
+        Self { limits, probe, spared, weighed: FxHashSet::default() }
+    }
+
+    /// The next split of a table that had `rows` rows before it was tidied.
+    pub fn choose(&mut self, walk: &Walk, table: &Table, rows: usize) -> Option<Split> {
+        let (piece, budget, limits) = (walk.piece, walk.budget, self.limits);
+        let plain = |(node, weight), is_exact| Split { node, weight, is_exact, undone: Vec::new() };
+        if let Some(exact) = split::candidates(table, piece.modulus, false).pop() {
+            return Some(plain(exact, true));
+        }
+        let is_large = table.len() > limits.lossy;
+        let ends_block = rows / limits.shrunk >= table.len()
+            || limits.is_by_sums && split::tells_only_its_sum(table);
+        if !is_large && table.len() <= if ends_block { 2 } else { limits.digits }
+            || table.columns.len() < 2
+        {
+            return None;
+        }
+        budget.spend(table.len() * table.columns.len())?;
+        // Heavy signals are few, and simulation reaches too few of their values to judge them.
+        let heaviest = (walk.whole.high - walk.whole.low) / limits.light;
+        if piece.has_weights
+            && let Some(split) = self.release(walk, table, heaviest)
+        {
+            return Some(split);
+        }
+        let mut candidates = split::candidates(table, piece.modulus, true);
+        candidates.retain(|split| !self.spares(walk, table, split.0));
+        let digit = self.probe.as_mut().and_then(|probe| {
+            let mut light = candidates.iter().filter(|split| split.1.abs() <= heaviest);
+            light.find(|&&(node, weight)| {
+                probe.is_digit(&flip(walk, probe, node, &[]), weight, budget)
+            })
+        });
+        digit.or(candidates.first().filter(|_| is_large)).map(|&split| plain(split, false))
+    }
+
+    /// A node that feeds several blocks is spared only in the one that was blamed.
+    fn spares(&self, walk: &Walk, table: &Table, node: usize) -> bool {
+        let is_own = |&node: &usize| self.spared.contains(&node) && !walk.history.has_parts(node);
+        self.spared.contains(&node) && table.columns.keys().any(is_own)
+    }
+
+    /// A node that this table has read, and that is a digit to the rest of its readers.
+    fn release(&mut self, walk: &Walk, table: &Table, heaviest: i128) -> Option<Split> {
+        let nodes = Vec::from_iter(
+            table.columns.keys().copied().filter(|&node| !self.spares(walk, table, node)),
+        );
+        let (probe, undoable) = (self.probe.as_mut()?, Undoable::new(walk, table));
+        for node in nodes {
+            let (readers, before) = (&walk.piece.readers[node], walk.history.weight(node));
+            for undone in undoable.choices(walk, table, node) {
+                let flip = flip(walk, probe, node, &undone);
+                let is_read = |gate: &usize| walk.agenda.is_done(*gate) && !undone.contains(gate);
+                if !readers.iter().any(is_read) || !self.weighed.insert(flip.name) {
+                    continue;
+                }
+                // A gate without weight mostly is one whose flip seldom shows.
+                if let Some(weight) = probe.weigh(&flip, walk.budget)
+                    && weight.abs() <= heaviest
+                    && (weight != 0 || before.is_some())
+                    && (undone.is_empty() || before != Some(weight))
+                    && !release::blurs(walk, table, (node, weight), &undone)
+                {
+                    return Some(Split { node, weight, is_exact: false, undone });
+                }
+            }
+        }
+        None
+    }
+}
+
+/// The flip of a node of the table in hand. Two splits that are each harmless may not be so together.
+fn flip<'f>(walk: &'f Walk, probe: &Probe, node: usize, undone: &'f [usize]) -> Flip<'f> {
+    let mut kin =
+        Vec::from_iter(walk.history.kin().take(if probe.takes_kin() { MOST_KIN } else { 0 }));
+    kin.sort_unstable();
+    kin.dedup();
+    Flip::new(walk.piece, node, kin, walk.agenda.done(), undone)
+}
