@@ -84,12 +84,88 @@ fn weighted_gates_after_abc() {
         (40, 127, 51, false, abc::DC2),
     ] {
         let weights = Vec::from_iter((0..n).map(|_| random.i64(-heaviest..=heaviest)));
-        let threshold = weights.iter().sum::<i64>() / 2;
-        let original =
-            design(n, |network, inputs| vec![network.threshold(inputs, &weights, threshold)]);
-        let (network, outputs) = run(&original, &[Pass::Decompose { k, for_depth, repeats: true }]);
-        let exported = narrow(&network, &outputs, 5, usize::MAX).unwrap();
-        assert_proved(&original, &abc::restructured(&exported, script));
+        let [original, restructured] = weighted(&weights, k, for_depth, script);
+        assert_proved(&original, &restructured);
+    }
+}
+
+/// A threshold in the middle, as ABC leaves its export.
+fn weighted(weights: &[i64], k: usize, for_depth: bool, script: &str) -> [Design; 2] {
+    let threshold = weights.iter().sum::<i64>() / 2;
+    let original = design(weights.len(), |network, inputs| {
+        vec![network.threshold(inputs, weights, threshold)]
+    });
+    let (network, outputs) = run(&original, &[Pass::Decompose { k, for_depth, repeats: true }]);
+    let exported = narrow(&network, &outputs, 5, usize::MAX).unwrap();
+    [original, abc::restructured(&exported, script)]
+}
+
+/// For depth, the columns take their signals in the same order, so ABC shares gates between them.
+#[test]
+fn columns_that_share_gates() {
+    let mut random = Rng::with_seed(1);
+    for (n, k, script) in [(123, 9, abc::DC2), (80, 13, abc::RESYN2), (63, 11, abc::RESYN2)] {
+        let weights = Vec::from_iter((0..n).map(|_| random.i64(-128..128)));
+        let [original, restructured] = weighted(&weights, k, true, script);
+        assert_proved(&original, &restructured);
+    }
+}
+
+/// No input vector may have a sum right at the threshold.
+#[test]
+fn heavy_weights_and_sparse_sums() {
+    let mut random = Rng::with_seed(1);
+    let [heavy, heavier] =
+        [1 << 16, 1 << 24].map(|most| Vec::from_iter((0..45).map(|_| random.i64(-most..most))));
+    let [few, fewer] = [&[297, 356, 542][..], &[700_001, 1_000_003]]
+        .map(|palette| Vec::from_iter((0..120).map(|_| palette[random.usize(..palette.len())])));
+    for (weights, k, for_depth, script) in [
+        (&heavy, 3, true, abc::DC2),
+        (&heavier, 5, false, abc::RESYN2),
+        (&few, 3, false, abc::RESYN2),
+        (&fewer, 7, false, abc::DC2),
+    ] {
+        let [original, restructured] = weighted(weights, k, for_depth, script);
+        assert_proved(&original, &restructured);
+        let damaged =
+            wrong_on(&restructured, &Vec::from_iter(weights.iter().map(|_| random.bool())));
+        assert!(
+            !matches!(within(100_000_000, &original, &damaged), Verdict::Equal { .. }),
+            "k = {k}"
+        );
+    }
+}
+
+#[test]
+fn other_functions_of_a_weighted_sum_after_abc() {
+    let mut random = Rng::with_seed(1);
+    let weights = Vec::from_iter((0..50).map(|_| random.i64(1..256)));
+    let half = weights.iter().sum::<i64>() / 2;
+    let enabled = design(52, |network, inputs| {
+        let vote = network.threshold(&inputs[2..], &weights, half);
+        vec![network.select(inputs[0], vote, inputs[1])]
+    });
+    let equality = design(50, |network, inputs| {
+        let [reaches, passes] =
+            [half, half + 1].map(|least| network.threshold(inputs, &weights, least));
+        vec![network.and(&[reaches, !passes])]
+    });
+    let bits = design(50, |network, inputs| {
+        let column = |bit: u32| {
+            inputs
+                .iter()
+                .zip(&weights)
+                .filter(|term| *term.1 >> bit & 1 == 1)
+                .map(|term| *term.0)
+                .collect()
+        };
+        let sum = add_columns(network, &Vec::from_iter((0..14).map(column)), 3);
+        vec![network.and(&Vec::from_iter(
+            sum.iter().zip(0..).map(|(&own, bit)| own ^ (half >> bit & 1 == 0)),
+        ))]
+    });
+    for (original, built) in [(&enabled, &enabled), (&equality, &bits)] {
+        assert_proved(original, &abc::restructured(&decomposed(built, 3), abc::DC2));
     }
 }
 

@@ -14,11 +14,14 @@ use super::{
 use crate::{budget::Budget, interval::Interval};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
 
 /// The traces from one row. Each has a bit in a word.
 const TRACES: usize = 32;
 /// A split is blamed unless another is misused by more than so many traces more.
 const LEEWAY: usize = 4;
+/// If no split is misused by nearly all traces, many harmless ones come close. Then only so many are blamed.
+const MOST_GUESSED: usize = 2;
 
 /// Where the traces are, as they go back.
 pub struct Tracer<'t> {
@@ -43,20 +46,33 @@ impl<'t> Tracer<'t> {
         let (hashes, modulus) = (hashes(last), self.modulus);
         let holds = |row: usize, sum| place_in(last.sums[row], sum, modulus).0 == 0;
         let rows = Vec::from_iter((0..last.len()).filter(|&row| holds(row, sum)).take(8));
-        // Where two rows overlap, an end of one of them is too far out.
-        let ends =
-            rows.iter().flat_map(|&row| [(row, last.sums[row].low), (row, last.sums[row].high)]);
-        let suspects = ends.filter(|&(row, end)| {
-            rows.iter().any(|&other| hashes[other] != hashes[row] && holds(other, end))
+        // Where two rows overlap, an end of one of them is too far out. If one lies inside the other,
+        // it may be right, and then its fellows or the middle of the other are not.
+        let fellows = (0..last.len()).filter(|row| {
+            !rows.contains(row) && rows.iter().any(|&own| hashes[own] == hashes[*row])
         });
+        let ends = rows
+            .iter()
+            .copied()
+            .chain(fellows.take(2))
+            .flat_map(|row| [(row, last.sums[row].low), (row, last.sums[row].high)]);
+        let middles =
+            rows.iter().filter(|&&row| last.sums[row].low < sum && sum < last.sums[row].high);
+        let mut suspects = Vec::from_iter(ends.filter(|&(row, end)| {
+            rows.iter().any(|&other| hashes[other] != hashes[row] && holds(other, end))
+        }));
+        suspects.dedup();
+        let suspects = suspects.into_iter().chain(middles.map(|&row| (row, sum)));
         let mut misused = Vec::new();
         for (row, end) in suspects.take(4) {
             self.budget.charge(10 * trail.rows + 20 * TRACES * events.len());
             self.start(last, row, end);
             misused.extend(events.iter().rev().filter_map(|event| self.undo(event)));
         }
-        let most = misused.iter().map(|split| split.0).max().unwrap_or(0);
-        let blamed = misused.iter().filter(|split| split.0 > 0 && split.0 + LEEWAY >= most);
+        misused.sort_by_key(|split| Reverse(split.0));
+        let most = misused.first().map_or(0, |split| split.0);
+        let blamed = misused.iter().take_while(|split| split.0 > 0 && split.0 + LEEWAY >= most);
+        let blamed = blamed.take(if most + LEEWAY < TRACES { MOST_GUESSED } else { usize::MAX });
         blamed.flat_map(|split| split.1.columns.keys().copied()).collect()
     }
 
@@ -99,6 +115,12 @@ impl<'t> Tracer<'t> {
                     }
                 }
                 Some((count, table))
+            }
+            Event::Group(table) => {
+                for (trace, found) in self.find(table).into_iter().enumerate() {
+                    self.sums_at(HAND)[trace] += found.map_or(0, |found| table.sums[found.row].low);
+                }
+                None
             }
             Event::Merge { parts, table, cases } => {
                 for (trace, found) in self.find(table).into_iter().enumerate() {

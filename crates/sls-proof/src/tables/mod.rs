@@ -11,6 +11,7 @@ mod block;
 mod clash;
 mod course;
 mod direct;
+mod factor;
 mod guess;
 mod history;
 mod leap;
@@ -109,7 +110,7 @@ impl Bench {
         let piece = match self.piece.take() {
             Some((old, joins)) if joins == classes.joins() => old,
             old => {
-                // Joins only ever remove nodes, and most are in other logic.
+                // An old piece stays right. It is kept for its probe if the joins were in other logic.
                 let new = make();
                 let is_same = |old: &Rc<Piece>| {
                     (&old.leaves, old.weights.len()) == (&new.leaves, new.weights.len())
@@ -188,7 +189,8 @@ impl Tables {
                 progress.iter().all(|side| !side.is_over[attempt + 1..].contains(&false));
             let budget =
                 budget.at_most(budget.left() / 4 * if is_alone { 4 } else { limits.quarters });
-            for (side, bench) in benches.iter_mut().enumerate() {
+            for side in 0..2 {
+                let bench = &mut benches[side];
                 if progress[side].is_over[attempt] || budget.is_spent() {
                     continue;
                 }
@@ -228,6 +230,8 @@ impl Tables {
                     Ok(table) => {
                         if limits.lossy == NEVER || flaw(&table).is_none() {
                             is_over.fill(true);
+                            // The next probe of the other side is told this table.
+                            benches[1 - side].probe = None;
                         }
                         *outcome = Some((table, piece.outputs.clone()));
                     }

@@ -20,7 +20,7 @@ impl Undoable {
         Self(gates.filter_map(|gate| Some((gate, signals_under(walk, table, gate)?))).collect())
     }
 
-    /// The sets of gates that are worth undoing to release `node`, the likeliest first. Each falls.
+    /// The sets of gates that are worth undoing to release `node`, the likeliest first.
     ///
     /// Gates of other blocks mostly depend on fewer signals of the table than its digits do.
     pub fn choices(&self, walk: &Walk, table: &Table, node: usize) -> Vec<Vec<usize>> {
@@ -65,11 +65,12 @@ fn signals_under(walk: &Walk, table: &Table, gate: usize) -> Option<Vec<usize>> 
     Some(signals)
 }
 
-/// These gates, and those between them and the table that have been dropped.
+/// These gates, and those between them and the table that have been dropped, by falling node.
 fn with_dropped(walk: &Walk, mut gates: Vec<usize>) -> Vec<usize> {
     let mut next = 0;
     while let Some(&gate) = gates.get(next) {
         next += 1;
+        walk.budget.charge(5);
         for node in walk.varying_operands(gate) {
             if walk.is_dropped(node) && !gates.contains(&node) {
                 gates.push(node);

@@ -1,6 +1,7 @@
 //! Choosing the nodes that leave a table. Nothing here needs to be right.
 
 use super::{
+    factor,
     limits::Limits,
     probe::{Flip, Probe},
     release::{self, Undoable},
@@ -19,7 +20,7 @@ pub struct Split {
     pub weight: i128,
     /// Whether that forgets nothing.
     pub is_exact: bool,
-    /// Falling.
+    /// By falling node, so that readers are undone first.
     pub undone: Vec<usize>,
 }
 
@@ -28,7 +29,7 @@ pub struct Splitter<'s> {
     probe: Option<&'s mut Probe>,
     /// The nodes that only an exact split may take.
     spared: &'s FxHashSet<usize>,
-    /// The names of the flips that were weighed. Each has one chance, as a gate could be undone for ever.
+    /// The names of the flips that were weighed. Each has one chance, or a gate could be undone again and again.
     weighed: FxHashSet<u64>,
 }
 
@@ -71,6 +72,12 @@ impl<'s> Splitter<'s> {
         digit.or(candidates.first().filter(|_| is_large)).map(|&split| plain(split, false))
     }
 
+    /// Nodes that can leave a table together, and for each row their part of its sum.
+    pub fn choose_group(&self, walk: &Walk, table: &Table) -> Option<(Vec<usize>, Vec<i128>)> {
+        let is_worth_it = self.probe.is_some() && table.len() > 8;
+        is_worth_it.then(|| factor::find(table, walk.piece.modulus, walk.budget))?
+    }
+
     /// A node that feeds several blocks is spared only in the one that was blamed.
     fn spares(&self, walk: &Walk, table: &Table, node: usize) -> bool {
         let is_own = |&node: &usize| self.spared.contains(&node) && !walk.history.has_parts(node);
@@ -91,8 +98,9 @@ impl<'s> Splitter<'s> {
                 if !readers.iter().any(is_read) || !self.weighed.insert(flip.name) {
                     continue;
                 }
-                // A gate without weight mostly is one whose flip seldom shows.
-                if let Some(weight) = probe.weigh(&flip, walk.budget)
+                // A gate that seems to weigh nothing is mostly one whose flip seldom shows. To undo
+                // gates gains nothing if the node gets all its weight back.
+                if let Some(weight) = probe.weigh(&flip, before.unwrap_or(0), walk.budget)
                     && weight.abs() <= heaviest
                     && (weight != 0 || before.is_some())
                     && (undone.is_empty() || before != Some(weight))

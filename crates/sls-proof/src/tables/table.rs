@@ -107,6 +107,25 @@ impl Table {
         Self::free(node, weight)
     }
 
+    /// Moves some nodes to a table of their own. Each set of their values takes as much of the sum as
+    /// `part` gives for the first row that has it.
+    pub fn split_group(&mut self, nodes: &[usize], part: impl Fn(usize) -> i128) -> Self {
+        let (mut parts, mut rows, mut sums) = (FxHashMap::default(), Vec::new(), Vec::new());
+        for (row, key) in self.keys(nodes).into_iter().enumerate() {
+            let part = *parts.entry(key).or_insert_with(|| {
+                rows.push(row as u32);
+                sums.push(Interval::point(part(row)));
+                part(row)
+            });
+            self.sums[row] = self.sums[row].plus(Interval::point(-part));
+        }
+        let columns = nodes.iter().filter_map(|node| self.columns.remove_entry(node));
+        Self {
+            columns: columns.map(|(node, column)| (node, gather(&column, &rows))).collect(),
+            sums,
+        }
+    }
+
     /// The signals that are true in a row.
     pub fn signals(&self, row: usize) -> impl Iterator<Item = Signal> {
         self.columns.iter().map(move |(&node, column)| Signal::of(node) ^ !bit(column, row))

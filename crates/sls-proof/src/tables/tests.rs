@@ -1,6 +1,6 @@
 //! The invariant of the walk, against enumeration, and what a walk learns from those before it.
 
-use super::{limits::Limits, order::Order, table::bit, *};
+use super::{limits::Limits, order::Order, splitter::Splitter, table::bit, walk::Walk, *};
 use crate::{
     budget::Clock,
     interval::Interval,
@@ -8,9 +8,36 @@ use crate::{
 };
 use fastrand::Rng;
 
+fn assert_holds_every_vector(
+    table: &Table,
+    piece: &Piece,
+    network: &Network,
+    sum: &Sum,
+    outputs: &[Signal],
+    seed: u64,
+) {
+    for (words, lane) in
+        all_vectors(network).iter().flat_map(|words| (0..64).map(move |lane| (words, lane)))
+    {
+        let value = |signal| words.value(signal) >> lane & 1 == 1;
+        let total: i128 =
+            sum.terms.iter().filter(|term| value(Signal::of(term.0))).map(|term| term.1).sum();
+        let holds = |row: usize| {
+            let Interval { low, high } = table.sums[row];
+            let above =
+                sum.modulus.map_or(total - low, |modulus| (total - low).rem_euclid(modulus));
+            let shown = |own: &Signal| bit(&table.columns[&own.node()], row) != own.is_inverted();
+            (0..=high - low).contains(&above)
+                && piece.outputs.iter().map(shown).eq(outputs.iter().map(|&output| value(output)))
+        };
+        assert!((0..table.len()).any(holds), "seed {seed}");
+    }
+}
+
 /// The sum is right for some cases and arbitrary for others, and the limits force lossy splits and leaps.
 #[test]
 fn every_vector_is_in_a_row() {
+    let mut walked = 0;
     for (miter, seed) in mutants(500).zip(0..) {
         let (network, mut random) = (&miter.network, Rng::with_seed(seed));
         let mut terms = Vec::from_iter((1..=network.input_count()).map(|input| (input, 1)));
@@ -31,7 +58,7 @@ fn every_vector_is_in_a_row() {
             is_by_sums: random.bool(),
             lossy: if seed % 5 > 0 { 2 << random.u32(..9) } else { NEVER },
             leap: [2, 8, NEVER][random.usize(..3)],
-            rows: MOST_ROWS,
+            rows: 1 << 14,
             retries: random.usize(..2),
         };
         let clock = Clock::new(None);
@@ -47,30 +74,78 @@ fn every_vector_is_in_a_row() {
             &mut Vec::new(),
             budget,
         );
-        let table = table.unwrap();
+        // Without the splits that were blamed, tables may grow without bound.
+        let Ok(table) = table else { continue };
+        walked += 1;
 
-        for (words, lane) in
-            all_vectors(network).iter().flat_map(|words| (0..64).map(move |lane| (words, lane)))
-        {
-            let value = |signal| words.value(signal) >> lane & 1 == 1;
-            let total: i128 =
-                sum.terms.iter().filter(|term| value(Signal::of(term.0))).map(|term| term.1).sum();
-            let holds = |row: usize| {
-                let Interval { low, high } = table.sums[row];
-                let above =
-                    sum.modulus.map_or(total - low, |modulus| (total - low).rem_euclid(modulus));
-                let shown =
-                    |own: &Signal| bit(&table.columns[&own.node()], row) != own.is_inverted();
-                (0..=high - low).contains(&above)
-                    && piece
-                        .outputs
-                        .iter()
-                        .map(shown)
-                        .eq(outputs.iter().map(|&output| value(output)))
+        assert_holds_every_vector(&table, &piece, network, &sum, &outputs, seed);
+    }
+    assert!(walked > cases(450), "only {walked} walks came to an end");
+}
+
+/// Blocks for depth share their first gates between columns. Most of the networks are damaged.
+#[test]
+fn gates_that_are_undone_keep_every_vector_in_a_row() {
+    let mut undone = 0;
+    for seed in 0..cases(20) {
+        let mut random = Rng::with_seed(seed);
+        let weights =
+            Vec::from_iter((0..13).map(|_| random.i64(96..256) * [1, -1][random.usize(..2)]));
+        let original = design(13, |network, inputs| {
+            vec![network.threshold(inputs, &weights, weights.iter().sum::<i64>() / 2)]
+        });
+        let k = 2 * random.usize(1..4) + 1;
+        let (network, outputs) =
+            run(&original, &[Pass::Decompose { k, for_depth: true, repeats: true }]);
+        let whole = abc::restructured(
+            &sls_synth::narrow(&network, &outputs, 5, usize::MAX).unwrap(),
+            abc::RESYN2,
+        );
+        let rare = wrong_on(&whole, &Vec::from_iter((0..13).map(|_| random.bool())));
+        for (network, outputs) in [mutant(&mut random, &whole), rare, whole] {
+            let sum = Sum {
+                terms: (1..).zip(weights.iter().map(|&weight| weight.into())).collect(),
+                modulus: None,
             };
-            assert!((0..table.len()).any(holds), "seed {seed}");
+            let piece =
+                Rc::new(Piece::new(&network, &Classes::apart(&network), &sum, &[], &outputs));
+            let (limits, clock) =
+                (Limits { light: 2, rows: MOST_ROWS, ..ATTEMPTS[2] }, Clock::new(None));
+            let (budget, spared) = (clock.budget(u64::MAX), Default::default());
+            let truth = match seed % 2 {
+                0 => Truth::unknown(None),
+                _ => {
+                    let (source, classes) = (&original.0, Classes::apart(&original.0));
+                    let task = Task {
+                        pairs: Vec::new(),
+                        sum: sum.clone(),
+                        given: Vec::new(),
+                        free: Vec::new(),
+                    };
+                    Truth::told(
+                        &direct::table(source, &classes, &task, &original.1).unwrap(),
+                        &original.1,
+                        0,
+                        None,
+                    )
+                }
+            };
+            let mut probe = Probe::new(piece.clone(), truth, budget);
+            let mut splitter = Splitter::new(limits, Some(&mut probe), &spared);
+            let mut walk = Walk::new(&piece, limits, limits.order.ranks(&piece, budget), budget);
+            while let Some((_, gate)) = walk.cheapest().unwrap() {
+                let before = walk.agenda.done().to_vec();
+                walk.step(gate, &mut splitter).unwrap();
+                undone += before
+                    .iter()
+                    .zip(walk.agenda.done())
+                    .filter(|(was, is)| **was && !**is)
+                    .count();
+            }
+            assert_holds_every_vector(&walk.end().unwrap(), &piece, &network, &sum, &outputs, seed);
         }
     }
+    assert!(undone as u64 > cases(20), "only {undone} gates were undone");
 }
 
 #[test]

@@ -13,6 +13,8 @@ pub enum Event {
     Merge { parts: Vec<(usize, Table)>, table: Table, cases: Option<Cases> },
     /// A node left the table in hand, which is kept as it was if that forgot something.
     Split { node: usize, weight: i128, table: Option<Table> },
+    /// Several nodes left the table in hand for this one, which forgot nothing.
+    Group(Table),
     /// The table in hand went to a place.
     Put(usize),
 }
@@ -50,6 +52,11 @@ impl Trail {
     pub fn split(&mut self, table: &Table, node: usize, weight: i128, is_exact: bool) {
         let table = if is_exact { None } else { self.copy(table) };
         self.events.push(Event::Split { node, weight, table });
+    }
+
+    pub fn split_group(&mut self, group: &Table) {
+        let copy = self.copy(group);
+        self.events.extend(copy.map(Event::Group));
     }
 
     pub fn put(&mut self, place: usize) {

@@ -159,13 +159,13 @@ impl<'p> Walk<'p> {
         self.finish(gate);
     }
 
-    /// Whether a gate was evaluated, and has left its table for want of readers.
+    /// Whether a node had a column, and has left its table for want of readers.
     pub fn is_dropped(&self, node: usize) -> bool {
         self.agenda.is_done(node) && self.agenda.unread(node) == 0 && self.constants[node].is_none()
     }
 
     /// Takes gates without weight out of the table in hand, so that they are evaluated again later.
-    /// It does nothing unless each node with a reader is then still in one table.
+    /// It does nothing unless they fall, and each node with a reader is then still in one table.
     fn undo(&mut self, table: &mut Table, gates: &[usize]) {
         let can_undo = |&gate: &usize| {
             (table.columns.contains_key(&gate) || self.is_dropped(gate))
@@ -175,7 +175,7 @@ impl<'p> Walk<'p> {
                     .varying_operands(gate)
                     .all(|node| !self.is_dropped(node) || gates.contains(&node))
         };
-        if gates.is_empty() || !gates.iter().all(can_undo) {
+        if gates.is_empty() || !gates.is_sorted_by(|a, b| a > b) || !gates.iter().all(can_undo) {
             return;
         }
         self.tell(|trail| trail.take(HAND, table));
@@ -326,7 +326,11 @@ impl<'p> Walk<'p> {
             let Some(Split { node, weight, is_exact, undone }) =
                 splitter.choose(self, &table, rows)
             else {
-                break;
+                let Some((nodes, parts)) = splitter.choose_group(self, &table) else { break };
+                let group = table.split_group(&nodes, |row| parts[row]);
+                self.tell(|trail| trail.split_group(&group));
+                self.keep(group);
+                continue;
             };
             self.undo(&mut table, &undone);
             self.tell(|trail| trail.split(&table, node, weight, is_exact));
@@ -350,6 +354,7 @@ impl<'p> Walk<'p> {
 
     /// The table of the outputs, once every gate is done.
     pub fn end(&mut self) -> Result<Table, Stop> {
+        assert!(!self.agenda.done().contains(&false), "every term of the sum is in a table");
         let places = Vec::from_iter((0..self.tables.len()).filter(|&at| self.tables[at].is_some()));
         let slack = std::mem::replace(&mut self.slack, Table::empty());
         self.most_rows = MOST_ROWS;

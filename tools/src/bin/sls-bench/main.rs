@@ -66,6 +66,8 @@ enum Suite {
     Voter,
     /// Proofs of our majorities and weighted gates after ABC and Yosys
     Restructured,
+    /// The same for weights of 10 to 48 bits
+    WideWeights,
     /// Josephson junctions of wide majorities
     Aqfp,
     /// Josephson junctions against the records of SCE-benchmarks
@@ -95,6 +97,7 @@ fn main() -> ExitCode {
                 Suite::Iscas => mapping::iscas(&bench, &sce)?,
                 Suite::Voter => restructured::voter(&bench, &epfl)?,
                 Suite::Restructured => restructured::own(&bench)?,
+                Suite::WideWeights => restructured::wide_weights(&bench)?,
                 Suite::Aqfp => aqfp::majorities(&bench)?,
                 Suite::Records => aqfp::records(&bench, &sce, &out)?,
             };

@@ -72,6 +72,12 @@ fn prove_after(
     prove(bench, "after.aig")
 }
 
+/// The command of `sls-gen` for a threshold at half the sum of these weights.
+fn halfway(weights: Vec<i64>) -> String {
+    let list = Vec::from_iter(weights.iter().map(i64::to_string)).join(",");
+    format!("threshold --weights={list} --threshold={}", weights.iter().sum::<i64>() / 2)
+}
+
 /// Our own networks after each flow, at sizes drawn from the upper half of its range. The weighted gates
 /// have signed weights of eight bits.
 pub fn own(bench: &Bench) -> Result<Vec<Table>> {
@@ -88,16 +94,35 @@ pub fn own(bench: &Bench) -> Result<Vec<Table>> {
                 row!(majorities, k, objective, flow.name, n, verdict, cost.time());
 
                 let n = n / 5 + 2;
-                let weights = Vec::from_iter((0..n).map(|_| random.i64(-128..128)));
-                let list = Vec::from_iter(weights.iter().map(i64::to_string)).join(",");
-                let half = weights.iter().sum::<i64>() / 2;
-                let gate = format!("threshold --weights={list} --threshold={half}");
+                let gate = halfway((0..n).map(|_| random.i64(-128..128)).collect());
                 let (verdict, cost) = prove_after(bench, &gate, &options, flow)?;
                 row!(weighted, k, objective, flow.name, n, verdict, cost.time());
             }
         }
     }
     Ok(vec![majorities, weighted])
+}
+
+/// Gates of 60 inputs after ABC, whose signed weights have more bits. All differ, or there are only three.
+pub fn wide_weights(bench: &Bench) -> Result<Vec<Table>> {
+    let kinds = [(10, 3), (16, 60), (24, 3), (24, 60), (32, 60), (48, 60)];
+    let kinds = &kinds[..if bench.quick { 1 } else { kinds.len() }];
+    let mut table = Table::new("wide-weights", "bits,different,k,objective,flow,verdict,time");
+    let mut random = Rng::with_seed(1);
+    for &(bits, different) in kinds.iter().progress_with(progress("wide-weights", kinds.len())) {
+        for objective in ["gates", "depth"] {
+            for (k, flow) in [3, 5].into_iter().zip(&FLOWS) {
+                let most = 1 << (bits - 1);
+                let weights = Vec::from_iter((0..different).map(|_| random.i64(-most..most)));
+                let n = if bench.quick { 12 } else { 60 };
+                let gate = halfway(weights.into_iter().cycle().take(n).collect());
+                let (verdict, cost) =
+                    prove_after(bench, &gate, &format!("k={k} objective={objective}"), flow)?;
+                row!(table, bits, different, k, objective, flow.name, verdict, cost.time());
+            }
+        }
+    }
+    Ok(vec![table])
 }
 
 /// The `voter` of a checkout of lsils/benchmarks, in several forms, against Maj1001.

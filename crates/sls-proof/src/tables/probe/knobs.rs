@@ -77,7 +77,9 @@ fn search(samples: &mut Samples, gates: &mut [Candidate], size: i128, budget: Bu
         }
         let is_out = room.is_empty() || room.low > size || room.high < -size;
         *bound = if is_out { 0 } else { room.low.abs().max(room.high.abs()) };
-        if let Some(weight) = fitting(room).filter(|_| room.high - room.low <= size / 4) {
+        if let Some(weight) = fitting(room).filter(|_| room.high - room.low <= size / 4)
+            && (!samples.truth.has_island() || samples.confirm(&Flip::whole(*gate), weight, budget))
+        {
             *bound = 0;
             let at = samples.flipper.knobs().partition_point(|knob| knob.1.abs() < size);
             samples.flipper.change_knobs(|knobs| knobs.insert(at, (*gate, weight)), budget);
@@ -85,7 +87,7 @@ fn search(samples: &mut Samples, gates: &mut [Candidate], size: i128, budget: Bu
     }
 }
 
-/// Flips so many inputs, whose weights are certain. If that goes wrong, it gives the knob whose turns explain it best.
+/// Flips so many inputs, whose weights are known unless a term is made of them. If that goes wrong, it gives the knob whose turns explain it best.
 fn audit(samples: &mut Samples, count: usize, budget: Budget) -> Option<usize> {
     let piece = samples.piece.clone();
     let inputs = (1..=piece.network.input_count()).filter(|&input| piece.weights[input] != 0);

@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 /// There are so many times 64 vectors for each distance.
 pub const WORDS: usize = 8;
-/// The most nodes times samples that are kept.
+/// The most words in the samples that are kept.
 const MOST_KEPT: usize = 1 << 24;
 
 /// A sample, and for each of its vectors a sum at a change of the outputs and a distance from there.
@@ -106,7 +106,7 @@ impl Samples {
         let mut tries = 0;
         let aims = std::array::from_fn(|lane| {
             // With heavy inputs, a vector at an edge may still be far from the sum where the outputs change.
-            let change = sums[lane] + self.truth.gap(sums[lane]);
+            let change = sums[lane] + self.truth.gap(sums[lane], lane >= 32);
             let aim = (change, self.random.i128(distances.low..=distances.high));
             let mut left = target(lane, aim) - sums[lane];
             for _ in 0..3 * inputs.len() {
@@ -142,7 +142,7 @@ impl Samples {
         let simulation = piece.network.simulate(inputs);
         let values =
             Vec::from_iter((0..piece.weights.len()).map(|node| simulation.value(Signal::of(node))));
-        let mut sums = [0; 64];
+        let mut sums = [piece.offset; 64];
         for (&weight, word) in piece.weights.iter().zip(&values).filter(|term| *term.0 != 0) {
             sums.iter_mut()
                 .zip(0..)
@@ -156,7 +156,7 @@ impl Samples {
         (Sample { values, sums, turned: Vec::new() }, outputs)
     }
 
-    /// A range of distances that holds these, and whose samples serve many flips.
+    /// A range of distances that holds most of these, and whose samples serve many flips.
     pub fn around(&self, distances: Interval) -> Interval {
         let grain = 1 << (distances.high - distances.low).max(1).ilog2();
         let low = distances.low / grain * grain;
@@ -175,7 +175,7 @@ impl Samples {
         let [low, high] = [distances.low, distances.high].map(|end| end / self.grain * self.grain);
         let key = (low, if is_fine { low } else { high }, word % WORDS);
         if !self.kept.contains_key(&key) {
-            if self.kept.len() * self.piece.weights.len() > MOST_KEPT {
+            if self.kept.len() * (self.piece.weights.len() + size_of::<Moved>() / 8) > MOST_KEPT {
                 self.kept.clear();
             }
             let moved = self.moved(key.2, Interval { low, high: key.1 }, budget);
@@ -206,6 +206,20 @@ impl Samples {
             room.meet(match cleared >> lane & 1 {
                 0 => Interval { low, high },
                 _ => Interval { low: -high, high: -low },
+            })
+        })
+    }
+
+    /// Whether a flip passes all trials of having this weight before the steps run out.
+    pub fn confirm(&mut self, flip: &Flip, weight: i128, budget: Budget) -> bool {
+        let size = weight.abs();
+        // A threshold shows any error at that distance. An equality may also be met by mistake from afar.
+        let afar =
+            self.truth.has_island().then(|| self.around(Interval { low: 0, high: 2 * size }));
+        [Interval::point(size)].into_iter().chain(afar).all(|distances| {
+            (0..WORDS).all(|word| {
+                let trials = self.trials(flip, word, distances, budget);
+                self.refuting(&trials, weight) == 0 && !budget.is_spent()
             })
         })
     }

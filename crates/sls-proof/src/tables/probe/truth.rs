@@ -20,8 +20,8 @@ pub struct Truth {
     modulus: Option<i128>,
     /// The [`hash`] at some sums. It is taken to hold between two neighbours that agree.
     known: BTreeMap<i128, u64>,
-    /// Those of the sums where it differs from a neighbour's.
-    changes: Vec<i128>,
+    /// The neighbours that do not agree.
+    changes: Vec<[i128; 2]>,
     /// The sums at which each hash can occur.
     spans: FxHashMap<u64, Interval>,
     /// Whether the other side has told all, so that nothing is left to learn.
@@ -61,6 +61,11 @@ impl Truth {
         truth
     }
 
+    /// Whether the outputs come back to a value that they had at lower sums.
+    pub fn has_island(&self) -> bool {
+        self.changes.len() >= self.spans.len().max(1)
+    }
+
     /// How many sums are known.
     pub fn len(&self) -> usize {
         self.known.len()
@@ -71,26 +76,29 @@ impl Truth {
         self.known.extend(seen.map(|(sum, hash)| (reduce(sum, self.modulus), hash)));
         let known = Vec::from_iter(self.known.iter().map(|(&sum, &hash)| (sum, hash)));
         let changes = known.windows(2).filter(|two| two[0].1 != two[1].1);
-        self.changes = changes.flat_map(|two| [two[0].0, two[1].0]).collect();
+        self.changes = changes.map(|two| [two[0].0, two[1].0]).collect();
         self.spans.clear();
         for (at, &(sum, hash)) in known.iter().enumerate() {
             let low = at.checked_sub(1).map_or(-LARGEST, |before| known[before].0 + 1);
             let high = known.get(at + 1).map_or(LARGEST, |after| after.0 - 1);
             self.spans.entry(hash).or_insert(Interval { low, high }).high = high;
-            let is_inner =
-                low > -LARGEST && high < LARGEST && self.changes.binary_search(&sum).is_err();
+            let is_inner = low > -LARGEST
+                && high < LARGEST
+                && self.changes.as_flattened().binary_search(&sum).is_err();
             if is_inner && known.len() > 1024 {
                 self.known.remove(&sum);
             }
         }
     }
 
-    /// The way from a sum to the nearest one that is next to a change of the outputs.
-    pub fn gap(&self, sum: i128) -> i128 {
+    /// The way from a sum to the nearest change of the outputs: to its lower side, or to its upper.
+    pub fn gap(&self, sum: i128, is_upper: bool) -> i128 {
         let sum = reduce(sum, self.modulus);
-        let at = self.changes.partition_point(|&change| change < sum);
+        let at = self.changes.partition_point(|change| change[1] < sum);
         let near = self.changes[at.saturating_sub(1)..].iter().take(2);
-        near.map(|change| change - sum).min_by_key(|gap| gap.abs()).unwrap_or(0)
+        near.map(|change| change[usize::from(is_upper)] - sum)
+            .min_by_key(|gap| gap.abs())
+            .unwrap_or(0)
     }
 
     /// Whether the outputs may have this hash at a sum.
