@@ -103,8 +103,8 @@ fn weighted(weights: &[i64], k: usize, for_depth: bool, script: &str) -> [Design
 /// For depth, the columns take their signals in the same order, so ABC shares gates between them.
 #[test]
 fn columns_that_share_gates() {
-    let mut random = Rng::with_seed(1);
-    for (n, k, script) in [(123, 9, abc::DC2), (80, 13, abc::RESYN2), (63, 11, abc::RESYN2)] {
+    for (n, k, script) in [(70, 9, abc::DC2), (80, 13, abc::RESYN2), (100, 11, abc::DC2)] {
+        let mut random = Rng::with_seed(n);
         let weights = Vec::from_iter((0..n).map(|_| random.i64(-128..128)));
         let [original, restructured] = weighted(&weights, k, true, script);
         assert_proved(&original, &restructured);
