@@ -2,10 +2,11 @@
 //!
 //! One weighted sum is carried forwards through each side, which gives a table of the outputs against
 //! the sum. If the two tables agree wherever their sums overlap, the outputs are equal. Soundness rests
-//! on [`piece`], [`table`], [`direct`], [`walk`], [`agenda`], [`leap`], [`clash`] and what [`strike`]
+//! on [`piece`], [`bench`], [`table`], [`direct`], [`walk`], [`agenda`], [`leap`], [`clash`] and what [`strike`]
 //! tells SAT. The sum is a guess, from [`guess`], and so is every choice in [`course`] and [`splitter`].
 
 mod agenda;
+mod bench;
 mod blame;
 mod block;
 mod clash;
@@ -36,15 +37,15 @@ use crate::{
     miter::Miter,
     search::{Lead, Signatures},
 };
+use bench::Bench;
 use clash::{clashes, flaw};
 use course::Lessons;
 use guess::{Guesser, Task};
 use limits::{ATTEMPTS, NEVER};
 use piece::Piece;
-use probe::{Probe, Truth};
+use probe::Truth;
 use rustc_hash::FxHashMap;
 use sls_network::{Network, Signal};
-use std::rc::Rc;
 pub use table::MOST_ROWS;
 use table::Table;
 use walk::Stop;
@@ -95,49 +96,6 @@ struct Progress {
     is_over: [bool; ATTEMPTS.len()],
     lessons: [Lessons; ATTEMPTS.len()],
     outcome: Option<Outcome>,
-}
-
-/// A piece and its probe, which are worth keeping from one walk to the next.
-#[derive(Default)]
-struct Bench {
-    /// With the number of joins that it has seen.
-    piece: Option<(Rc<Piece>, usize)>,
-    probe: Option<Probe>,
-}
-
-impl Bench {
-    fn piece(&mut self, classes: &Classes, make: impl FnOnce() -> Piece) -> Rc<Piece> {
-        let piece = match self.piece.take() {
-            Some((old, joins)) if joins == classes.joins() => old,
-            old => {
-                // An old piece stays right. It is kept for its probe if the joins were in other logic.
-                let new = make();
-                let is_same = |old: &Rc<Piece>| {
-                    (&old.leaves, old.weights.len()) == (&new.leaves, new.weights.len())
-                };
-                old.map(|old| old.0).filter(is_same).unwrap_or_else(|| {
-                    self.probe = None;
-                    Rc::new(new)
-                })
-            }
-        };
-        self.piece = Some((piece.clone(), classes.joins()));
-        piece
-    }
-
-    /// The probe, unless the steps ran out while it was made.
-    fn probe(
-        &mut self,
-        piece: &Rc<Piece>,
-        truth: impl FnOnce() -> Truth,
-        budget: Budget,
-    ) -> Option<&mut Probe> {
-        if self.probe.is_none() {
-            self.probe =
-                Some(Probe::new(piece.clone(), truth(), budget)).filter(|_| !budget.is_spent());
-        }
-        self.probe.as_mut()
-    }
 }
 
 impl Tables {

@@ -1,12 +1,15 @@
 //! The invariant of the walk, against enumeration, and what a walk learns from those before it.
 
-use super::{limits::Limits, order::Order, splitter::Splitter, table::bit, walk::Walk, *};
+use super::{
+    limits::Limits, order::Order, probe::Probe, splitter::Splitter, table::bit, walk::Walk, *,
+};
 use crate::{
     budget::Clock,
     interval::Interval,
     tests::{all_vectors, common::*, mutants},
 };
 use fastrand::Rng;
+use std::rc::Rc;
 
 fn assert_holds_every_vector(
     table: &Table,
