@@ -1,6 +1,6 @@
 //! Comparing the tables of two sides.
 
-use super::table::{Table, bit};
+use super::table::Table;
 use crate::interval::Interval;
 use sls_network::Signal;
 
@@ -11,10 +11,7 @@ pub fn clashes(
     given: usize,
     modulus: Option<i128>,
 ) -> Vec<Option<i128>> {
-    let value = |side: usize, row, output: usize| {
-        let signal = sides[side].1[output];
-        bit(&sides[side].0.columns[&signal.node()], row) != signal.is_inverted()
-    };
+    let value = |side: usize, row, output: usize| sides[side].0.value(sides[side].1[output], row);
     let mut rows = Vec::new();
     for (side, (table, _)) in sides.into_iter().enumerate() {
         for (row, &sums) in table.sums.iter().enumerate() {

@@ -22,7 +22,7 @@ pub fn find(
         }
         let parts = ours.iter().map(|key| parts.get(key).copied()).collect::<Option<Vec<_>>>()?;
         let mut rest = table.clone();
-        let group = rest.split_group(&nodes, |row| parts[row]);
+        let group = rest.split_group(&nodes, &parts);
         rest.tidy(modulus);
         (rest.len() * group.len() == table.len()).then_some((nodes, parts))
     })
@@ -31,10 +31,7 @@ pub fn find(
 /// The sets of several nodes, but not all, that are linked by pairs whose values are not independent.
 fn groups(table: &Table, budget: Budget) -> Vec<Vec<usize>> {
     let both = |a: &usize, b: &usize| {
-        let words = table.columns[a].iter().zip(&table.columns[b]).zip((0..).step_by(64));
-        let ones =
-            words.map(|((a, b), row)| (a & b) << (row + 64_usize).saturating_sub(table.len()));
-        ones.map(|word| word.count_ones() as usize).sum::<usize>()
+        table.ones(table.columns[a].iter().zip(&table.columns[b]).map(|(a, b)| a & b))
     };
     budget.charge(table.columns.len().pow(2) * (2 + table.len() / 128));
     let mut left = Vec::from_iter(table.columns.keys().map(|node| (*node, both(node, node))));

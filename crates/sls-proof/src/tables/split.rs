@@ -23,11 +23,7 @@ pub fn token(node: usize) -> u64 {
 /// is one node that can be flipped in every row, so that splitting forgets nothing. Else those that
 /// forget least come first.
 pub fn candidates(table: &Table, modulus: Option<i128>, is_lossy: bool) -> Vec<(usize, i128)> {
-    let ones = |column: &[u64]| {
-        let whole: u32 = column[..table.len() / 64].iter().map(|word| word.count_ones()).sum();
-        whole as usize
-            + (table.len() / 64 * 64..table.len()).filter(|&row| bit(column, row)).count()
-    };
+    let ones = |column: &[u64]| table.ones(column.iter().copied());
     let columns = table.columns.iter();
     let columns: Vec<_> =
         columns.filter(|column| is_lossy || 2 * ones(column.1) == table.len()).collect();

@@ -108,14 +108,14 @@ impl Table {
     }
 
     /// Moves some nodes to a table of their own. Each set of their values takes as much of the sum as
-    /// `part` gives for the first row that has it.
-    pub fn split_group(&mut self, nodes: &[usize], part: impl Fn(usize) -> i128) -> Self {
-        let (mut parts, mut rows, mut sums) = (FxHashMap::default(), Vec::new(), Vec::new());
+    /// `parts` has for the first row that has it.
+    pub fn split_group(&mut self, nodes: &[usize], parts: &[i128]) -> Self {
+        let (mut taken, mut rows, mut sums) = (FxHashMap::default(), Vec::new(), Vec::new());
         for (row, key) in self.keys(nodes).into_iter().enumerate() {
-            let part = *parts.entry(key).or_insert_with(|| {
+            let part = *taken.entry(key).or_insert_with(|| {
                 rows.push(row as u32);
-                sums.push(Interval::point(part(row)));
-                part(row)
+                sums.push(Interval::point(parts[row]));
+                parts[row]
             });
             self.sums[row] = self.sums[row].plus(Interval::point(-part));
         }
@@ -131,9 +131,22 @@ impl Table {
         self.columns.iter().map(move |(&node, column)| Signal::of(node) ^ !bit(column, row))
     }
 
+    pub fn value(&self, signal: Signal, row: usize) -> bool {
+        bit(&self.columns[&signal.node()], row) != signal.is_inverted()
+    }
+
+    /// The number of rows whose bits are set in the words of a column.
+    pub fn ones(&self, words: impl Iterator<Item = u64>) -> usize {
+        let ends = (1..).map(|word| 64_usize * word);
+        words
+            .zip(ends)
+            .map(|(word, end)| (word << end.saturating_sub(self.len())).count_ones() as usize)
+            .sum()
+    }
+
     /// Whether all of `signals` are true in a row.
     pub fn holds(&self, signals: &[Signal], row: usize) -> bool {
-        signals.iter().all(|signal| bit(&self.columns[&signal.node()], row) != signal.is_inverted())
+        signals.iter().all(|&signal| self.value(signal, row))
     }
 
     /// Removes the rows in which all of `signals` are true. They must never be.

@@ -37,6 +37,18 @@ fn assert_holds_every_vector(
     }
 }
 
+/// An attempt with no limit on its steps, and nothing known of the other side.
+fn walk_freely(
+    piece: &Rc<Piece>,
+    limits: Limits,
+    flaw: impl Fn(&Table) -> Option<i128>,
+) -> Result<Table, Stop> {
+    let clock = Clock::new(None);
+    let (mut lessons, budget) = (Lessons::default(), clock.budget(u64::MAX));
+    let mut probe = Probe::new(piece.clone(), Truth::unknown(piece.modulus), budget);
+    course::walk(piece, Some(&mut probe), limits, &mut lessons, flaw, &mut Vec::new(), budget)
+}
+
 /// The sum is right for some cases and arbitrary for others, and the limits force lossy splits and leaps.
 #[test]
 fn every_vector_is_in_a_row() {
@@ -64,19 +76,8 @@ fn every_vector_is_in_a_row() {
             rows: 1 << 14,
             retries: random.usize(..2),
         };
-        let clock = Clock::new(None);
-        let (mut lessons, budget) = (Lessons::default(), clock.budget(u64::MAX));
         let flaw = |table: &Table| table.sums.iter().map(|sums| sums.low).max();
-        let mut probe = Probe::new(piece.clone(), Truth::unknown(sum.modulus), budget);
-        let table = course::walk(
-            &piece,
-            Some(&mut probe),
-            limits,
-            &mut lessons,
-            flaw,
-            &mut Vec::new(),
-            budget,
-        );
+        let table = walk_freely(&piece, limits, flaw);
         // Without the splits that were blamed, tables may grow without bound.
         let Ok(table) = table else { continue };
         walked += 1;
@@ -161,20 +162,10 @@ fn a_walk_without_the_blamed_splits_is_sharp() {
         let (network, outputs) = abc::restructured(&exported, abc::DC2);
         let sum = Sum { terms: (1..=n).map(|input| (input, 1)).collect(), modulus: None };
         let piece = Rc::new(Piece::new(&network, &Classes::apart(&network), &sum, &[], &outputs));
-        let flaw = |table: &Table| clashes([(table, &piece.outputs[..]); 2], 0, None)[0];
+        let flaw = |table: &Table| flaw((table, &piece.outputs), 0, None);
         let is_sharp = |retries| {
-            let (limits, clock) = (Limits { retries, ..ATTEMPTS[1] }, Clock::new(None));
-            let (mut lessons, budget) = (Lessons::default(), clock.budget(u64::MAX));
-            let mut probe = Probe::new(piece.clone(), Truth::unknown(sum.modulus), budget);
-            let table = course::walk(
-                &piece,
-                Some(&mut probe),
-                limits,
-                &mut lessons,
-                flaw,
-                &mut Vec::new(),
-                budget,
-            );
+            let limits = Limits { retries, ..ATTEMPTS[1] };
+            let table = walk_freely(&piece, limits, flaw);
             table.is_ok_and(|table| flaw(&table).is_none())
         };
         assert!(is_sharp(12), "k = {k}");

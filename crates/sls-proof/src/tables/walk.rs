@@ -327,7 +327,7 @@ impl<'p> Walk<'p> {
                 splitter.choose(self, &table, rows)
             else {
                 let Some((nodes, parts)) = splitter.choose_group(self, &table) else { break };
-                let group = table.split_group(&nodes, |row| parts[row]);
+                let group = table.split_group(&nodes, &parts);
                 self.tell(|trail| trail.split_group(&group));
                 self.keep(group);
                 continue;

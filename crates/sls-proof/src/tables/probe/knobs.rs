@@ -31,7 +31,7 @@ pub fn fit(samples: &mut Samples, budget: Budget) {
     let mut gates = Vec::from_iter(gates.map(|gate| (gate, i128::MAX)));
     // An early gate may feed several columns, and have a weight that is only near a power of two.
     gates.sort_by_key(|gate| Reverse(levels[gate.0]));
-    let top = samples.heaviest().ilog2();
+    let top = samples.heaviest.ilog2();
     let mut faulty = 0;
     let mut mend = |samples: &mut Samples, gates: &mut [Candidate], inputs: usize| {
         while faulty < MOST_FAULTY

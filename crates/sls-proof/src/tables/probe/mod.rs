@@ -40,7 +40,7 @@ impl Probe {
         if let Some(&weight) = self.weights.get(&flip.name) {
             return weight;
         }
-        let heaviest = self.samples.heaviest();
+        let heaviest = self.samples.heaviest;
         let mut room = Interval { low: -heaviest, high: heaviest };
         let (mut word, mut last, mut rests) = (0, Interval::EMPTY, rests(before));
         while word < WORDS && room.low < room.high {

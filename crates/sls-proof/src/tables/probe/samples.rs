@@ -25,6 +25,8 @@ pub struct Samples {
     pub piece: Rc<Piece>,
     pub truth: Truth,
     pub flipper: Flipper,
+    /// The greatest weight that can be measured.
+    pub heaviest: i128,
     /// The inputs give a distance in multiples of this, and the knobs the rest.
     pub grain: i128,
     /// Whether the knobs are final, so that samples are kept with those turned.
@@ -45,16 +47,21 @@ impl Samples {
     pub fn new(piece: Rc<Piece>, truth: Truth, budget: Budget) -> Self {
         let (edges, kept) = Default::default();
         let (flipper, random) = (Flipper::new(piece.clone()), Rng::with_seed(1));
-        let mut samples =
-            Self { piece, truth, flipper, grain: 1, is_tuned: false, edges, kept, random };
+        let heaviest = (piece.weights.iter().map(|weight| weight.abs()).sum::<i128>() / 8).max(1);
+        let mut samples = Self {
+            piece,
+            truth,
+            flipper,
+            heaviest,
+            grain: 1,
+            is_tuned: false,
+            edges,
+            kept,
+            random,
+        };
         let mut random = samples.random.fork();
         samples.edges = (0..WORDS).map(|word| samples.bisect(word, &mut random, budget)).collect();
         samples
-    }
-
-    /// The greatest weight that can be measured.
-    pub fn heaviest(&self) -> i128 {
-        (self.piece.weights.iter().map(|weight| weight.abs()).sum::<i128>() / 8).max(1)
     }
 
     /// From now on, a knob that a flip does not reach has been turned before.

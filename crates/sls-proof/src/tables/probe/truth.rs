@@ -2,7 +2,7 @@
 
 use crate::{
     interval::{Interval, LARGEST, reduce},
-    tables::table::{Table, bit},
+    tables::table::Table,
 };
 use rustc_hash::FxHashMap;
 use sls_network::Signal;
@@ -43,11 +43,7 @@ impl Truth {
         if table.len() > MOST_ROWS {
             return truth;
         }
-        let values = |row: usize| {
-            signals
-                .iter()
-                .map(move |signal| bit(&table.columns[&signal.node()], row) != signal.is_inverted())
-        };
+        let values = |row: usize| signals.iter().map(move |&signal| table.value(signal, row));
         let mut cases = BTreeMap::<Vec<bool>, Vec<usize>>::new();
         (0..table.len())
             .for_each(|row| cases.entry(values(row).take(given).collect()).or_default().push(row));
