@@ -5,28 +5,28 @@ use super::{
     probe::{Probe, Truth},
 };
 use crate::{budget::Budget, classes::Classes};
-use std::rc::Rc;
+use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Bench {
     /// With the number of joins that it has seen.
-    piece: Option<(Rc<Piece>, usize)>,
+    piece: Option<(Arc<Piece>, usize)>,
     pub probe: Option<Probe>,
 }
 
 impl Bench {
-    pub fn piece(&mut self, classes: &Classes, make: impl FnOnce() -> Piece) -> Rc<Piece> {
+    pub fn piece(&mut self, classes: &Classes, make: impl FnOnce() -> Piece) -> Arc<Piece> {
         let piece = match self.piece.take() {
             Some((old, joins)) if joins == classes.joins() => old,
             old => {
                 // An old piece stays right. It is kept for its probe if the joins were in other logic.
                 let new = make();
-                let is_same = |old: &Rc<Piece>| {
+                let is_same = |old: &Arc<Piece>| {
                     (&old.leaves, old.weights.len()) == (&new.leaves, new.weights.len())
                 };
                 old.map(|old| old.0).filter(is_same).unwrap_or_else(|| {
                     self.probe = None;
-                    Rc::new(new)
+                    Arc::new(new)
                 })
             }
         };
@@ -37,7 +37,7 @@ impl Bench {
     /// The probe, unless the steps ran out while it was made.
     pub fn probe(
         &mut self,
-        piece: &Rc<Piece>,
+        piece: &Arc<Piece>,
         truth: impl FnOnce() -> Truth,
         budget: Budget,
     ) -> Option<&mut Probe> {

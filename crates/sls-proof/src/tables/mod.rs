@@ -77,6 +77,12 @@ fn on_inputs(network: &Network, signals: impl Iterator<Item = Signal>) -> Lead {
     signals.filter(|signal| !network.is_gate(signal.node())).collect()
 }
 
+/// A lead on the inputs of a piece, as one on those of the network.
+fn outside(network: &Network, piece: &Piece, lead: Lead) -> Lead {
+    let leaf = |input: Signal| Signal::of(piece.leaves[input.node() - 1]) ^ input.is_inverted();
+    on_inputs(network, lead.into_iter().map(leaf))
+}
+
 /// The attempts that have been made, so that a later turn goes on where one ended.
 #[derive(Default)]
 pub struct Tables {
@@ -96,6 +102,36 @@ struct Progress {
     is_over: [bool; ATTEMPTS.len()],
     lessons: [Lessons; ATTEMPTS.len()],
     outcome: Option<Outcome>,
+}
+
+impl Progress {
+    /// What this side can tell the other's probe.
+    fn truth(&self, given: usize, modulus: Option<i128>) -> Truth {
+        match &self.outcome {
+            Some((table, signals)) if flaw((table, signals), given, modulus).is_none() => {
+                Truth::told(table, signals, given, modulus)
+            }
+            _ => Truth::unknown(modulus),
+        }
+    }
+}
+
+/// Joins the pairs on which the outcomes of both sides agree. Each of the others gives a lead.
+fn join(
+    network: &Network,
+    classes: &mut Classes,
+    task: &Task,
+    progress: &[Progress; 2],
+    leads: &mut Vec<Lead>,
+) {
+    let [Some(ours), Some(theirs)] = progress.each_ref().map(|side| &side.outcome) else { return };
+    let sides = [ours, theirs].map(|(table, signals)| (table, &signals[..]));
+    for (pair, clash) in task.pairs.iter().zip(clashes(sides, task.given.len(), task.sum.modulus)) {
+        match clash {
+            None => classes.join(pair[0], pair[1]),
+            Some(sum) => leads.push(on_inputs(network, task.sum.reaching(sum))),
+        }
+    }
 }
 
 impl Tables {
@@ -156,56 +192,30 @@ impl Tables {
                     Piece::new(network, classes, &task.sum, &task.free, &outputs(side))
                 });
                 budget.charge(30 * piece.network.wire_count());
-                let truth = || match &progress[1 - side].outcome {
-                    Some((table, signals)) if flaw((table, signals), given, modulus).is_none() => {
-                        Truth::told(table, signals, given, modulus)
-                    }
-                    _ => Truth::unknown(modulus),
-                };
+                let truth = || progress[1 - side].truth(given, modulus);
                 let probe =
                     limits.has_digits().then(|| bench.probe(&piece, truth, budget)).flatten();
-                let Progress { is_over, lessons, outcome } = &mut progress[side];
-                // There is nothing to gain once the outputs follow from the sum.
+                let (own, mut found) = (&mut progress[side], Vec::new());
                 let flaw = |table: &Table| flaw((table, &piece.outputs), given, modulus);
-                let mut own = Vec::new();
-                let result = course::walk(
-                    &piece,
-                    probe,
-                    limits,
-                    &mut lessons[attempt],
-                    flaw,
-                    &mut own,
-                    budget,
-                );
-                let outside = |input: Signal| {
-                    Signal::of(piece.leaves[input.node() - 1]) ^ input.is_inverted()
-                };
-                leads.extend(
-                    own.into_iter().map(|lead| on_inputs(network, lead.into_iter().map(outside))),
-                );
-                is_over[attempt] = !matches!(result, Err(Stop::OutOfSteps));
+                let lessons = &mut own.lessons[attempt];
+                let result = course::walk(&piece, probe, limits, lessons, flaw, &mut found, budget);
+                leads.extend(found.into_iter().map(|lead| outside(network, &piece, lead)));
+                own.is_over[attempt] = !matches!(result, Err(Stop::OutOfSteps));
                 match result {
                     Ok(table) => {
+                        // There is nothing to gain once the outputs follow from the sum.
                         if limits.lossy == NEVER || flaw(&table).is_none() {
-                            is_over.fill(true);
+                            own.is_over.fill(true);
                             // The next probe of the other side is told this table.
                             benches[1 - side].probe = None;
                         }
-                        *outcome = Some((table, piece.outputs.clone()));
+                        own.outcome = Some((table, piece.outputs.clone()));
                     }
                     Err(Stop::TooLarge) => self.ran_out_of_memory |= limits.rows == MOST_ROWS,
                     Err(Stop::OutOfSteps) => {}
                 }
             }
-            if let [Some(ours), Some(theirs)] = progress.each_ref().map(|side| &side.outcome) {
-                let sides = [ours, theirs].map(|(table, signals)| (table, &signals[..]));
-                for (pair, clash) in task.pairs.iter().zip(clashes(sides, given, modulus)) {
-                    match clash {
-                        None => classes.join(pair[0], pair[1]),
-                        Some(sum) => leads.push(on_inputs(network, task.sum.reaching(sum))),
-                    }
-                }
-            }
+            join(network, classes, task, progress, leads);
             if task.pairs.iter().all(|&pair| classes.are_equal(pair)) {
                 return;
             }

@@ -9,7 +9,7 @@ use crate::{
     tests::{all_vectors, common::*, mutants},
 };
 use fastrand::Rng;
-use std::rc::Rc;
+use std::sync::Arc;
 
 fn assert_holds_every_vector(
     table: &Table,
@@ -37,14 +37,14 @@ fn assert_holds_every_vector(
     }
 }
 
-/// An attempt with no limit on its steps, and nothing known of the other side.
+/// An attempt with steps for a few seconds, and nothing known of the other side.
 fn walk_freely(
-    piece: &Rc<Piece>,
+    piece: &Arc<Piece>,
     limits: Limits,
     flaw: impl Fn(&Table) -> Option<i128>,
 ) -> Result<Table, Stop> {
     let clock = Clock::new(None);
-    let (mut lessons, budget) = (Lessons::default(), clock.budget(u64::MAX));
+    let (mut lessons, budget) = (Lessons::default(), clock.budget(500_000_000));
     let mut probe = Probe::new(piece.clone(), Truth::unknown(piece.modulus), budget);
     course::walk(piece, Some(&mut probe), limits, &mut lessons, flaw, &mut Vec::new(), budget)
 }
@@ -52,7 +52,7 @@ fn walk_freely(
 /// The sum is right for some cases and arbitrary for others, and the limits force lossy splits and leaps.
 #[test]
 fn every_vector_is_in_a_row() {
-    let mut walked = 0;
+    let mut given_up = [0; 2];
     for (miter, seed) in mutants(500).zip(0..) {
         let (network, mut random) = (&miter.network, Rng::with_seed(seed));
         let mut terms = Vec::from_iter((1..=network.input_count()).map(|input| (input, 1)));
@@ -63,7 +63,8 @@ fn every_vector_is_in_a_row() {
         let sum = Sum { terms, modulus: (seed % 3 == 0).then(|| 2 << random.u32(..5)) };
         let outputs = Vec::from_iter(miter.outputs.iter().map(|pair| pair[1]));
         let piece =
-            Rc::new(Piece::new(network, &Classes::by_structure(&miter), &sum, &[], &outputs));
+            Arc::new(Piece::new(network, &Classes::by_structure(&miter), &sum, &[], &outputs));
+        let retries = random.usize(..2);
         let limits = Limits {
             order: [Order::Cheapest, Order::Cones, Order::DepthFirst][random.usize(..3)],
             quarters: 4,
@@ -73,18 +74,18 @@ fn every_vector_is_in_a_row() {
             is_by_sums: random.bool(),
             lossy: if seed % 5 > 0 { 2 << random.u32(..9) } else { NEVER },
             leap: [2, 8, NEVER][random.usize(..3)],
-            rows: 1 << 14,
-            retries: random.usize(..2),
+            // Without the splits that were blamed, tables may grow without bound.
+            rows: if retries == 0 { MOST_ROWS } else { 1 << 14 },
+            retries,
         };
         let flaw = |table: &Table| table.sums.iter().map(|sums| sums.low).max();
-        let table = walk_freely(&piece, limits, flaw);
-        // Without the splits that were blamed, tables may grow without bound.
-        let Ok(table) = table else { continue };
-        walked += 1;
-
+        let Ok(table) = walk_freely(&piece, limits, flaw) else {
+            given_up[retries] += 1;
+            continue;
+        };
         assert_holds_every_vector(&table, &piece, network, &sum, &outputs, seed);
     }
-    assert!(walked > cases(450), "only {walked} walks came to an end");
+    assert!(given_up[0] <= cases(2) && given_up[1] <= cases(25), "{given_up:?} walks did not end");
 }
 
 /// Blocks for depth share their first gates between columns. Most of the networks are damaged.
@@ -112,7 +113,7 @@ fn gates_that_are_undone_keep_every_vector_in_a_row() {
                 modulus: None,
             };
             let piece =
-                Rc::new(Piece::new(&network, &Classes::apart(&network), &sum, &[], &outputs));
+                Arc::new(Piece::new(&network, &Classes::apart(&network), &sum, &[], &outputs));
             let (limits, clock) =
                 (Limits { light: 2, rows: MOST_ROWS, ..ATTEMPTS[2] }, Clock::new(None));
             let (budget, spared) = (clock.budget(u64::MAX), Default::default());
@@ -152,6 +153,31 @@ fn gates_that_are_undone_keep_every_vector_in_a_row() {
     assert!(undone as u64 > cases(20), "only {undone} gates were undone");
 }
 
+/// A term that is the complement of a leaf gives the sum an offset. Without it, the probe would look for the
+/// threshold in the wrong place.
+#[test]
+fn the_probe_weighs_terms_that_are_inverted() {
+    let weights = Vec::from_iter((0..40).map(|at| 1 + at % 5));
+    let (network, outputs) = design(40, |network, inputs| {
+        let terms =
+            Vec::from_iter(inputs.iter().map(|&input| network.and(&[!input, Signal::TRUE])));
+        vec![network.threshold(&terms, &weights, 50)]
+    });
+    let terms = (41..).zip(weights.iter().map(|&weight| weight.into())).collect();
+    let (sum, classes) = (Sum { terms, modulus: None }, Classes::apart(&network));
+    let piece = Arc::new(Piece::new(&network, &classes, &sum, &[], &outputs));
+    assert_eq!(piece.offset, 120);
+    let task = Task { pairs: Vec::new(), sum, given: Vec::new(), free: Vec::new() };
+    let table = direct::table(&network, &classes, &task, &outputs).unwrap();
+    let clock = Clock::new(None);
+    let budget = clock.budget(u64::MAX);
+    let mut probe = Probe::new(piece.clone(), Truth::told(&table, &outputs, 0, None), budget);
+    for input in 1..=5 {
+        let flip = probe::Flip::new(&piece, input, Vec::new(), &[], &[]);
+        assert_eq!(probe.weigh(&flip, 0, budget), Some(-(input as i128)));
+    }
+}
+
 #[test]
 fn a_walk_without_the_blamed_splits_is_sharp() {
     let mut mended = 0;
@@ -161,7 +187,7 @@ fn a_walk_without_the_blamed_splits_is_sharp() {
         let exported = sls_synth::narrow(&network, &outputs, 5, usize::MAX).unwrap();
         let (network, outputs) = abc::restructured(&exported, abc::DC2);
         let sum = Sum { terms: (1..=n).map(|input| (input, 1)).collect(), modulus: None };
-        let piece = Rc::new(Piece::new(&network, &Classes::apart(&network), &sum, &[], &outputs));
+        let piece = Arc::new(Piece::new(&network, &Classes::apart(&network), &sum, &[], &outputs));
         let flaw = |table: &Table| flaw((table, &piece.outputs), 0, None);
         let is_sharp = |retries| {
             let limits = Limits { retries, ..ATTEMPTS[1] };

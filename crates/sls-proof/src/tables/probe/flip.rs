@@ -7,7 +7,7 @@ use super::{Piece, truth};
 use crate::{budget::Budget, window::polarised};
 use fastrand::Rng;
 use rustc_hash::FxBuildHasher;
-use std::{hash::BuildHasher, rc::Rc};
+use std::{hash::BuildHasher, sync::Arc};
 
 /// A node, and what its being true adds to the sum.
 pub type Digit = (usize, i128);
@@ -68,7 +68,7 @@ pub struct Trials {
 }
 
 pub struct Flipper {
-    piece: Rc<Piece>,
+    piece: Arc<Piece>,
     /// From the lightest up.
     knobs: Vec<Digit>,
     /// The nodes in an order that has the lighter knobs first, and the place of each in that.
@@ -78,7 +78,7 @@ pub struct Flipper {
 }
 
 impl Flipper {
-    pub fn new(piece: Rc<Piece>) -> Self {
+    pub fn new(piece: Arc<Piece>) -> Self {
         let order = Vec::from_iter(0..piece.network.node_count());
         Self { piece, knobs: Vec::new(), places: order.clone(), order, random: Rng::with_seed(1) }
     }

@@ -13,7 +13,7 @@ use crate::{budget::Budget, interval::Interval};
 pub use flip::Flip;
 use rustc_hash::FxHashMap;
 use samples::{Samples, WORDS};
-use std::rc::Rc;
+use std::sync::Arc;
 pub use truth::Truth;
 
 pub struct Probe {
@@ -24,7 +24,7 @@ pub struct Probe {
 }
 
 impl Probe {
-    pub fn new(piece: Rc<Piece>, truth: Truth, budget: Budget) -> Self {
+    pub fn new(piece: Arc<Piece>, truth: Truth, budget: Budget) -> Self {
         let mut samples = Samples::new(piece, truth, budget);
         knobs::fit(&mut samples, budget);
         Self { samples, digits: FxHashMap::default(), weights: FxHashMap::default() }

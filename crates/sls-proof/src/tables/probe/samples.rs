@@ -8,7 +8,7 @@ use crate::{budget::Budget, interval::Interval, search::Bisection};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 use sls_network::Signal;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// There are so many times 64 vectors for each distance.
 pub const WORDS: usize = 8;
@@ -22,7 +22,7 @@ struct Moved {
 }
 
 pub struct Samples {
-    pub piece: Rc<Piece>,
+    pub piece: Arc<Piece>,
     pub truth: Truth,
     pub flipper: Flipper,
     /// The greatest weight that can be measured.
@@ -44,7 +44,7 @@ fn target(lane: usize, (change, distance): (i128, i128)) -> i128 {
 }
 
 impl Samples {
-    pub fn new(piece: Rc<Piece>, truth: Truth, budget: Budget) -> Self {
+    pub fn new(piece: Arc<Piece>, truth: Truth, budget: Budget) -> Self {
         let (edges, kept) = Default::default();
         let (flipper, random) = (Flipper::new(piece.clone()), Rng::with_seed(1));
         let heaviest = (piece.weights.iter().map(|weight| weight.abs()).sum::<i128>() / 8).max(1);
