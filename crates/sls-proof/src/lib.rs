@@ -19,7 +19,9 @@
 //! assert!(matches!(verdict, Verdict::Equal { .. }));
 //! ```
 
+mod blocks;
 mod budget;
+mod check;
 mod classes;
 mod counting;
 mod diagram;
@@ -28,6 +30,7 @@ mod logic;
 mod miter;
 mod parts;
 mod plan;
+mod rounds;
 mod sat;
 mod search;
 mod sweep;
@@ -41,11 +44,10 @@ mod words;
 #[cfg(test)]
 extern crate self as sls_proof;
 
+#[doc(hidden)]
+pub use check::Check;
 use sls_network::{Network, Signal};
-use std::{
-    fmt,
-    time::{Duration, Instant},
-};
+use std::{fmt, time::Duration};
 
 /// A network with its outputs.
 #[derive(Clone, Copy, Debug)]
@@ -58,6 +60,13 @@ impl<'n> Circuit<'n> {
     /// The function from the inputs of `network` to these signals of it.
     pub fn new(network: &'n Network, outputs: &'n [Signal]) -> Self {
         Self { network, outputs }
+    }
+
+    /// Whether the outputs depend on a counter, a threshold or a wide majority.
+    #[doc(hidden)]
+    pub fn shows_sums(self) -> bool {
+        let live = self.network.live_nodes(self.outputs);
+        (0..live.len()).any(|node| live[node] && plan::is_sum(self.network, node))
     }
 
     /// The nodes that the outputs depend on.
@@ -79,6 +88,13 @@ pub enum Engine {
     Sat,
 }
 
+impl Engine {
+    /// The method to name where both circuits are built alike.
+    fn plainest_method(self) -> Method {
+        if self == Self::Sat { Method::Sat } else { Method::Counting }
+    }
+}
+
 /// The method that decided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -95,6 +111,8 @@ pub enum Method {
     Tables,
     /// Binary decision diagrams.
     Diagrams,
+    /// Several proofs, by way of a network that `sls-lec` has rebuilt from one of the circuits.
+    Rebuilding,
 }
 
 impl fmt::Display for Method {
@@ -106,6 +124,7 @@ impl fmt::Display for Method {
             Self::Sat => "SAT",
             Self::Tables => "the counting proof, by tables",
             Self::Diagrams => "decision diagrams",
+            Self::Rebuilding => "way of a rebuilt network",
         })
     }
 }
@@ -147,39 +166,12 @@ enum Finding {
 /// Decides whether two circuits compute the same function, matching inputs and outputs by
 /// position. Panics if they differ in the number of either.
 pub fn check(first: Circuit, second: Circuit, engine: Engine, timeout: Duration) -> Verdict {
-    let deadline = Instant::now().checked_add(timeout);
-    let (method, finding) = parts::decide([first, second], engine, deadline, None);
-    let is_late = deadline.is_some_and(|deadline| Instant::now() >= deadline);
-    let reason = match is_late {
-        true => format!("no answer within {} s", timeout.as_secs_f64()),
-        false => "the counting proof does not apply, and simulation found no difference".to_owned(),
-    };
-    verdict([first, second], method, finding, reason)
+    Check::new(first, second, engine, timeout).finish()
 }
 
 /// Like [`check`] with the default engine, but bounded by a count of steps, so that the verdict is
 /// the same on every machine. A hundred million steps take about a second.
 #[doc(hidden)]
 pub fn check_in_steps(first: Circuit, second: Circuit, steps: u64) -> Verdict {
-    let (method, finding) = parts::decide([first, second], Engine::Auto, None, Some(steps));
-    verdict([first, second], method, finding, format!("no answer within {steps} steps"))
-}
-
-fn verdict(circuits: [Circuit; 2], method: Method, finding: Finding, reason: String) -> Verdict {
-    let reason = match finding {
-        Finding::Equal => return Verdict::Equal { method },
-        Finding::Differs(inputs) => {
-            let [ours, theirs] =
-                circuits.map(|circuit| circuit.network.evaluate(&inputs, circuit.outputs));
-            match ours.iter().zip(theirs).position(|(&a, b)| a != b) {
-                Some(output) => return Verdict::Different { method, output, inputs },
-                None => "internal error: simulation did not confirm a counterexample".to_owned(),
-            }
-        }
-        Finding::Nothing => reason,
-        Finding::TooLarge => {
-            format!("{reason}; a table reached its memory limit of {} rows", tables::MOST_ROWS)
-        }
-    };
-    Verdict::Unknown { reason }
+    Check::in_steps(first, second, steps).finish()
 }

@@ -1,10 +1,7 @@
 //! Which methods are tried, and in what order.
-//!
-//! After simulation the methods take turns, and each round allows four times the steps of the last.
-//! What one method proves about inner signals stays proved for the others.
 
 use crate::{
-    Circuit, Engine, Finding, Method,
+    Engine, Finding, Method, blocks,
     budget::Budget,
     classes::Classes,
     counting::{self, TACTICS},
@@ -15,15 +12,19 @@ use crate::{
     sweep,
     tables::Tables,
 };
-use sls_network::Gate;
+use sls_network::{Gate, Network};
 
 /// Aimed simulation ends after so many bisections, until more has been proved.
 const MOST_AIMED_ROUNDS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Turn {
+    /// Gate by gate, where each is an output.
+    Blocks,
     /// Sweeping by structure, by truth tables and by whole words.
     Match,
+    /// The counting proof, once the shortcuts for AQFP are undone.
+    Slow,
     /// The counting proof.
     Count,
     /// Every vector, if they are few enough.
@@ -43,15 +44,23 @@ pub enum Turn {
 }
 
 /// The turns of a round, each with its share of the steps.
-fn round(engine: Engine, miter: &Miter) -> &'static [(Turn, u64)] {
+pub fn round(engine: Engine, miter: &Miter) -> &'static [(Turn, u64)] {
     use Turn::*;
     match engine {
         Engine::Sat => &[(Sweep, 1), (Aim, 1), (Solve, 4)],
-        Engine::Count => {
-            &[(Match, 2), (Count, 4), (Enumerate, 4), (Tables, 16), (Aim, 1), (Regroup, 4)]
-        }
-        Engine::Auto if shows_sums(miter) => &[
+        Engine::Count => &[
             (Match, 2),
+            (Slow, 4),
+            (Count, 4),
+            (Enumerate, 4),
+            (Tables, 16),
+            (Aim, 1),
+            (Regroup, 4),
+        ],
+        Engine::Auto if shows_sums(miter) => &[
+            (Blocks, 16),
+            (Match, 2),
+            (Slow, 3),
             (Count, 3),
             (Enumerate, 4),
             (Sweep, 1),
@@ -75,70 +84,23 @@ fn round(engine: Engine, miter: &Miter) -> &'static [(Turn, u64)] {
     }
 }
 
-/// Whether there is a counter, or a gate that is more than a small majority.
 fn shows_sums(miter: &Miter) -> bool {
-    let network = &miter.network;
-    (0..network.node_count()).any(|node| match network.gate(node) {
-        Gate::Count { bit } => bit > 1 || bit == 1 && network.operands(node).len() > 2,
+    (0..miter.network.node_count()).any(|node| is_sum(&miter.network, node))
+}
+
+/// Whether a node is a counter's carry, or a gate that is more than a small majority.
+pub fn is_sum(network: &Network, node: usize) -> bool {
+    match network.gate(node) {
+        Gate::Count { bit } => bit > 0 && network.operands(node).len() > 2,
         Gate::Threshold { .. } => true,
         Gate::Maj => network.operands(node).len() > 9,
         _ => false,
-    })
+    }
 }
 
 fn has_counters(miter: &Miter) -> bool {
     let is_counter = |node| matches!(miter.network.gate(node), Gate::Count { .. });
     miter.sides.iter().all(|side| side.clone().any(is_counter))
-}
-
-/// Runs up to so many rounds.
-pub fn decide(miter: &Miter, engine: Engine, rounds: u32, budget: Budget) -> (Method, Finding) {
-    let mut steps = 500_000 + 150 * miter.network.wire_count() as u64;
-    if engine != Engine::Sat && counting::proves_one_gate(miter, budget.at_most(steps)) {
-        return (Method::Counting, Finding::Equal);
-    }
-    let mut classes = Classes::by_structure(miter);
-    if miter.open_outputs(&classes).next().is_none() {
-        return (
-            if engine == Engine::Sat { Method::Sat } else { Method::Counting },
-            Finding::Equal,
-        );
-    }
-    let mut signatures = match search::simulate(miter, budget) {
-        Ok(signatures) => signatures,
-        Err(inputs) => return (Method::Simulation, Finding::Differs(inputs)),
-    };
-    let mut tables = Tables::default();
-    let turns = round(engine, miter);
-    // For a turn that ended by itself, the number of joins then. It is pointless until there are more.
-    let mut ended_at = vec![None; turns.len()];
-    for _ in 0..rounds {
-        for (&(turn, share), ended_at) in turns.iter().zip(&mut ended_at) {
-            if *ended_at == Some(classes.joins()) || budget.is_spent() {
-                continue;
-            }
-            let own = budget.at_most(steps.saturating_mul(share));
-            let (method, finding) =
-                take(turn, miter, &mut signatures, &mut classes, &mut tables, own);
-            if !matches!(finding, Finding::Nothing) {
-                return (method, finding);
-            }
-            // Some turns give up on what is too much for a part of their steps.
-            let is_over = match turn {
-                Turn::Enumerate => miter.network.input_count() > search::MOST_ENUMERATED,
-                Turn::Sweep | Turn::Diagrams | Turn::Tables | Turn::Regroup => {
-                    own.left() > steps.saturating_mul(share) / 64 * 63
-                }
-                _ => !own.is_spent(),
-            };
-            *ended_at = is_over.then_some(classes.joins());
-        }
-        if budget.is_spent() || ended_at.iter().all(|&joins| joins == Some(classes.joins())) {
-            break;
-        }
-        steps = steps.saturating_mul(4);
-    }
-    (Method::Tables, if tables.ran_out_of_memory { Finding::TooLarge } else { Finding::Nothing })
 }
 
 pub fn take(
@@ -166,7 +128,15 @@ pub fn take(
             }
             (Method::Counting, miter.finding(classes))
         }
+        Turn::Slow => {
+            counting::count_slowed(miter, classes, budget);
+            (Method::Counting, miter.finding(classes))
+        }
         Turn::Enumerate => (Method::Enumeration, search::enumerate(miter, budget)),
+        Turn::Blocks => {
+            blocks::match_blocks(miter, classes, budget);
+            (Method::Diagrams, miter.finding(classes))
+        }
         Turn::Sweep => (Method::Sat, sweep::sweep(miter, signatures, classes, true, budget)),
         Turn::Match => (Method::Counting, sweep::sweep(miter, signatures, classes, false, budget)),
         Turn::Tables => {
@@ -181,20 +151,9 @@ pub fn take(
                     return (Method::Counting, Finding::Equal);
                 }
             }
-            (Method::Counting, count_regrouped(miter, budget).unwrap_or(Finding::Nothing))
+            counting::count_regrouped(miter, classes, budget);
+            (Method::Counting, miter.finding(classes))
         }
         Turn::Solve => (Method::Sat, sat::solve(miter, classes, budget)),
     }
-}
-
-/// Tries the counting proof with the larger side regrouped.
-fn count_regrouped(miter: &Miter, budget: Budget) -> Option<Finding> {
-    let [ours, theirs] =
-        [0, 1].map(|side| Vec::from_iter(miter.outputs.iter().map(|pair| pair[side])));
-    let (network, outputs) = counting::regroup(Circuit::new(&miter.network, &theirs), budget)?;
-    let miter = Miter::new([Circuit::new(&miter.network, &ours), Circuit::new(&network, &outputs)]);
-    let signatures = search::simulate(&miter, budget).ok()?;
-    let mut classes = Classes::by_structure(&miter);
-    counting::match_sides(&miter, &signatures, &mut classes, TACTICS[0], budget);
-    Some(miter.finding(&classes))
 }

@@ -7,9 +7,10 @@
 pub mod common;
 
 use crate::{
-    Circuit, Finding,
+    Circuit, Finding, blocks,
     budget::Clock,
     classes::Classes,
+    counting,
     miter::Miter,
     plan::{Turn, take},
     search, window, words,
@@ -17,6 +18,7 @@ use crate::{
 use common::*;
 use fastrand::Rng;
 use sls_network::{Network, Signal, Simulation};
+use sls_synth::Objective;
 
 /// Miters of a wide gate and a mutant of its restructured network. One in ten is left whole.
 pub fn mutants(count: u64) -> impl Iterator<Item = Miter> {
@@ -123,4 +125,67 @@ fn words_join_only_equal_bits() {
         joins += (classes.joins() - before) as u64;
     }
     assert!(joins > cases(1500), "only {joins} bits were joined");
+}
+
+/// Sums for AQFP, most of them damaged.
+fn hurried_sums() -> impl Iterator<Item = Design> {
+    (0..cases(12)).flat_map(|seed| {
+        let mut random = Rng::with_seed(seed);
+        let weights = Vec::from_iter((0..11).map(|_| random.i64(1..1 << 16)));
+        let original = design(11, |network, inputs| {
+            vec![network.threshold(inputs, &weights, weights.iter().sum::<i64>() / 2)]
+        });
+        let objective = [Objective::Junctions, Objective::Levels][seed as usize % 2];
+        let built =
+            run(&original, &[Pass::ForHardware { k: [3, 5, 5][seed as usize % 3], objective }]);
+        (0..60)
+            .map(move |index| if index == 0 { built.clone() } else { mutant(&mut random, &built) })
+    })
+}
+
+#[test]
+fn slowing_keeps_the_function() {
+    let mut changed = 0;
+    for ((network, outputs), case) in hurried_sums().zip(0..) {
+        let (clock, circuit) = (Clock::new(None), Circuit::new(&network, &outputs));
+        let Some((slow, copies)) = counting::slowed(circuit, clock.budget(u64::MAX)) else {
+            continue;
+        };
+        for (before, after) in all_vectors(&network).iter().zip(all_vectors(&slow)) {
+            assert_eq!(before.value(outputs[0]), after.value(copies[0]), "case {case}");
+        }
+        changed += 1;
+    }
+    assert!(changed > cases(300), "only {changed} networks were changed");
+}
+
+#[test]
+fn blocks_join_only_equal_gates() {
+    let mut proved = 0;
+    for seed in 0..cases(600) {
+        let mut random = Rng::with_seed(seed / 10);
+        let weights = Vec::from_iter((0..11).map(|_| random.i64(1..64)));
+        let original = design(11, |network, inputs| {
+            vec![network.threshold(inputs, &weights, weights.iter().sum::<i64>() / 2)]
+        });
+        let k = 2 * random.usize(4..9) + 1;
+        let wide = with_every_gate(run(
+            &original,
+            &[Pass::Decompose { k, for_depth: random.bool(), repeats: true }],
+        ));
+        let narrow = sls_synth::narrow(&wide.0, &wide.1, 5, usize::MAX).unwrap();
+        let other =
+            if seed % 10 == 0 { narrow } else { mutant(&mut Rng::with_seed(seed), &narrow) };
+        let miter = Miter::new([&wide, &other].map(|side| Circuit::new(&side.0, &side.1)));
+        let mut classes = Classes::by_structure(&miter);
+        blocks::match_blocks(&miter, &mut classes, Clock::new(None).budget(u64::MAX));
+        assert_sound(
+            &classes,
+            &miter.network,
+            &all_vectors(&miter.network),
+            &format!("seed {seed}"),
+        );
+        proved += u64::from(seed % 10 == 0 && miter.open_outputs(&classes).next().is_none());
+    }
+    assert!(proved > cases(54), "only {proved} of the whole networks were proved");
 }

@@ -133,3 +133,24 @@ fn two_decompositions_against_each_other() {
         assert!(is_counted(&run(&original, &flows[0]), &run(&original, &flows[1])), "{flows:?}");
     }
 }
+
+/// Their carries look ahead over many columns, and at k = 5 an adder reads the parts of another's sum.
+#[test]
+fn heavy_weights_for_aqfp() {
+    for seed in 0..cases(16) {
+        let mut random = Rng::with_seed(seed);
+        let (n, bits) = (random.usize(30..50), [16, 24, 32, 48][seed as usize / 4 % 4]);
+        let weights = Vec::from_iter((0..n).map(|_| random.i64(-1 << bits..1 << bits)));
+        let original = design(n, |network, inputs| {
+            vec![network.threshold(inputs, &weights, weights.iter().sum::<i64>() / 2)]
+        });
+        let objective =
+            [sls_synth::Objective::Junctions, sls_synth::Objective::Levels][seed as usize % 2];
+        let built =
+            run(&original, &[Pass::ForHardware { k: [3, 5][seed as usize / 2 % 2], objective }]);
+        let [first, second] =
+            [&original, &built].map(|side| sls_proof::Circuit::new(&side.0, &side.1));
+        let verdict = sls_proof::check_in_steps(first, second, 50_000_000);
+        assert_eq!(verdict, Verdict::Equal { method: sls_proof::Method::Counting }, "seed {seed}");
+    }
+}

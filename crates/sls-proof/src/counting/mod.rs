@@ -5,6 +5,7 @@
 //! the sum through one cell at a time, and [`form`] compares the two results. Which weights to try
 //! is guesswork, in [`guess`]. Soundness rests on the tables, on [`claim`] and on [`form`].
 
+mod carry_tree;
 mod cells;
 mod claim;
 mod derive;
@@ -13,7 +14,10 @@ mod guess;
 mod matching;
 mod moves;
 mod regroup;
+mod rewritten;
+mod ripple;
 mod sum;
+mod unfuse;
 
 use crate::{budget::Budget, classes::Classes, miter::Miter, tables::Sum};
 pub use cells::Reading;
@@ -22,7 +26,9 @@ use derive::Derivation;
 use form::Form;
 pub use matching::match_sides;
 pub use moves::Tactic;
-pub use regroup::regroup;
+#[cfg(test)]
+pub use rewritten::slowed;
+pub use rewritten::{count_regrouped, count_slowed};
 use sls_network::{Network, Signal, Threshold};
 
 /// How far down a derivation goes.

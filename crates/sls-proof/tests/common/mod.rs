@@ -36,6 +36,7 @@ pub fn majority(n: usize) -> Design {
 #[derive(Clone, Copy, Debug)]
 pub enum Pass {
     Decompose { k: usize, for_depth: bool, repeats: bool },
+    ForHardware { k: usize, objective: Objective },
     MajToCounter(usize),
     CounterToMaj,
     ToMaj(usize),
@@ -77,6 +78,9 @@ fn apply(
                     .flatten()
                     .collect(),
             }
+        }
+        (Pass::ForHardware { k, objective }, Some(function)) => {
+            vec![decompose(builder, &function, Options::new(FanIn::new(k)?).objective(objective))?]
         }
         (Pass::MajToCounter(size), Some(function)) if operands.len() > 3 => {
             vec![counter_graph(builder, &function, CounterSize::new(size)?)?]
@@ -149,6 +153,12 @@ pub fn mutant(random: &mut Rng, (old, outputs): &Design) -> Design {
         };
     }
     (network, outputs.clone())
+}
+
+/// The same, with each gate as a further output.
+pub fn with_every_gate((network, mut outputs): Design) -> Design {
+    outputs.extend((0..network.node_count()).filter(|&node| network.is_gate(node)).map(Signal::of));
+    (network, outputs)
 }
 
 /// A copy whose first output is wrong on one vector.

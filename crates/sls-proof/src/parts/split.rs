@@ -1,18 +1,13 @@
 //! Splitting a check into parts that share no gate.
 //!
 //! Each part gets a miter of its own, without buffers and with its inputs in the order of their first
-//! use. Parts that are then the same, as the neurons of a layer are, are decided once. The others are
-//! decided on all cores.
+//! use. Of parts that are then the same, as the neurons of a layer are, one is kept.
 
-use crate::{Circuit, Engine, Finding, Method, budget::Clock, miter::Miter, plan};
+use super::Part;
+use crate::{Circuit, miter::Miter};
 use rustc_hash::{FxHashMap, FxHasher};
 use sls_network::{Gate, Network, Signal};
-use std::{
-    hash::{Hash, Hasher},
-    sync::atomic::{AtomicUsize, Ordering::Relaxed},
-    thread,
-    time::Instant,
-};
+use std::hash::{Hash, Hasher};
 
 /// Parts with fewer gates are checked together, as each check has a fixed cost.
 const FEWEST_GATES: usize = 8;
@@ -24,94 +19,7 @@ struct Members {
     gates: [Vec<u32>; 2],
 }
 
-struct Part {
-    miter: Miter,
-    /// The position of each input among those of the circuits, and whether it is inverted.
-    inputs: Vec<(usize, bool)>,
-}
-
-/// Decides all parts, by the deadline or in so many steps.
-pub fn decide(
-    circuits: [Circuit; 2],
-    engine: Engine,
-    deadline: Option<Instant>,
-    steps: Option<u64>,
-) -> (Method, Finding) {
-    let [first, second] = circuits;
-    assert_eq!(first.outputs.len(), second.outputs.len(), "the circuits have the same outputs");
-    assert_eq!(first.network.input_count(), second.network.input_count(), "and the same inputs");
-    let mut open = distinct_parts(circuits);
-    let mut result =
-        (if engine == Engine::Sat { Method::Sat } else { Method::Counting }, Finding::Equal);
-    let mut steps_left = steps;
-    // A hard part must not hold up a difference in another, so all get a short try first.
-    for rounds in [1, u32::MAX].into_iter().skip(usize::from(open.len() == 1)) {
-        let run = |part: &Part, steps| {
-            let clock = Clock::new(deadline);
-            (plan::decide(&part.miter, engine, rounds, clock.budget(steps)), clock.steps())
-        };
-        let findings = match &mut steps_left {
-            None => on_all_cores(&open, |part| run(part, u64::MAX).0),
-            Some(left) => Vec::from_iter(open.iter().map(|part| {
-                let (finding, steps) = run(part, *left);
-                *left = left.saturating_sub(steps);
-                finding
-            })),
-        };
-        let mut undecided = Vec::new();
-        for (part, (method, finding)) in open.into_iter().zip(findings) {
-            match finding {
-                Finding::Equal if method == Method::Counting => {}
-                Finding::Equal => result.0 = method,
-                Finding::Differs(own) => {
-                    let mut inputs = vec![false; first.network.input_count()];
-                    for (&(position, is_inverted), value) in part.inputs.iter().zip(own) {
-                        inputs[position] = value != is_inverted;
-                    }
-                    return (method, Finding::Differs(inputs));
-                }
-                _ if rounds == 1 => undecided.push(part),
-                _ => result.1 = finding,
-            }
-        }
-        open = undecided;
-    }
-    result
-}
-
-/// What `decide` finds for each part, up to the first that differs at least.
-fn on_all_cores(
-    parts: &[Part],
-    decide: impl Fn(&Part) -> (Method, Finding) + Sync,
-) -> Vec<(Method, Finding)> {
-    let next = AtomicUsize::new(0);
-    let work = || {
-        let mut findings = Vec::new();
-        loop {
-            let index = next.fetch_add(1, Relaxed);
-            let Some(part) = parts.get(index) else { return findings };
-            findings.push((index, decide(part)));
-            if let Some((_, (_, Finding::Differs(_)))) = findings.last() {
-                next.fetch_max(parts.len(), Relaxed);
-            }
-        }
-    };
-    let cores = thread::available_parallelism().map_or(1, usize::from).min(parts.len());
-    let mut findings = thread::scope(|scope| {
-        // If the system refuses a thread, the others do its share.
-        let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
-        let others: Vec<_> = (1..cores).filter_map(spawn).collect();
-        let mut findings = work();
-        for other in others {
-            findings.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        }
-        findings
-    });
-    findings.sort_unstable_by_key(|finding| finding.0);
-    findings.into_iter().map(|finding| finding.1).collect()
-}
-
-fn distinct_parts(circuits: [Circuit; 2]) -> Vec<Part> {
+pub(super) fn distinct_parts(circuits: [Circuit; 2]) -> Vec<Part> {
     let mut copies = circuits.map(|circuit| vec![Signal::FALSE; circuit.network.node_count()]);
     let mut parts: Vec<Part> = Vec::new();
     let mut by_hash = FxHashMap::default();
@@ -250,7 +158,7 @@ impl Part {
             )
         });
         let outputs = ours.into_iter().zip(theirs).map(|(a, b)| [a, b]).collect();
-        Self { miter: Miter { network, sides: [small, large], outputs }, inputs }
+        Self { miter: Miter { network, sides: [small, large], outputs }, inputs, rounds: None }
     }
 
     fn gates(&self) -> impl Iterator<Item = (Gate<'_>, &[Signal])> {

@@ -1,0 +1,108 @@
+//! Letting the carries of a look-ahead tree ripple, so that counting sees one column at a time.
+//!
+//! The columns of a tree are a guess. A chain of majorities over them replaces the tree only where both have
+//! the same decision diagram.
+
+use super::carry_tree::Guesser;
+use crate::{
+    Circuit,
+    budget::Budget,
+    diagram::{Diagrams, MOST_VARIABLES},
+    logic::Logic,
+};
+use rustc_hash::FxHashMap;
+use sls_network::{Network, Signal};
+
+/// A carry into the first of some columns, which have two signals each.
+pub struct Chain {
+    pub carry: Signal,
+    pub columns: Vec<[Signal; 2]>,
+    /// The gates of the tree, rising.
+    pub gates: Vec<usize>,
+}
+
+/// An equal circuit in which trees have become chains, if any did.
+pub fn ripple(circuit: Circuit, budget: Budget) -> Option<(Network, Vec<Signal>)> {
+    let old = circuit.network;
+    let mut needed = vec![false; old.node_count()];
+    circuit.outputs.iter().for_each(|output| needed[output.node()] = true);
+    budget.spend(10 * old.wire_count())?;
+    let (guesser, mut chains) = (Guesser::new(circuit), FxHashMap::default());
+    for node in (0..old.node_count()).rev() {
+        if !needed[node] {
+            continue;
+        }
+        let chain = guesser.chain(node);
+        budget.spend(chain.as_ref().map_or(20, |chain| 100 * chain.gates.len()))?;
+        let chain = chain.filter(|chain| chain.is_worth_it() && chain.equals(old, node, budget));
+        let operands =
+            chain.as_ref().map_or(old.operands(node).to_vec(), |chain| chain.signals().collect());
+        operands.iter().for_each(|operand| needed[operand.node()] = true);
+        chains.extend(chain.map(|chain| (node, chain)));
+    }
+    if chains.is_empty() {
+        return None;
+    }
+
+    let (mut network, mut copies, mut links) =
+        (Network::new(), vec![Signal::FALSE], FxHashMap::default());
+    let copy = |copies: &[Signal], signal: Signal| copies[signal.node()] ^ signal.is_inverted();
+    for node in 1..old.node_count() {
+        let mut link = |carry, &[a, b]: &[Signal; 2]| {
+            let operands = [copy(&copies, a), copy(&copies, b), carry];
+            *links.entry(operands).or_insert_with(|| network.maj(&operands))
+        };
+        let signal = match chains.get(&node) {
+            Some(chain) => chain.columns.iter().fold(copy(&copies, chain.carry), &mut link),
+            None if old.is_gate(node) => {
+                let operands = Vec::from_iter(
+                    old.operands(node).iter().map(|&operand| copy(&copies, operand)),
+                );
+                network.copy_gate(old, node, &operands)
+            }
+            None => network.input(),
+        };
+        copies.push(signal);
+    }
+    Some((network, circuit.outputs.iter().map(|&output| copy(&copies, output)).collect()))
+}
+
+impl Chain {
+    /// Counting takes a few columns as one block, and needs no help with an AND or an OR.
+    fn is_worth_it(&self) -> bool {
+        self.columns.len() > 3 && self.columns.iter().any(|column| column[0].node() != 0)
+    }
+
+    /// From the least significant.
+    fn signals(&self) -> impl Iterator<Item = Signal> {
+        [self.carry].into_iter().chain(self.columns.iter().flatten().copied())
+    }
+
+    /// Whether the last carry is the same function of the chain's signals as `root`.
+    fn equals(&self, network: &Network, root: usize, budget: Budget) -> bool {
+        budget.charge(500);
+        let mut diagrams = Diagrams::new(budget);
+        let mut built = FxHashMap::from_iter([(0, Signal::FALSE)]);
+        for (signal, variable) in self.signals().zip(1..=MOST_VARIABLES) {
+            built
+                .entry(signal.node())
+                .or_insert_with(|| diagrams.test(variable, [Signal::FALSE, Signal::TRUE]));
+        }
+        let of = |built: &FxHashMap<usize, Signal>, signal: Signal| {
+            built[&signal.node()] ^ signal.is_inverted()
+        };
+        for &gate in &self.gates {
+            if !built.contains_key(&gate) {
+                if !network.operands(gate).iter().all(|operand| built.contains_key(&operand.node()))
+                {
+                    return false;
+                }
+                built.insert(gate, diagrams.gate(network, gate, |signal| of(&built, signal)));
+            }
+        }
+        let link =
+            |carry, &[a, b]: &[Signal; 2]| diagrams.majority([of(&built, a), of(&built, b), carry]);
+        let last = self.columns.iter().fold(of(&built, self.carry), link);
+        built.get(&root) == Some(&last) && !diagrams.has_given_up()
+    }
+}
