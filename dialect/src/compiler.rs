@@ -38,6 +38,11 @@ pub fn configure_allocator(status: u8) {
     ffi::slsConfigureAllocator(status);
 }
 
+/// Ends the process without the destructors of MLIR's globals, which another thread may still be using.
+pub fn exit_at_once(status: u8) -> ! {
+    ffi::_exit(status.into())
+}
+
 /// Whether these bytes are MLIR bytecode.
 pub fn is_bytecode(bytes: &[u8]) -> bool {
     bytes.starts_with(b"ML\xefR")

@@ -1,10 +1,13 @@
-//! Declarations of what `cpp/` exports, and string conversions for the C API.
+//! Declarations of what `cpp/` and the C library export, and string conversions for the C API.
 
 use mlir_sys::{
     MlirAttribute, MlirBlock, MlirContext, MlirDialectHandle, MlirExternalPass, MlirLocation,
     MlirModule, MlirOperation, MlirStringCallback, MlirStringRef, MlirType,
 };
-use std::{ffi::c_void, ptr, slice};
+use std::{
+    ffi::{c_int, c_void},
+    ptr, slice,
+};
 
 #[repr(C)]
 pub struct SlsPort {
@@ -25,6 +28,7 @@ unsafe extern "C" {
     pub safe fn mlirGetDialectHandle__comb__() -> MlirDialectHandle;
     pub safe fn mlirGetDialectHandle__seq__() -> MlirDialectHandle;
 
+    pub safe fn _exit(status: c_int) -> !;
     pub safe fn slsConfigureAllocator(status: u8);
     pub fn slsContextConfigure(context: MlirContext);
     pub fn slsSourceCreate(

@@ -27,7 +27,7 @@ pub use compiler::load_dialects;
 pub use {
     compiler::{
         Compiler, Diagnostic, File, Format, ParseOptions, Position, Program, configure_allocator,
-        is_bytecode,
+        exit_at_once, is_bytecode,
     },
     editor::{Editor, NewOp},
     equivalence::Expression,

@@ -21,6 +21,8 @@ pub mod progress;
 #[doc(hidden)]
 pub mod report;
 #[doc(hidden)]
+pub mod stages;
+#[doc(hidden)]
 pub mod text;
 
 /// It also replaces `malloc` for MLIR, whose many small allocations take a fifth of a large run

@@ -14,5 +14,5 @@ pub use {
         Bounds, Imported, Place, Problem, Source, Top, read_aiger, read_blif, read_plain_mlir,
         read_yosys,
     },
-    write::{Error, Format, Narrow, export, quoted, to_mlir},
+    write::{Error, Format, NARROWED_INPUTS, Narrow, export, quoted, to_mlir},
 };

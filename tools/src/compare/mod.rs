@@ -4,9 +4,11 @@
 //! paired registers and black boxes read, must then be equal. By induction over time, so are the
 //! modules. A difference may need a state that they never reach.
 
+mod checking;
 mod clocks;
 mod describe;
 mod matching;
+mod stand_in;
 mod undefined;
 
 pub use matching::Matching;
@@ -15,12 +17,8 @@ use anyhow::{Result, bail};
 use clocks::Clocks;
 use matching::{Pairing, live_latches, loosened_path, pair_latches, pair_ports};
 use sls_netlist::{Flat, FlatPort};
-use sls_network::{Network, Signal};
-use sls_proof::{Circuit, Engine, Verdict, check};
-use std::{
-    ops::Range,
-    time::{Duration, Instant},
-};
+use sls_network::Signal;
+use std::ops::Range;
 
 /// What some compared bits are, by positions in the first module.
 #[derive(Clone, Copy)]
@@ -41,7 +39,9 @@ pub struct Pair {
     first: Flat,
     /// What must be equal, in each module.
     bits: [Vec<Signal>; 2],
-    /// Each with its part of those.
+    /// The second module's bits as they are in its own network, and what stands for each of its inputs.
+    second: (Vec<Signal>, Vec<Signal>),
+    /// Each with its part of the bits.
     subjects: Vec<(Subject, Range<usize>)>,
     /// The inputs that stand for the results of dividing by zero, in each module.
     arbitrary: [Vec<Signal>; 2],
@@ -168,10 +168,13 @@ impl Pair {
         let operands = |flat: &Flat| {
             flat.divisions.iter().flat_map(|division| division.operands.clone()).collect::<Vec<_>>()
         };
-        let [ours, theirs]: [Vec<_>; 2] =
+        let [ours, own]: [Vec<_>; 2] =
             [0, 1].map(|side| compared.iter().map(|pair: &[Signal; 2]| pair[side]).collect());
-        let mut theirs =
-            first.network.append(&second.network, &feeds, &[theirs, operands(second)].concat());
+        let mut theirs = first.network.append(
+            &second.network,
+            &feeds,
+            &[own.clone(), operands(second)].concat(),
+        );
         let their_operands = theirs.split_off(ours.len());
         let results = |flat: &Flat| {
             Vec::from_iter(flat.divisions.iter().flat_map(|division| division.arbitrary.clone()))
@@ -182,6 +185,7 @@ impl Pair {
         Ok(Self {
             first,
             bits: [ours, theirs],
+            second: (own, feeds),
             subjects,
             arbitrary,
             operands,
@@ -189,98 +193,5 @@ impl Pair {
             registers: pairs.len(),
             is_plain,
         })
-    }
-
-    /// As in CIRCT, dividing by zero may give anything, but the same division always gives the same.
-    /// Modules that differ only otherwise are neither equal nor different. Fails if they differ while
-    /// a register has no partner.
-    pub fn check(&self, engine: Engine, timeout: Duration) -> Result<Verdict> {
-        let (start, network) = (Instant::now(), &self.first.network);
-        let compare = |network: &Network, [ours, theirs]: &[Vec<Signal>; 2], share: u32| {
-            check(
-                Circuit::new(network, ours),
-                Circuit::new(network, theirs),
-                engine,
-                if share == 0 { timeout } else { timeout.saturating_sub(start.elapsed()) / share },
-            )
-        };
-        if let Some((network, bits)) = self.with_shared_divisions()
-            && let equal @ Verdict::Equal { .. } = compare(&network, &bits, 2)
-        {
-            return Ok(equal);
-        }
-        let mut verdict = compare(network, &self.bits, self.operands.is_some().into());
-        if let Verdict::Different { inputs, output, .. } = &verdict
-            && let arbitrary @ [_, ..] = &self.arbitrary.concat()[..]
-            && let (network, bits) = undefined::masked(network, &self.bits, arbitrary)
-            && let [ours, theirs] =
-                network.evaluate(inputs, &[bits[0][*output], bits[1][*output]])[..]
-            && ours == theirs
-        {
-            verdict = match compare(&network, &bits, 1) {
-                Verdict::Equal { .. } => Verdict::Unknown { reason: "the modules are equal except where they divide by zero, which has no defined result".to_owned() },
-                verdict => verdict,
-            };
-        }
-        match (&verdict, &self.mismatch) {
-            (Verdict::Different { .. }, Some(mismatch)) => bail!("{mismatch}"),
-            _ => Ok(verdict),
-        }
-    }
-
-    fn with_shared_divisions(&self) -> Option<(Network, [Vec<Signal>; 2])> {
-        let (operands, old) = (self.operands.as_ref()?, &self.first.network);
-        let [ours, theirs] = &self.arbitrary;
-        let twins: rustc_hash::FxHashMap<_, _> =
-            theirs.iter().map(|input| input.node()).zip(ours.iter().copied()).collect();
-        // The first module's inputs keep their numbers.
-        let mut network = Network::new();
-        let inputs = (1..old.node_count()).filter(|&node| !old.is_gate(node));
-        let feeds: Vec<_> = inputs
-            .map(|node| twins.get(&node).copied().unwrap_or_else(|| network.input()))
-            .collect();
-        let mut ours = network.append(
-            old,
-            &feeds,
-            &[&self.bits[0], &operands[0], &self.bits[1], &operands[1]].map(Vec::as_slice).concat(),
-        );
-        let theirs = ours.split_off(ours.len() / 2);
-        Some((network, [ours, theirs]))
-    }
-
-    /// After a check without a verdict: the names of what is still not proved when it is tried piece
-    /// by piece. Fails with the description of a difference.
-    pub fn unproved(&self, timeout: Duration) -> Result<Vec<String>, String> {
-        const MOST_PIECES: usize = 64;
-        let pieces: Vec<_> =
-            self.subjects.chunks(self.subjects.len().div_ceil(MOST_PIECES).max(1)).collect();
-        let (start, mut names) = (Instant::now(), Vec::new());
-        for (piece, left) in pieces.iter().zip((1..=pieces.len() as u32).rev()) {
-            let bits = piece[0].1.start..piece[piece.len() - 1].1.end;
-            let [ours, theirs] = self
-                .bits
-                .each_ref()
-                .map(|all| Circuit::new(&self.first.network, &all[bits.clone()]));
-            match (pieces.len() > 1).then(|| {
-                check(ours, theirs, Engine::Auto, timeout.saturating_sub(start.elapsed()) / left)
-            }) {
-                Some(Verdict::Equal { .. }) => {}
-                Some(Verdict::Different { output, inputs, .. }) => {
-                    return Err(self.describe(bits.start + output, &inputs));
-                }
-                _ => {
-                    let is_open = |bits: &Range<usize>| {
-                        self.bits[0][bits.clone()] != self.bits[1][bits.clone()]
-                    };
-                    names.extend(
-                        piece
-                            .iter()
-                            .filter(|subject| is_open(&subject.1))
-                            .map(|subject| self.name_of(subject.0)),
-                    );
-                }
-            }
-        }
-        Ok(names)
     }
 }

@@ -66,16 +66,18 @@ pub struct Input<'c> {
     failure: u8,
 }
 
-/// The module in a regular file, if it is so plain that it needs no MLIR. It reports nothing.
-pub fn skim(path: &Path, top: Option<&str>, limits: Limits) -> Option<Flat> {
+/// The module in a regular file, if it is so plain that it needs no MLIR, and the file's text. It reports
+/// nothing.
+pub fn skim(path: &Path, top: Option<&str>, limits: Limits) -> Option<(Flat, String)> {
     let is_mlir =
         path != Path::new("-") && path.extension().is_none_or(|extension| extension == "mlir");
     fs::metadata(path)
         .ok()
         .filter(|file| is_mlir && file.is_file() && file.len() <= limits.max_file_size as u64)?;
-    let module = read_plain_mlir(&fs::read_to_string(path).ok()?)
-        .filter(|module| top.is_none_or(|top| top == module.name))?;
-    flatten(&Design { modules: vec![module] }, 0, limits.max_wires).ok()
+    let text = fs::read_to_string(path).ok()?;
+    let module =
+        read_plain_mlir(&text).filter(|module| top.is_none_or(|top| top == module.name))?;
+    Some((flatten(&Design { modules: vec![module] }, 0, limits.max_wires).ok()?, text))
 }
 
 fn report_problems(problems: Vec<Problem>, severity: &'static str, files: &[File]) {
@@ -167,6 +169,11 @@ impl<'c> Input<'c> {
         };
         input.check(input.program.root().map(|_| ()))?;
         Ok(input)
+    }
+
+    /// The MLIR that was parsed.
+    pub fn text(&self) -> &[u8] {
+        self.source.text()
     }
 
     /// Parses the text again, which undoes any passes.

@@ -75,6 +75,19 @@ impl<'c> Source<'c> {
         })
     }
 
+    /// Text or bytecode that SLS has written, or has read before.
+    pub fn trusted(compiler: &'c Compiler, bytes: Vec<u8>, limits: Limits) -> Self {
+        let name = "<imported>".to_owned();
+        Self {
+            file: compiler.open(&name, bytes, false),
+            name,
+            limits,
+            verifies_diagnostics: false,
+            originals: Vec::new(),
+            held: RefCell::default(),
+        }
+    }
+
     /// Text of our own, whose locations are in `originals`. There is at least one.
     pub(super) fn made_from(
         compiler: &'c Compiler,
@@ -82,16 +95,8 @@ impl<'c> Source<'c> {
         originals: Vec<File>,
         limits: Limits,
     ) -> Self {
-        let (name, file) =
-            (originals[0].name.clone(), compiler.open("<imported>", text.into(), false));
-        Self {
-            name,
-            file,
-            limits,
-            verifies_diagnostics: false,
-            originals,
-            held: RefCell::default(),
-        }
+        let name = originals[0].name.clone();
+        Self { name, originals, ..Self::trusted(compiler, text.into(), limits) }
     }
 
     /// The content, as UTF-8 if it was UTF-16.

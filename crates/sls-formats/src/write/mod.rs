@@ -85,6 +85,9 @@ impl Format {
     }
 }
 
+/// The most distinct inputs that a majority gate keeps in BLIF, and in AIGER.
+pub const NARROWED_INPUTS: [usize; 2] = [blif::MOST_INPUTS, aiger::MOST_INPUTS];
+
 /// Rebuilds a network from AND gates, OR gates and majority gates of at most so many distinct
 /// inputs, unless that takes more than so many wires.
 pub type Narrow = fn(&Network, &[Signal], usize, usize) -> Option<(Network, Vec<Signal>)>;

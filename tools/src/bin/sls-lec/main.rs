@@ -1,6 +1,7 @@
 //! `sls-lec`: proves two modules equal, or shows an input on which they differ.
 
 mod circt;
+mod rebuild;
 
 use anyhow::{Result, bail};
 use clap::{Parser, ValueEnum};
@@ -14,12 +15,12 @@ use sls_tools::{
     limits::Limits,
     output::Output,
     progress,
-    report::Reported,
+    report::{self, Reported},
 };
 use std::{
     path::{Path, PathBuf},
     process::ExitCode,
-    sync::mpsc,
+    sync::mpsc::{self, RecvTimeoutError},
     thread,
     time::Duration,
 };
@@ -37,6 +38,10 @@ Exit status: 0 for `c1 == c2`, which is proved; 1 for `c1 != c2`, with a counter
 2 on any error; 3 for `unknown`, with the reason.";
 
 const ERROR: u8 = 2;
+const UNKNOWN: u8 = 3;
+
+/// How long after its time a check may take to say why it has no verdict.
+const GRACE: Duration = Duration::from_secs(1);
 
 /// Proves two modules equal, or shows an input on which they differ
 #[derive(Parser)]
@@ -105,6 +110,8 @@ type Wanted<'w> = (Option<&'w str>, &'static str);
 /// What is needed of one module.
 struct Side {
     flat: Flat,
+    /// The MLIR that it came from.
+    text: Vec<u8>,
     /// The module in the ops that CIRCT reads, if CIRCT is to see it.
     lowered: Vec<u8>,
     /// The names of the parameters that were set.
@@ -152,9 +159,9 @@ fn read<'c>(
 ) -> Result<Side> {
     let Arguments { timeout, limits, .. } = *arguments;
     if !matches!(arguments.engine, EngineName::Circt)
-        && let Some(flat) = input::skim(path, top, limits)
+        && let Some((flat, text)) = input::skim(path, top, limits)
     {
-        return Ok(Side { flat, lowered: Vec::new(), parameters: Vec::new() });
+        return Ok(Side { flat, text: text.into(), lowered: Vec::new(), parameters: Vec::new() });
     }
     let (paths, verilog) = (&[path.to_owned()][..], &arguments.verilog);
     let request = Request {
@@ -184,7 +191,33 @@ fn read<'c>(
             input.reset()?;
         }
     }
-    Ok(Side { flat, lowered, parameters: input.parameters.clone() })
+    Ok(Side { flat, text: input.text().to_vec(), lowered, parameters: input.parameters.clone() })
+}
+
+/// The verdict of a check. A pass does not look at the clock, so if none comes in time, this ends the process.
+fn in_time(
+    check: impl FnOnce() -> Result<Verdict> + Send,
+    arguments: &Arguments,
+) -> Result<Verdict> {
+    thread::scope(|scope| {
+        let (sender, receiver) = mpsc::channel();
+        arguments.limits.thread().spawn_scoped(scope, move || _ = sender.send(check()))?;
+        match receiver.recv_timeout(arguments.timeout + GRACE) {
+            Ok(verdict) => verdict,
+            Err(RecvTimeoutError::Disconnected) => Err(Reported.into()),
+            Err(RecvTimeoutError::Timeout) => {
+                let seconds = arguments.timeout.as_secs_f64();
+                let written = arguments
+                    .output
+                    .write(|out| writeln!(out, "unknown\nno answer within {seconds} s"));
+                let failed = |error| {
+                    report::error(format_args!("{error:#}"));
+                    ERROR
+                };
+                sls_dialect::exit_at_once(written.map_or_else(failed, |()| UNKNOWN))
+            }
+        }
+    })
 }
 
 fn compare([first, second]: [Side; 2], arguments: &Arguments) -> Result<u8> {
@@ -199,8 +232,16 @@ fn compare([first, second]: [Side; 2], arguments: &Arguments) -> Result<u8> {
     let names = [first.flat.name.clone(), second.flat.name.clone()];
     let pair = Pair::new(first.flat, &second.flat, arguments.match_ports)?;
 
+    let Arguments { timeout, limits, .. } = *arguments;
+    let modules = [(first.text, &names[0]), (second.text, &names[1])]
+        .map(|(text, name)| rebuild::Module { text, name: name.clone() });
+    let files = rebuild::Files { pair: &pair, second: &second.flat, modules, limits };
     let own = |engine| -> Result<_> {
-        let verdict = pair.check(engine, arguments.timeout)?;
+        let check = || match engine {
+            Engine::Auto => pair.check_by(engine, timeout, |check| rebuild::finish(check, files)),
+            _ => pair.check(engine, timeout),
+        };
+        let verdict = in_time(check, arguments)?;
         let method = match &verdict {
             Verdict::Equal { method } | Verdict::Different { method, .. } => method.to_string(),
             Verdict::Unknown { .. } => String::new(),
@@ -215,7 +256,7 @@ fn compare([first, second]: [Side; 2], arguments: &Arguments) -> Result<u8> {
             "CIRCT needs the same ports in the same order, and neither registers nor black boxes; the other engines do not"
         ),
         EngineName::Circt => {
-            circt::check(&[first.lowered, second.lowered], &names, &pair, arguments.timeout)?
+            circt::check(&[first.lowered, second.lowered], &names, &pair, timeout)?
         }
     };
     let registers = match pair.registers {
@@ -229,7 +270,7 @@ fn compare([first, second]: [Side; 2], arguments: &Arguments) -> Result<u8> {
         Verdict::Different { output, inputs, .. } => {
             (1, format!("c1 != c2\nfound by {method}\n{}", pair.describe(output, &inputs)))
         }
-        Verdict::Unknown { reason } => (3, format!("unknown\n{reason}\n")),
+        Verdict::Unknown { reason } => (UNKNOWN, format!("unknown\n{reason}\n")),
     };
     arguments.output.write(|out| out.write_all(text.as_bytes()))?;
     Ok(status)

@@ -4,7 +4,13 @@ use clap::{Parser, ValueEnum};
 use sls_dialect::Format as Mlir;
 use sls_formats::Format;
 use sls_synth::FanIn;
-use sls_tools::{cli, input::VerilogOptions, limits::Limits, output::Output};
+use sls_tools::{
+    cli,
+    input::VerilogOptions,
+    limits::Limits,
+    output::Output,
+    stages::{self, Pass},
+};
 use std::{path::PathBuf, time::Duration};
 
 const EXAMPLES: &str = "\
@@ -105,8 +111,7 @@ pub enum Form {
 pub struct Stage {
     /// What they do, for the progress line.
     pub doing: &'static str,
-    /// Each one's flag and options.
-    pub passes: Vec<(&'static str, String)>,
+    pub passes: Vec<Pass>,
 }
 
 fn fan_in(text: &str) -> Result<FanIn, String> {
@@ -195,12 +200,7 @@ impl Arguments {
         ]);
 
         let plain = |name| (name, String::new());
-        let mut lowering = vec![(
-            "sls-extract-top",
-            self.top.as_deref().map(sls_passes::top_option).unwrap_or_default(),
-        )];
-        lowering.extend((!self.keep_hierarchy).then(|| plain("hw-flatten-modules")));
-        lowering.extend([plain("comb-to-gates"), plain("hw-dce")]);
+        let lowering = stages::lifting(self.top.as_deref(), self.keep_hierarchy);
         let mut stages = vec![
             Stage { doing: "lifting", passes: lowering },
             Stage { doing: "recovering", passes: vec![("sls-recover", aim.clone())] },

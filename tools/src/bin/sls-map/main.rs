@@ -7,14 +7,14 @@ mod summary;
 use anyhow::Result;
 use arguments::{Arguments, Form, Stage};
 use proof::Prover;
-use sls_dialect::{Compiler, Pipeline};
+use sls_dialect::Compiler;
 use sls_netlist::{ByZero, Figures, Flat, Operation};
 use sls_tools::{
     cli,
     export::export,
     input::{Input, Request},
     output::Output,
-    progress, report,
+    progress, report, stages,
 };
 use std::{mem::ManuallyDrop, process::ExitCode};
 use summary::{Found, Summary};
@@ -107,10 +107,7 @@ fn transform<'c>(
     stage: &Stage,
     arguments: &Arguments,
 ) -> Result<Option<Flat>> {
-    let pipeline = Pipeline::new(compiler, arguments.limits.allow_threads());
-    for (name, options) in &stage.passes {
-        sls_passes::add_pass(&pipeline.top(), name, options, arguments.limits.for_passes())?;
-    }
+    let pipeline = stages::pipeline(compiler, &stage.passes, arguments.limits)?;
     let outcome = pipeline.run(&mut input.program);
     if !input.check(outcome)? {
         return Ok(None);
