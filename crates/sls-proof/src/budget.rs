@@ -23,7 +23,8 @@ impl Clock {
     }
 
     pub fn budget(&self, steps: u64) -> Budget<'_> {
-        Budget { clock: self, end: self.steps().saturating_add(steps) }
+        let end = self.steps().saturating_add(steps);
+        Budget { clock: self, end, last: end }
     }
 
     fn is_late(&self) -> bool {
@@ -40,12 +41,24 @@ impl Clock {
 pub struct Budget<'c> {
     clock: &'c Clock,
     end: u64,
+    /// How far the end can be put off.
+    last: u64,
 }
 
 impl Budget<'_> {
     /// This budget, or `steps` from now if that is less.
     pub fn at_most(self, steps: u64) -> Self {
         self.clock.budget(steps.min(self.left()))
+    }
+
+    /// The same, for a turn that may earn more of this budget.
+    pub fn at_first(self, steps: u64) -> Self {
+        Self { last: self.end, ..self.at_most(steps) }
+    }
+
+    /// Puts off the end, as far as that is allowed.
+    pub fn earn(&mut self, steps: u64) {
+        self.end = self.end.saturating_add(steps).min(self.last);
     }
 
     pub fn left(self) -> u64 {

@@ -11,6 +11,7 @@ use crate::{
     budget::Clock,
     classes::Classes,
     counting,
+    diagram::Nearby,
     miter::Miter,
     plan::{Turn, take},
     search, window, words,
@@ -160,8 +161,8 @@ fn slowing_keeps_the_function() {
 }
 
 #[test]
-fn blocks_join_only_equal_gates() {
-    let mut proved = 0;
+fn diagrams_of_blocks_join_only_equal_gates() {
+    let (mut proved, mut nearby_joins) = (0, 0);
     for seed in 0..cases(600) {
         let mut random = Rng::with_seed(seed / 10);
         let weights = Vec::from_iter((0..11).map(|_| random.i64(1..64)));
@@ -177,15 +178,23 @@ fn blocks_join_only_equal_gates() {
         let other =
             if seed % 10 == 0 { narrow } else { mutant(&mut Rng::with_seed(seed), &narrow) };
         let miter = Miter::new([&wide, &other].map(|side| Circuit::new(&side.0, &side.1)));
+        let (mut classes, clock) = (Classes::by_structure(&miter), Clock::new(None));
+        let mut nearby = Nearby::new(&miter.network, clock.budget(u64::MAX));
+        for &pair in miter.outputs.iter().skip(1) {
+            if !classes.are_equal(pair) && nearby.are_equal(&classes, pair, clock.budget(u64::MAX))
+            {
+                classes.join(pair[0], pair[1]);
+                nearby_joins += 1;
+            }
+        }
+        let vectors = all_vectors(&miter.network);
+        assert_sound(&classes, &miter.network, &vectors, &format!("nearby, seed {seed}"));
+
         let mut classes = Classes::by_structure(&miter);
         blocks::match_blocks(&miter, &mut classes, Clock::new(None).budget(u64::MAX));
-        assert_sound(
-            &classes,
-            &miter.network,
-            &all_vectors(&miter.network),
-            &format!("seed {seed}"),
-        );
+        assert_sound(&classes, &miter.network, &vectors, &format!("seed {seed}"));
         proved += u64::from(seed % 10 == 0 && miter.open_outputs(&classes).next().is_none());
     }
     assert!(proved > cases(54), "only {proved} of the whole networks were proved");
+    assert!(nearby_joins > cases(600), "only {nearby_joins} pairs were joined");
 }

@@ -248,14 +248,23 @@ impl Position<'_> {
             self.budget.charge(4000 + 8 * values.len());
             guess::threshold_weights(values)
         };
+        // A gate that reads only leaves belongs to the ending, however early it was made.
+        let next = |leaves: &mut BTreeSet<usize>| {
+            let is_inner = |node: &usize| {
+                is_member(node)
+                    && self.cells.terms_of(*node).iter().all(|term| leaves.contains(&term.0))
+            };
+            let gate = leaves.iter().copied().rfind(is_inner).or(leaves.last().copied())?;
+            leaves.take(&gate)
+        };
         while (leaves.len() == 1 || !gates.is_empty())
             && gates.len() < MOST_GATES
             && leaves.len() <= 3 * MOST_LEAVES
-            && let Some(gate) = leaves.pop_last().filter(is_member)
+            && let Some(gate) = next(&mut leaves).filter(is_member)
         {
-            gates.insert(0, gate);
+            gates.insert(gates.partition_point(|&other| other < gate), gate);
             for (leaf, _) in self.cells.terms_of(gate) {
-                reconverges |= !leaves.insert(leaf);
+                reconverges |= gates.contains(&leaf) || !leaves.insert(leaf);
             }
             if reconverges && leaves.len() <= MOST_LEAVES {
                 let leaves = leaves.iter().copied().collect();

@@ -4,12 +4,16 @@
 //! comparators of any width.
 
 mod compare;
+mod nearby;
 
 use crate::{budget::Budget, logic::Logic};
-pub use compare::compare;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use sls_network::Signal;
 use std::hash::BuildHasher;
+pub use {
+    compare::compare,
+    nearby::{Nearby, is_wide},
+};
 
 /// About 200 MB.
 const MOST_NODES: usize = 1 << 22;
