@@ -103,7 +103,7 @@ pub fn own(bench: &Bench) -> Result<Vec<Table>> {
     Ok(vec![majorities, weighted])
 }
 
-/// Gates of 60 inputs after ABC, whose signed weights have more bits. All differ, or there are only three.
+/// Gates of 60 inputs whose signed weights have more bits. All differ, or there are only three.
 pub fn wide_weights(bench: &Bench) -> Result<Vec<Table>> {
     let kinds = [(10, 3), (16, 60), (24, 3), (24, 60), (32, 60), (48, 60)];
     let kinds = &kinds[..if bench.quick { 1 } else { kinds.len() }];
@@ -111,7 +111,9 @@ pub fn wide_weights(bench: &Bench) -> Result<Vec<Table>> {
     let mut random = Rng::with_seed(1);
     for &(bits, different) in kinds.iter().progress_with(progress("wide-weights", kinds.len())) {
         for objective in ["gates", "depth"] {
-            for (k, flow) in [3, 5].into_iter().zip(&FLOWS) {
+            for (k, flow) in
+                [3, 5, 7, 13, 31].into_iter().zip([0, 1, 2, 1, 0].map(|flow| &FLOWS[flow]))
+            {
                 let most = 1 << (bits - 1);
                 let weights = Vec::from_iter((0..different).map(|_| random.i64(-most..most)));
                 let n = if bench.quick { 12 } else { 60 };

@@ -24,7 +24,7 @@ pub struct Yardstick {
 pub struct Likeness {
     all: usize,
     /// Those that the netlist has.
-    found: usize,
+    pub found: usize,
     /// Those, and the gates that feed only those.
     explained: usize,
 }

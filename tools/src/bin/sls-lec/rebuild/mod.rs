@@ -23,7 +23,7 @@ use std::thread;
 /// The recipes that are tried side by side. It is fixed, so that any machine finds the same route.
 const BATCH: usize = 4;
 /// For each wire, about the steps that lifting and recovery take. The direct proof has as many first.
-const STEPS_TO_START: u64 = 500;
+const STEPS_TO_START: u64 = 200;
 /// Until a good network is found, the search may be so many steps ahead of the direct proof.
 const MOST_AHEAD: u64 = 600_000_000;
 
@@ -147,7 +147,7 @@ impl Search<'_> {
             let export = sls_synth::narrow(network, outputs, most, self.limits.max_wires).ok()?;
             Some((self.yardsticks[start.side].likeness(&export.0, &export.1), export))
         });
-        let closer = exports.filter(|export| export.0.score() > likeness.score());
+        let closer = exports.filter(|(own, _)| own.score() > 0 && own.found > likeness.found);
         let export = closer.max_by_key(|export| export.0.score());
         let mut route = start.stages(recipe);
         route.push(gates);
