@@ -10,6 +10,9 @@ use crate::{
 };
 use std::time::{Duration, Instant};
 
+/// Only so many of the newest routes are followed.
+const MOST_ROUTES: usize = 2;
+
 /// What [`check`](crate::check) does, for a caller that wants to help.
 pub struct Check<'n> {
     circuits: [Circuit<'n>; 2],
@@ -17,8 +20,8 @@ pub struct Check<'n> {
     bound: Bound,
     timeout: Duration,
     direct: Parts,
-    /// The links that are still to be proved, of a route on which none has failed.
-    route: Option<Vec<Parts>>,
+    /// For each route on which no link has failed, those that are still to be proved. The newest is first.
+    routes: Vec<Vec<Parts>>,
 }
 
 impl<'n> Check<'n> {
@@ -26,7 +29,14 @@ impl<'n> Check<'n> {
     pub fn new(first: Circuit<'n>, second: Circuit<'n>, engine: Engine, timeout: Duration) -> Self {
         let (circuits, bound) =
             ([first, second], Bound::Deadline(Instant::now().checked_add(timeout)));
-        Self { circuits, engine, bound, timeout, direct: Parts::new(circuits, engine), route: None }
+        Self {
+            circuits,
+            engine,
+            bound,
+            timeout,
+            direct: Parts::new(circuits, engine),
+            routes: Vec::new(),
+        }
     }
 
     /// With the default engine, and so many steps for the direct proof and for each link.
@@ -44,7 +54,7 @@ impl<'n> Check<'n> {
         matches!(self.bound, Bound::Deadline(Some(deadline)) if Instant::now() >= deadline)
     }
 
-    /// Replaces the route by one from the first circuit, through these in order, to the second.
+    /// Adds a route from the first circuit, through these in order, to the second.
     ///
     /// They may have further outputs. Where two neighbours have, those are compared too, as a hint.
     pub fn go_through(&mut self, between: &[Circuit]) {
@@ -56,13 +66,16 @@ impl<'n> Check<'n> {
                 [0, 1].map(|at| Circuit::new(two[at].network, &two[at].outputs[..count]));
             Parts::new(compared, self.engine)
         };
-        self.route = Some(all.windows(2).map(link).collect());
+        self.routes.insert(0, all.windows(2).map(link).collect());
+        self.routes.truncate(MOST_ROUTES);
     }
 
     /// Takes a round. There is a verdict unless another round may help.
     pub fn round(&mut self) -> Option<Verdict> {
-        if let Some(verdict) = self.follow_route() {
-            return Some(verdict);
+        for links in std::mem::take(&mut self.routes) {
+            if let Some(verdict) = self.follow(links) {
+                return Some(verdict);
+            }
         }
         let (method, finding) = self.direct.round(self.bound)?;
         let reason = match self.bound {
@@ -92,12 +105,12 @@ impl<'n> Check<'n> {
         }
     }
 
-    /// Takes the links, one after the other, as far as the direct proof is about to go.
-    fn follow_route(&mut self) -> Option<Verdict> {
-        let mut links = self.route.take()?;
+    /// Takes the links, one after the other, as far as the direct proof is about to go. Keeps the
+    /// route unless one fails.
+    fn follow(&mut self, mut links: Vec<Parts>) -> Option<Verdict> {
         while let Some(link) = links.last_mut() {
             if link.rounds > self.direct.rounds {
-                self.route = Some(links);
+                self.routes.push(links);
                 return None;
             }
             match link.round(self.bound) {

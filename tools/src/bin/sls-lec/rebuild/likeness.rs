@@ -20,7 +20,7 @@ pub struct Yardstick {
 }
 
 /// Counts among the gates of a network that the source does not have.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Likeness {
     all: usize,
     /// Those that the netlist has.

@@ -18,7 +18,7 @@ use sls_network::{Network, Signal};
 use sls_proof::{Check, Circuit, Verdict};
 use sls_tools::{compare::Pair, limits::Limits, stages::Pass};
 use start::Start;
-use std::thread;
+use std::{cmp::Reverse, thread};
 
 /// The recipes that are tried side by side. It is fixed, so that any machine finds the same route.
 const BATCH: usize = 4;
@@ -48,6 +48,7 @@ struct Search<'f> {
     steps: u64,
     /// That of the best network so far.
     best: Likeness,
+    seen: Vec<Likeness>,
 }
 
 /// What a recipe has made of a start.
@@ -70,10 +71,16 @@ pub fn finish(mut check: Check, mut files: Files) -> Verdict {
     files.limits.max_wires = files.limits.max_wires.min(100_000 + 20 * network.wire_count());
     let yardsticks = [0, 1].map(|side| Yardstick::new(network, &bits[side], &bits[1 - side]));
     let (starts, mut recipes) = (Start::all(&files), recipe::all());
-    let mut search =
-        Search { starts, yardsticks, limits: files.limits, steps: 0, best: Likeness::default() };
+    let mut search = Search {
+        starts,
+        yardsticks,
+        limits: files.limits,
+        steps: 0,
+        best: Likeness::default(),
+        seen: Vec::new(),
+    };
     loop {
-        if let Some(candidate) = search.go_on(&mut recipes, &check) {
+        for candidate in search.go_on(&mut recipes, &check).into_iter().rev() {
             let route = search.route(candidate);
             check.go_through(&Vec::from_iter(
                 route.iter().map(|stage| Circuit::new(&stage.0, &stage.1)),
@@ -93,33 +100,39 @@ impl Files<'_> {
 }
 
 impl Search<'_> {
-    /// Goes on until it has had the steps of the direct proof, or a few times as many. Gives the best new network, if
-    /// that is better than all before.
+    /// Goes on until it has had the steps of the direct proof, or a few times as many. Gives the two best
+    /// new networks, if they are nearly as good as any so far. Simulation cannot tell which has the right ending.
     fn go_on(
         &mut self,
         recipes: &mut impl Iterator<Item = Recipe>,
         check: &Check,
-    ) -> Option<Candidate> {
-        let mut best: Option<Candidate> = None;
+    ) -> Vec<Candidate> {
+        let mut two: Vec<Candidate> = Vec::new();
         let ahead =
             |best: Likeness| if best.is_good() { 0 } else { MOST_AHEAD.min(3 * check.steps()) };
         while self.steps < check.steps() + ahead(self.best)
             && !check.is_late()
-            && !best.as_ref().is_some_and(|best| best.likeness.is_striking())
+            && !two.first().is_some_and(|best| best.likeness.is_striking())
             && let batch @ [_, ..] = &Vec::from_iter(recipes.take(BATCH))[..]
         {
             for start in 0..self.starts.len() {
                 self.steps += BATCH as u64 * recipe::FIXED_STEPS;
                 for candidate in self.build_all(start, batch) {
                     self.steps += self.starts[start].steps(candidate.recipe, &candidate.gates);
-                    if candidate.likeness.score() > self.best.score() {
-                        self.best = candidate.likeness;
-                        best = Some(candidate);
+                    // Many recipes give the same network.
+                    if !self.seen.contains(&candidate.likeness) {
+                        self.seen.push(candidate.likeness);
+                        self.best =
+                            std::cmp::max_by_key(candidate.likeness, self.best, |own| own.score());
+                        two.push(candidate);
                     }
                 }
             }
+            two.retain(|candidate| candidate.likeness.score() > self.best.score() / 10 * 9);
+            two.sort_by_key(|candidate| Reverse(candidate.likeness.score()));
+            two.truncate(2);
         }
-        best
+        two
     }
 
     fn build_all(&self, start: usize, batch: &[Recipe]) -> Vec<Candidate> {
