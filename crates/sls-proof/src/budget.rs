@@ -3,19 +3,66 @@
 //! Methods take turns that are measured in steps, of about 10 ns each. The time of day only ever
 //! ends the whole check, so a verdict other than `unknown` is the same on every machine.
 
-use std::{cell::Cell, time::Instant};
+use std::{
+    cell::Cell,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering::Relaxed},
+    },
+    time::Instant,
+};
 
-/// The steps taken on one thread, and the moment to give up.
+/// What ends work from outside: the time of day, or a verdict that another thread had in fewer steps.
+#[derive(Clone)]
+pub struct Stop {
+    deadline: Option<Instant>,
+    /// The fewest steps that a verdict has taken. All clones share it.
+    record: Arc<AtomicU64>,
+    /// The steps that were taken before this work began.
+    before: u64,
+}
+
+impl Stop {
+    pub fn new(deadline: Option<Instant>) -> Self {
+        Self { deadline, record: Arc::new(u64::MAX.into()), before: 0 }
+    }
+
+    /// The same, for work that begins so many steps later.
+    pub fn after(&self, steps: u64) -> Self {
+        Self { before: self.before + steps, ..self.clone() }
+    }
+
+    /// Makes it known that there is a verdict after so many steps.
+    pub fn settle(&self, steps: u64) {
+        self.record.fetch_min(self.before + steps, Relaxed);
+    }
+
+    pub fn is_late(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Whether work that has taken so many steps must end.
+    pub fn is_due(&self, steps: u64) -> bool {
+        self.before + steps > self.record.load(Relaxed) || self.is_late()
+    }
+}
+
+/// The steps taken on one thread.
 pub struct Clock {
     steps: Cell<u64>,
-    deadline: Option<Instant>,
-    /// The step at which to look at the time again. Never, once it has run out.
+    stop: Stop,
+    /// The step at which to look at the stop again. Never, once it is due.
     next_look: Cell<Option<u64>>,
 }
 
 impl Clock {
-    pub fn new(deadline: Option<Instant>) -> Self {
-        Self { steps: Cell::new(0), deadline, next_look: Cell::new(Some(0)) }
+    pub fn new(stop: Stop) -> Self {
+        Self { steps: Cell::new(0), stop, next_look: Cell::new(Some(0)) }
+    }
+
+    #[cfg(test)]
+    pub fn endless() -> Self {
+        Self::new(Stop::new(None))
     }
 
     pub fn steps(&self) -> u64 {
@@ -29,7 +76,7 @@ impl Clock {
 
     fn is_late(&self) -> bool {
         if self.next_look.get().is_some_and(|step| step <= self.steps()) {
-            let is_early = self.deadline.is_none_or(|deadline| Instant::now() < deadline);
+            let is_early = !self.stop.is_due(self.steps());
             self.next_look.set(is_early.then_some(self.steps() + 10_000));
         }
         self.next_look.get().is_none()
@@ -65,8 +112,9 @@ impl Budget<'_> {
         if self.clock.is_late() { 0 } else { self.end.saturating_sub(self.clock.steps()) }
     }
 
-    pub fn deadline(self) -> Option<Instant> {
-        self.clock.deadline
+    /// For work that begins now, and counts its own steps.
+    pub fn stop(self) -> Stop {
+        self.clock.stop.after(self.clock.steps())
     }
 
     pub fn is_spent(self) -> bool {

@@ -1,133 +1,122 @@
-//! A check, round by round, and from its answer to a verdict.
-//!
-//! Between rounds the caller may offer a *route*: circuits that lead from one side to the other. If each
-//! is proved equal to the next, so are the sides. Nothing is assumed of where they came from.
+//! A check, from its rounds to a verdict.
 
 use crate::{
-    Circuit, Engine, Finding, Method, Verdict,
+    Circuit, Engine, Finding, Method, Routes, Verdict,
+    budget::Stop,
     parts::{Bound, Parts},
     tables::MOST_ROWS,
 };
-use std::time::{Duration, Instant};
-
-/// Only so many of the newest routes are followed.
-const MOST_ROUTES: usize = 2;
+use std::{
+    panic,
+    sync::mpsc,
+    thread,
+    time::{Duration, Instant},
+};
 
 /// What [`check`](crate::check) does, for a caller that wants to help.
 pub struct Check<'n> {
     circuits: [Circuit<'n>; 2],
     engine: Engine,
-    bound: Bound,
     timeout: Duration,
-    direct: Parts,
-    /// For each route on which no link has failed, those that are still to be proved. The newest is first.
-    routes: Vec<Vec<Parts>>,
+    stop: Stop,
 }
 
 impl<'n> Check<'n> {
     /// The arguments are those of [`check`](crate::check).
     pub fn new(first: Circuit<'n>, second: Circuit<'n>, engine: Engine, timeout: Duration) -> Self {
-        let (circuits, bound) =
-            ([first, second], Bound::Deadline(Instant::now().checked_add(timeout)));
-        Self {
-            circuits,
-            engine,
-            bound,
-            timeout,
-            direct: Parts::new(circuits, engine),
-            routes: Vec::new(),
-        }
+        let stop = Stop::new(Instant::now().checked_add(timeout));
+        Self { circuits: [first, second], engine, timeout, stop }
     }
 
-    /// With the default engine, and so many steps for the direct proof and for each link.
-    pub(crate) fn in_steps(first: Circuit<'n>, second: Circuit<'n>, steps: u64) -> Self {
-        Self { bound: Bound::Steps(steps), ..Self::new(first, second, Engine::Auto, Duration::MAX) }
+    /// Takes the rounds of the direct proof.
+    pub fn finish(self) -> Verdict {
+        self.direct().0
     }
 
-    /// The steps that the direct proof has taken.
-    pub fn steps(&self) -> u64 {
-        self.direct.steps
-    }
-
-    /// Whether the time is up.
-    pub fn is_late(&self) -> bool {
-        matches!(self.bound, Bound::Deadline(Some(deadline)) if Instant::now() >= deadline)
-    }
-
-    /// Adds a route from the first circuit, through these in order, to the second.
+    /// The same, while `guide` offers routes on another thread. It begins `head_start` steps behind.
     ///
-    /// They may have further outputs. Where two neighbours have, those are compared too, as a hint.
-    pub fn go_through(&mut self, between: &[Circuit]) {
-        let all = [&self.circuits[..1], between, &self.circuits[1..]].concat();
-        let link = |two: &[Circuit]| {
-            let count = two[0].outputs.len().min(two[1].outputs.len());
-            assert!(count >= self.circuits[0].outputs.len(), "each circuit has all outputs");
-            let compared =
-                [0, 1].map(|at| Circuit::new(two[at].network, &two[at].outputs[..count]));
-            Parts::new(compared, self.engine)
-        };
-        self.routes.insert(0, all.windows(2).map(link).collect());
-        self.routes.truncate(MOST_ROUTES);
-    }
-
-    /// Takes a round. There is a verdict unless another round may help.
-    pub fn round(&mut self) -> Option<Verdict> {
-        for links in std::mem::take(&mut self.routes) {
-            if let Some(verdict) = self.follow(links) {
-                return Some(verdict);
+    /// The verdict that took fewer steps stands, whichever came first. So each side goes on until it has one,
+    /// or has had as many steps as the other's took.
+    pub fn race(
+        self,
+        head_start: u64,
+        thread: thread::Builder,
+        guide: impl FnOnce(&mut Routes) + Send,
+    ) -> Verdict {
+        let mut routes = Routes::new(self.circuits, self.engine, self.stop.clone(), head_start);
+        let (running, ended) = mpsc::channel::<()>();
+        let second = move || {
+            // This only saves work. Most checks end sooner, and then do not wait for the guide.
+            _ = ended.recv_timeout(Duration::from_nanos(10 * head_start));
+            if !routes.is_over() {
+                guide(&mut routes);
             }
-        }
-        let (method, finding) = self.direct.round(self.bound)?;
-        let reason = match self.bound {
-            Bound::Steps(steps) => format!("no answer within {steps} steps"),
-            _ if self.is_late() => format!("no answer within {} s", self.timeout.as_secs_f64()),
-            _ => "the counting proof does not apply, and simulation found no difference".to_owned(),
+            routes.into_verdict()
         };
-        let unknown = |reason| Verdict::Unknown { reason };
-        Some(match finding {
-            Finding::Equal => Verdict::Equal { method },
-            Finding::Differs(inputs) => self.confirmed(method, inputs).unwrap_or_else(|| {
-                unknown("internal error: simulation did not confirm a counterexample".to_owned())
-            }),
-            Finding::Nothing => unknown(reason),
-            Finding::TooLarge => {
-                unknown(format!("{reason}; a table reached its memory limit of {MOST_ROWS} rows"))
-            }
+        thread::scope(|scope| {
+            let second = thread.spawn_scoped(scope, second).ok();
+            let (verdict, steps) = self.direct();
+            drop(running);
+            let other = second.and_then(|second| {
+                second.join().unwrap_or_else(|panic| panic::resume_unwind(panic))
+            });
+            let is_open = matches!(verdict, Verdict::Unknown { .. });
+            other.filter(|other| is_open || other.1 < steps).map_or(verdict, |other| other.0)
         })
     }
 
-    /// Takes all rounds.
-    pub fn finish(mut self) -> Verdict {
-        loop {
-            if let Some(verdict) = self.round() {
-                return verdict;
+    /// The verdict of the direct proof, and its steps.
+    fn direct(&self) -> (Verdict, u64) {
+        let mut parts = Parts::new(self.circuits, self.engine);
+        let answer = loop {
+            if let Some(answer) = parts.round(Bound::Stop(self.stop.after(parts.steps))) {
+                break answer;
             }
+        };
+        let reason = match self.stop.is_late() {
+            true => format!("no answer within {} s", self.timeout.as_secs_f64()),
+            false => "the counting proof does not apply, and simulation found no difference".into(),
+        };
+        let verdict = verdict(self.circuits, answer, reason);
+        if !matches!(verdict, Verdict::Unknown { .. }) {
+            self.stop.settle(parts.steps);
+        }
+        (verdict, parts.steps)
+    }
+}
+
+/// With the default engine, on one thread.
+pub fn in_steps(circuits: [Circuit; 2], steps: u64) -> Verdict {
+    let mut parts = Parts::new(circuits, Engine::Auto);
+    loop {
+        if let Some(answer) = parts.round(Bound::Steps(steps)) {
+            return verdict(circuits, answer, format!("no answer within {steps} steps"));
         }
     }
+}
 
-    /// Takes the links, one after the other, as far as the direct proof is about to go. Keeps the
-    /// route unless one fails.
-    fn follow(&mut self, mut links: Vec<Parts>) -> Option<Verdict> {
-        while let Some(link) = links.last_mut() {
-            if link.rounds > self.direct.rounds {
-                self.routes.push(links);
-                return None;
-            }
-            match link.round(self.bound) {
-                None => {}
-                Some((_, Finding::Equal)) => drop(links.pop()),
-                Some((method, Finding::Differs(inputs))) => return self.confirmed(method, inputs),
-                Some(_) => return None,
-            }
+/// The `reason` is for an answer that says nothing.
+fn verdict(
+    circuits: [Circuit; 2],
+    (method, finding): (Method, Finding),
+    reason: String,
+) -> Verdict {
+    let unknown = |reason| Verdict::Unknown { reason };
+    match finding {
+        Finding::Equal => Verdict::Equal { method },
+        Finding::Differs(inputs) => confirmed(circuits, method, inputs).unwrap_or_else(|| {
+            unknown("internal error: simulation did not confirm a counterexample".to_owned())
+        }),
+        Finding::Nothing => unknown(reason),
+        Finding::TooLarge => {
+            unknown(format!("{reason}; a table reached its memory limit of {MOST_ROWS} rows"))
         }
-        Some(Verdict::Equal { method: Method::Rebuilding })
     }
+}
 
-    /// The difference, if the circuits as they were given show one on this vector.
-    fn confirmed(&self, method: Method, inputs: Vec<bool>) -> Option<Verdict> {
-        let [ours, theirs] =
-            self.circuits.map(|circuit| circuit.network.evaluate(&inputs, circuit.outputs));
-        let output = ours.iter().zip(theirs).position(|(&a, b)| a != b)?;
-        Some(Verdict::Different { method, output, inputs })
-    }
+/// The difference, if the circuits as they were given show one on this vector.
+pub fn confirmed(circuits: [Circuit; 2], method: Method, inputs: Vec<bool>) -> Option<Verdict> {
+    let [ours, theirs] = circuits.map(|circuit| circuit.network.evaluate(&inputs, circuit.outputs));
+    let output = ours.iter().zip(theirs).position(|(&a, b)| a != b)?;
+    Some(Verdict::Different { method, output, inputs })
 }

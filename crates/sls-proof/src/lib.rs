@@ -31,6 +31,7 @@ mod miter;
 mod parts;
 mod plan;
 mod rounds;
+mod routes;
 mod sat;
 mod search;
 mod sweep;
@@ -44,10 +45,10 @@ mod words;
 #[cfg(test)]
 extern crate self as sls_proof;
 
-#[doc(hidden)]
-pub use check::Check;
 use sls_network::{Network, Signal};
 use std::{fmt, time::Duration};
+#[doc(hidden)]
+pub use {check::Check, routes::Routes};
 
 /// A network with its outputs.
 #[derive(Clone, Copy, Debug)]
@@ -173,5 +174,5 @@ pub fn check(first: Circuit, second: Circuit, engine: Engine, timeout: Duration)
 /// the same on every machine. A hundred million steps take about a second.
 #[doc(hidden)]
 pub fn check_in_steps(first: Circuit, second: Circuit, steps: u64) -> Verdict {
-    Check::in_steps(first, second, steps).finish()
+    check::in_steps([first, second], steps)
 }

@@ -13,6 +13,11 @@ pub struct Miter {
     pub outputs: Vec<[Signal; 2]>,
 }
 
+/// The nodes that a gate reads, but for the constant.
+pub fn nodes(network: &Network, gate: usize) -> impl DoubleEndedIterator<Item = usize> {
+    network.operands(gate).iter().map(|operand| operand.node()).filter(|&node| node != 0)
+}
+
 impl Miter {
     pub fn new(mut circuits: [Circuit; 2]) -> Self {
         let [first, second] = circuits;

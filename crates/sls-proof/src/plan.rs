@@ -57,6 +57,17 @@ pub fn round(engine: Engine, miter: &Miter) -> &'static [(Turn, u64)] {
             (Aim, 1),
             (Regroup, 4),
         ],
+        Engine::Auto if diagram::has_blocks(&miter.network, miter.sides[0].clone()) => &[
+            (Blocks, 16),
+            (Count, 2),
+            (Enumerate, 4),
+            (Sweep, 16),
+            (Tables, 8),
+            (Aim, 1),
+            (Diagrams, 1),
+            (Regroup, 1),
+            (Solve, 1),
+        ],
         Engine::Auto if shows_sums(miter) => &[
             (Blocks, 16),
             (Match, 2),

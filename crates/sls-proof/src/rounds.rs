@@ -14,9 +14,6 @@ use crate::{
     tables::Tables,
 };
 
-/// A first round stops before tables that get more steps, so that the caller can offer a route in time.
-const LONG: u64 = 100_000_000;
-
 /// What the rounds so far have learnt of a miter.
 pub struct Rounds {
     /// The steps of one share in the next round.
@@ -26,8 +23,6 @@ pub struct Rounds {
     tables: Tables,
     /// For a turn that ended by itself, the number of joins then. It is pointless until there are more.
     ended_at: Vec<Option<usize>>,
-    /// The turns that the first round has had, until it is over.
-    first_turns: Option<usize>,
 }
 
 impl Rounds {
@@ -44,14 +39,7 @@ impl Rounds {
         let signatures = search::simulate(miter, budget)
             .map_err(|inputs| (Method::Simulation, Finding::Differs(inputs)))?;
         let ended_at = vec![None; round(engine, miter).len()];
-        Ok(Self {
-            steps,
-            classes,
-            signatures,
-            tables: Tables::default(),
-            ended_at,
-            first_turns: Some(0),
-        })
+        Ok(Self { steps, classes, signatures, tables: Tables::default(), ended_at })
     }
 
     /// Takes a round. There is an answer unless another round may help.
@@ -61,17 +49,12 @@ impl Rounds {
         engine: Engine,
         budget: Budget,
     ) -> Option<(Method, Finding)> {
-        let Self { steps, classes, signatures, tables, ended_at, first_turns } = self;
-        let turns = round(engine, miter).iter().zip(ended_at.iter_mut()).enumerate();
-        for (index, (&(turn, share), ended_at)) in turns.skip(first_turns.unwrap_or(0)) {
+        let Self { steps, classes, signatures, tables, ended_at } = self;
+        for (&(turn, share), ended_at) in round(engine, miter).iter().zip(ended_at.iter_mut()) {
             if *ended_at == Some(classes.joins()) || budget.is_spent() {
                 continue;
             }
             let share = steps.saturating_mul(share);
-            if turn == Turn::Tables && share > LONG && *first_turns == Some(0) {
-                *first_turns = Some(index);
-                return None;
-            }
             let own = budget.at_first(share);
             let (method, finding) = take(turn, miter, signatures, classes, tables, own);
             if !matches!(finding, Finding::Nothing) {
@@ -87,7 +70,7 @@ impl Rounds {
             };
             *ended_at = is_over.then_some(classes.joins());
         }
-        (*steps, *first_turns) = (steps.saturating_mul(4), None);
+        *steps = steps.saturating_mul(4);
         let finding = if tables.ran_out_of_memory { Finding::TooLarge } else { Finding::Nothing };
         (budget.is_spent() || ended_at.iter().all(|&joins| joins == Some(classes.joins())))
             .then_some((Method::Tables, finding))

@@ -1,22 +1,30 @@
 //! Questions for CaDiCaL. A gate becomes clauses when a question first depends on it, and each
 //! proved class is encoded once.
 
-use crate::{Finding, budget::Budget, classes::Classes, logic::Logic, miter::Miter, search::Lead};
+use crate::{
+    Finding,
+    budget::{Budget, Stop},
+    classes::Classes,
+    logic::Logic,
+    miter::Miter,
+    search::Lead,
+};
 use cadical::Callbacks;
 use rustc_hash::FxHashMap;
 use sls_network::{Network, Signal};
-use std::time::Instant;
 
 /// Stops the solver. It asks at fixed points of its search, which makes those a measure of work.
 struct Ticks {
-    left: u64,
-    deadline: Option<Instant>,
+    steps_a_tick: u64,
+    steps: u64,
+    most: u64,
+    stop: Stop,
 }
 
 impl Callbacks for Ticks {
     fn terminate(&mut self) -> bool {
-        self.left = self.left.saturating_sub(1);
-        self.left == 0 || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.steps += self.steps_a_tick;
+        self.steps > self.most || self.stop.is_due(self.steps)
     }
 }
 
@@ -52,6 +60,16 @@ impl<'n> Solver<'n> {
     /// A solver for many easy questions, which simplifying the clauses would only slow down.
     pub fn plain(network: &'n Network) -> Self {
         Self::new(network, cadical::Solver::with_config("plain").expect("CaDiCaL has this mode"))
+    }
+
+    /// The same, in which some classes are free like inputs. Only its refutations hold for the network.
+    pub fn above(network: &'n Network, leaves: impl IntoIterator<Item = usize>) -> Self {
+        let mut this = Self::plain(network);
+        for leaf in leaves {
+            let variable = this.variable();
+            this.encoded.entry(leaf).or_insert(variable);
+        }
+        this
     }
 
     fn new(network: &'n Network, solver: cadical::Solver<Ticks>) -> Self {
@@ -141,12 +159,12 @@ impl<'n> Solver<'n> {
 
     fn solve(&mut self, assumed: &[Signal], budget: Budget) -> Option<bool> {
         let steps_a_tick = 1200 + 12 * self.variables.isqrt() as u64;
-        let ticks = budget.left() / steps_a_tick + 1;
-        self.solver.set_callbacks(Some(Ticks { left: ticks, deadline: budget.deadline() }));
+        let ticks = Ticks { steps_a_tick, steps: 0, most: budget.left(), stop: budget.stop() };
+        self.solver.set_callbacks(Some(ticks));
         let answer = self.solver.solve_with(assumed.iter().copied().map(literal));
-        let left = self.solver.get_callbacks().map_or(0, |ticks| ticks.left);
+        let steps = self.solver.get_callbacks().map_or(0, |ticks| ticks.steps);
         let model = if answer == Some(true) { 10 * self.variables } else { 0 };
-        budget.charge(((ticks - left) * steps_a_tick) as usize + model + 200);
+        budget.charge(steps as usize + model + 200);
         answer
     }
 

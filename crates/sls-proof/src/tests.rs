@@ -7,11 +7,10 @@
 pub mod common;
 
 use crate::{
-    Circuit, Finding, blocks,
+    Circuit, Finding,
     budget::Clock,
     classes::Classes,
     counting,
-    diagram::Nearby,
     miter::Miter,
     plan::{Turn, take},
     search, window, words,
@@ -53,7 +52,7 @@ pub fn all_vectors(network: &Network) -> Vec<Simulation> {
     (0..window::words(count)).map(|word| network.simulate(&inputs(word))).collect()
 }
 
-fn assert_sound(classes: &Classes, network: &Network, vectors: &[Simulation], case: &str) {
+pub fn assert_sound(classes: &Classes, network: &Network, vectors: &[Simulation], case: &str) {
     for signal in (0..network.node_count()).map(Signal::of) {
         let class = classes.find(signal);
         assert!(vectors.iter().all(|words| words.value(signal) == words.value(class)), "{case}");
@@ -70,7 +69,7 @@ fn no_method_joins_signals_that_differ() {
         for (turn, proved) in
             [Count, Sweep, Tables, Diagrams, Regroup, Solve].into_iter().zip(&mut proved)
         {
-            let (clock, case) = (Clock::new(None), format!("{turn:?} on mutant {case}"));
+            let (clock, case) = (Clock::endless(), format!("{turn:?} on mutant {case}"));
             let budget =
                 clock.budget(if matches!(turn, Count | Regroup) { 200_000 } else { 5_000_000 });
             let outputs = std::mem::take(&mut miter.outputs);
@@ -115,7 +114,7 @@ fn words_join_only_equal_bits() {
             &miter.network,
             &mut classes,
             miter.outputs[4],
-            Clock::new(None).budget(u64::MAX),
+            Clock::endless().budget(u64::MAX),
         );
         assert_sound(
             &classes,
@@ -148,7 +147,7 @@ fn hurried_sums() -> impl Iterator<Item = Design> {
 fn slowing_keeps_the_function() {
     let mut changed = 0;
     for ((network, outputs), case) in hurried_sums().zip(0..) {
-        let (clock, circuit) = (Clock::new(None), Circuit::new(&network, &outputs));
+        let (clock, circuit) = (Clock::endless(), Circuit::new(&network, &outputs));
         let Some((slow, copies)) = counting::slowed(circuit, clock.budget(u64::MAX)) else {
             continue;
         };
@@ -158,43 +157,4 @@ fn slowing_keeps_the_function() {
         changed += 1;
     }
     assert!(changed > cases(300), "only {changed} networks were changed");
-}
-
-#[test]
-fn diagrams_of_blocks_join_only_equal_gates() {
-    let (mut proved, mut nearby_joins) = (0, 0);
-    for seed in 0..cases(600) {
-        let mut random = Rng::with_seed(seed / 10);
-        let weights = Vec::from_iter((0..11).map(|_| random.i64(1..64)));
-        let original = design(11, |network, inputs| {
-            vec![network.threshold(inputs, &weights, weights.iter().sum::<i64>() / 2)]
-        });
-        let k = 2 * random.usize(4..9) + 1;
-        let wide = with_every_gate(run(
-            &original,
-            &[Pass::Decompose { k, for_depth: random.bool(), repeats: true }],
-        ));
-        let narrow = sls_synth::narrow(&wide.0, &wide.1, 5, usize::MAX).unwrap();
-        let other =
-            if seed % 10 == 0 { narrow } else { mutant(&mut Rng::with_seed(seed), &narrow) };
-        let miter = Miter::new([&wide, &other].map(|side| Circuit::new(&side.0, &side.1)));
-        let (mut classes, clock) = (Classes::by_structure(&miter), Clock::new(None));
-        let mut nearby = Nearby::new(&miter.network, clock.budget(u64::MAX));
-        for &pair in miter.outputs.iter().skip(1) {
-            if !classes.are_equal(pair) && nearby.are_equal(&classes, pair, clock.budget(u64::MAX))
-            {
-                classes.join(pair[0], pair[1]);
-                nearby_joins += 1;
-            }
-        }
-        let vectors = all_vectors(&miter.network);
-        assert_sound(&classes, &miter.network, &vectors, &format!("nearby, seed {seed}"));
-
-        let mut classes = Classes::by_structure(&miter);
-        blocks::match_blocks(&miter, &mut classes, Clock::new(None).budget(u64::MAX));
-        assert_sound(&classes, &miter.network, &vectors, &format!("seed {seed}"));
-        proved += u64::from(seed % 10 == 0 && miter.open_outputs(&classes).next().is_none());
-    }
-    assert!(proved > cases(54), "only {proved} of the whole networks were proved");
-    assert!(nearby_joins > cases(600), "only {nearby_joins} pairs were joined");
 }

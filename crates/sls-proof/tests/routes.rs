@@ -5,19 +5,27 @@ mod common;
 use common::*;
 use fastrand::Rng;
 use sls_proof::{Check, Circuit, Engine, Method, Verdict};
-use std::time::Duration;
+use std::{thread, time::Duration};
 
 fn circuit(design: &Design) -> Circuit<'_> {
     Circuit::new(&design.0, &design.1)
 }
 
-fn by_way_of(all: &[Design]) -> Verdict {
+/// The verdict when a guide offers this route. It `dawdles` first.
+fn race(all: &[Design], head_start: u64, dawdles: Duration) -> Verdict {
     let [first, between @ .., last] = &Vec::from_iter(all.iter().map(circuit))[..] else {
         panic!("no ends")
     };
-    let mut check = Check::new(*first, *last, Engine::Auto, Duration::from_secs(600));
-    check.go_through(between);
-    check.finish()
+    let check = Check::new(*first, *last, Engine::Auto, Duration::from_secs(600));
+    check.race(head_start, thread::Builder::new(), |routes| {
+        thread::sleep(dawdles);
+        routes.offer(between);
+        while routes.round().is_some() {}
+    })
+}
+
+fn by_way_of(all: &[Design]) -> Verdict {
+    race(all, 0, Duration::ZERO)
 }
 
 /// A weighted gate, our network for it, that network's export, and what ABC makes of it.
@@ -38,6 +46,20 @@ fn heavy_weights_are_proved_by_way_of_their_stages() {
         let all = stages(&mut Rng::with_seed(1), 40, bits, k, for_depth);
         assert_eq!(by_way_of(&all), Verdict::Equal { method: Method::Rebuilding }, "k = {k}");
     }
+}
+
+/// Both the direct proof and the route prove it, so the head start decides.
+#[test]
+fn the_steps_decide_a_race_and_not_the_clock() {
+    let all = stages(&mut Rng::with_seed(1), 16, 4, 3, false);
+    let verdicts = Vec::from_iter((16..26).map(|log| {
+        let verdict = race(&all, 1 << log, Duration::ZERO);
+        assert_eq!(race(&all, 1 << log, Duration::from_millis(200)), verdict, "2^{log} steps");
+        verdict
+    }));
+    let rebuilt = Verdict::Equal { method: Method::Rebuilding };
+    let by_route = verdicts.iter().filter(|&verdict| *verdict == rebuilt).count();
+    assert!((1..verdicts.len()).contains(&by_route), "{verdicts:?}");
 }
 
 /// Damage to a stage between the ends changes nothing, and damage to an end is found.

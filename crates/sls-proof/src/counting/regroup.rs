@@ -154,7 +154,7 @@ mod tests {
             let outputs = &signals[signals.len() - 2..];
             let Some((new, copies)) = regroup(
                 Circuit::new(&old, outputs),
-                crate::budget::Clock::new(None).budget(u64::MAX),
+                crate::budget::Clock::endless().budget(u64::MAX),
             ) else {
                 continue;
             };

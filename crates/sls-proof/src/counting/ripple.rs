@@ -4,12 +4,7 @@
 //! the same decision diagram.
 
 use super::carry_tree::Guesser;
-use crate::{
-    Circuit,
-    budget::Budget,
-    diagram::{Diagrams, MOST_VARIABLES},
-    logic::Logic,
-};
+use crate::{Circuit, budget::Budget, diagram::Cone, logic::Logic};
 use rustc_hash::FxHashMap;
 use sls_network::{Network, Signal};
 
@@ -34,7 +29,8 @@ pub fn ripple(circuit: Circuit, budget: Budget) -> Option<(Network, Vec<Signal>)
         }
         let chain = guesser.chain(node);
         budget.spend(chain.as_ref().map_or(20, |chain| 100 * chain.gates.len()))?;
-        let chain = chain.filter(|chain| chain.is_worth_it() && chain.equals(old, node, budget));
+        let chain = chain
+            .filter(|chain| chain.is_worth_it() && chain.equals(old, node, budget) == Some(true));
         let operands =
             chain.as_ref().map_or(old.operands(node).to_vec(), |chain| chain.signals().collect());
         operands.iter().for_each(|operand| needed[operand.node()] = true);
@@ -79,30 +75,13 @@ impl Chain {
     }
 
     /// Whether the last carry is the same function of the chain's signals as `root`.
-    fn equals(&self, network: &Network, root: usize, budget: Budget) -> bool {
-        budget.charge(500);
-        let mut diagrams = Diagrams::new(budget);
-        let mut built = FxHashMap::from_iter([(0, Signal::FALSE)]);
-        for (signal, variable) in self.signals().zip(1..=MOST_VARIABLES) {
-            built
-                .entry(signal.node())
-                .or_insert_with(|| diagrams.test(variable, [Signal::FALSE, Signal::TRUE]));
+    fn equals(&self, network: &Network, root: usize, budget: Budget) -> Option<bool> {
+        let mut cone = Cone::over(self.signals().map(Signal::node), budget)?;
+        self.gates.iter().try_for_each(|&gate| cone.build(network, gate, |operand| operand))?;
+        let mut carry = cone.of(self.carry)?;
+        for &[a, b] in &self.columns {
+            carry = cone.diagrams.majority([cone.of(a)?, cone.of(b)?, carry]);
         }
-        let of = |built: &FxHashMap<usize, Signal>, signal: Signal| {
-            built[&signal.node()] ^ signal.is_inverted()
-        };
-        for &gate in &self.gates {
-            if !built.contains_key(&gate) {
-                if !network.operands(gate).iter().all(|operand| built.contains_key(&operand.node()))
-                {
-                    return false;
-                }
-                built.insert(gate, diagrams.gate(network, gate, |signal| of(&built, signal)));
-            }
-        }
-        let link =
-            |carry, &[a, b]: &[Signal; 2]| diagrams.majority([of(&built, a), of(&built, b), carry]);
-        let last = self.columns.iter().fold(of(&built, self.carry), link);
-        built.get(&root) == Some(&last) && !diagrams.has_given_up()
+        Some(cone.of(Signal::of(root))? == carry && !cone.diagrams.has_given_up())
     }
 }

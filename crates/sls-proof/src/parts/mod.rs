@@ -2,9 +2,14 @@
 
 mod split;
 
-use crate::{Circuit, Engine, Finding, Method, budget::Clock, miter::Miter, rounds::Rounds};
+use crate::{
+    Circuit, Engine, Finding, Method,
+    budget::{Clock, Stop},
+    miter::Miter,
+    rounds::Rounds,
+};
 use split::distinct_parts;
-use std::{sync::Mutex, thread, time::Instant};
+use std::{sync::Mutex, thread};
 
 struct Part {
     miter: Miter,
@@ -21,17 +26,14 @@ pub struct Parts {
     input_count: usize,
     /// The answer for the parts that are no longer open.
     answer: (Method, Finding),
-    /// The rounds that were taken.
-    pub rounds: u32,
-    /// And their steps.
+    /// The steps of all rounds so far.
     pub steps: u64,
 }
 
-/// What ends a check.
-#[derive(Clone, Copy)]
+/// What ends a round.
 pub enum Bound {
-    /// Without a moment, nothing does.
-    Deadline(Option<Instant>),
+    /// With the steps counted from the start of a round.
+    Stop(Stop),
     Steps(u64),
 }
 
@@ -45,26 +47,25 @@ impl Parts {
         assert_eq!(first.outputs.len(), second.outputs.len(), "the circuits have the same outputs");
         assert_eq!(input_count, second.network.input_count(), "and the same inputs");
         let answer = (engine.plainest_method(), Finding::Equal);
-        Self { open: distinct_parts(circuits), engine, input_count, answer, rounds: 0, steps: 0 }
+        Self { open: distinct_parts(circuits), engine, input_count, answer, steps: 0 }
     }
 
     /// Takes a round. There is an answer unless another round may help.
     pub fn round(&mut self, bound: Bound) -> Option<(Method, Finding)> {
         let engine = self.engine;
         let outcomes = match bound {
-            Bound::Deadline(deadline) => {
-                on_all_cores(&mut self.open, |part| part.round(engine, deadline, u64::MAX))
-            }
+            Bound::Stop(stop) => on_all_cores(&mut self.open, |part, before| {
+                part.round(engine, stop.after(before), u64::MAX)
+            }),
             Bound::Steps(most) => {
                 let mut left = most.saturating_sub(self.steps);
                 Vec::from_iter(self.open.iter_mut().map(|part| {
-                    let outcome = part.round(engine, None, left);
+                    let outcome = part.round(engine, Stop::new(None), left);
                     left = left.saturating_sub(outcome.1);
                     outcome
                 }))
             }
         };
-        self.rounds += 1;
         for (part, (answer, steps)) in std::mem::take(&mut self.open).into_iter().zip(outcomes) {
             self.steps += steps;
             match answer {
@@ -87,21 +88,31 @@ impl Parts {
     }
 }
 
-/// The outcome of `round` for each part, up to the first that differs at least.
-fn on_all_cores(parts: &mut [Part], round: impl Fn(&mut Part) -> Outcome + Sync) -> Vec<Outcome> {
+/// The outcome of `round` for each part, up to the first that differs at least. With a part, `round` gets
+/// the steps of those before it that are done.
+fn on_all_cores(
+    parts: &mut [Part],
+    round: impl Fn(&mut Part, u64) -> Outcome + Sync,
+) -> Vec<Outcome> {
     let cores = thread::available_parallelism().map_or(1, usize::from).min(parts.len());
-    let waiting = Mutex::new(parts.iter_mut().enumerate());
-    let waiting = || waiting.lock().expect("nothing fails under the lock");
+    let queue = Mutex::new((parts.iter_mut().enumerate(), 0));
+    let queue = || queue.lock().expect("nothing fails under the lock");
+    let next = || {
+        let (waiting, steps) = &mut *queue();
+        Some((waiting.next()?, *steps))
+    };
     let work = || {
         let mut outcomes = Vec::new();
-        loop {
-            let Some((index, part)) = waiting().next() else { return outcomes };
-            let outcome = round(part);
+        while let Some(((index, part), before)) = next() {
+            let outcome = round(part, before);
+            let (waiting, steps) = &mut *queue();
+            *steps += outcome.1;
             if let (Some((_, Finding::Differs(_))), _) = outcome {
-                waiting().by_ref().for_each(drop);
+                waiting.by_ref().for_each(drop);
             }
             outcomes.push((index, outcome));
         }
+        outcomes
     };
     let mut outcomes = thread::scope(|scope| {
         // If the system refuses a thread, the others do its share.
@@ -118,8 +129,8 @@ fn on_all_cores(parts: &mut [Part], round: impl Fn(&mut Part) -> Outcome + Sync)
 }
 
 impl Part {
-    fn round(&mut self, engine: Engine, deadline: Option<Instant>, steps: u64) -> Outcome {
-        let clock = Clock::new(deadline);
+    fn round(&mut self, engine: Engine, stop: Stop, steps: u64) -> Outcome {
+        let clock = Clock::new(stop);
         let (miter, budget) = (&self.miter, clock.budget(steps));
         let answer = match self.rounds.take().map_or_else(|| Rounds::new(miter, engine, budget), Ok)
         {

@@ -144,39 +144,12 @@ impl<'g> Growth<'g> {
     }
 }
 
-/// Puts tables that gates read together near each other: a gate goes to the middle of its operands,
-/// and they are pulled towards it and its readers.
+/// Puts tables that gates read together near each other.
 pub fn arrange(walk: &Walk, block: &mut Block) {
-    const ROUNDS: usize = 50;
-    /// How much of the pull on a gate it passes on.
-    const PASSED_ON: f64 = 0.85;
-    let count = block.places.len();
     let numbers: FxHashMap<_, _> =
         block.places.iter().chain(&block.gates).copied().zip(0..).collect();
     let number = |node| numbers[&walk.place_of(node).unwrap_or(node)];
     let operands = |&gate: &usize| Vec::from_iter(walk.varying_operands(gate).map(number));
     let operands = Vec::from_iter(block.gates.iter().map(operands));
-    let mut at = Vec::from_iter((0..numbers.len()).map(|at| at as f64));
-    walk.budget.charge(ROUNDS * operands.len());
-    for _ in 0..ROUNDS {
-        for (gate, operands) in (count..).zip(&operands) {
-            let sum: f64 = operands.iter().map(|&node| at[node]).sum();
-            at[gate] = sum / operands.len().max(1) as f64;
-        }
-        let mut pulls = vec![(0.0, 0.0); at.len()];
-        for (gate, operands) in (count..at.len()).zip(&operands).rev() {
-            let ((sum, readers), own) = (pulls[gate], at[gate]);
-            let pull = if readers > 0.0 { own + PASSED_ON * (sum / readers - own) } else { own };
-            for &node in operands {
-                pulls[node] = (pulls[node].0 + pull, pulls[node].1 + 1.0);
-            }
-        }
-        let middles = pulls[..count].iter().map(|(sum, readers)| sum / readers);
-        let low = middles.clone().fold(f64::MAX, f64::min);
-        let high = middles.clone().fold(f64::MIN, f64::max);
-        at.iter_mut()
-            .zip(middles)
-            .for_each(|(at, middle)| *at = (middle - low) / (high - low + 1e-12));
-    }
-    block.places.sort_by(|a, b| at[numbers[a]].total_cmp(&at[numbers[b]]));
+    block.places = crate::diagram::arrange(&block.places, &operands, walk.budget);
 }

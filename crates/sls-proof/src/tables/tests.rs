@@ -43,7 +43,7 @@ fn walk_freely(
     limits: Limits,
     flaw: impl Fn(&Table) -> Option<i128>,
 ) -> Result<Table, Stop> {
-    let clock = Clock::new(None);
+    let clock = Clock::endless();
     let (mut lessons, budget) = (Lessons::default(), clock.budget(500_000_000));
     let mut probe = Probe::new(piece.clone(), Truth::unknown(piece.modulus), budget);
     course::walk(piece, Some(&mut probe), limits, &mut lessons, flaw, &mut Vec::new(), budget)
@@ -115,7 +115,7 @@ fn gates_that_are_undone_keep_every_vector_in_a_row() {
             let piece =
                 Arc::new(Piece::new(&network, &Classes::apart(&network), &sum, &[], &outputs));
             let (limits, clock) =
-                (Limits { light: 2, rows: MOST_ROWS, ..ATTEMPTS[2] }, Clock::new(None));
+                (Limits { light: 2, rows: MOST_ROWS, ..ATTEMPTS[2] }, Clock::endless());
             let (budget, spared) = (clock.budget(u64::MAX), Default::default());
             let truth = match seed % 2 {
                 0 => Truth::unknown(None),
@@ -169,7 +169,7 @@ fn the_probe_weighs_terms_that_are_inverted() {
     assert_eq!(piece.offset, 120);
     let task = Task { pairs: Vec::new(), sum, given: Vec::new(), free: Vec::new() };
     let table = direct::table(&network, &classes, &task, &outputs).unwrap();
-    let clock = Clock::new(None);
+    let clock = Clock::endless();
     let budget = clock.budget(u64::MAX);
     let mut probe = Probe::new(piece.clone(), Truth::told(&table, &outputs, 0, None), budget);
     for input in 1..=5 {

@@ -1,5 +1,6 @@
 //! How much of a network is still there in a netlist, as far as random vectors show.
 
+use super::Stage;
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 use sls_network::{Network, Signal};
@@ -13,11 +14,8 @@ const INNER_LEVELS: u8 = 2;
 /// A signal's values, or those of its complement.
 type Signature = [u64; WORDS];
 
-/// The signatures of a source, and of the netlist that may have been made from it.
-pub struct Yardstick {
-    source: FxHashSet<Signature>,
-    netlist: FxHashSet<Signature>,
-}
+/// The signatures of each side.
+pub struct Yardstick([FxHashSet<Signature>; 2]);
 
 /// Counts among the gates of a network that the source does not have.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -49,18 +47,23 @@ fn signatures(
 }
 
 impl Yardstick {
-    pub fn new(network: &Network, source: &[Signal], netlist: &[Signal]) -> Self {
-        let all = |outputs| signatures(network, outputs).filter_map(|node| node.1).collect();
-        Self { source: all(source), netlist: all(netlist) }
+    pub fn new(network: &Network, sides: &[Vec<Signal>; 2]) -> Self {
+        Self(
+            sides
+                .each_ref()
+                .map(|side| signatures(network, side).filter_map(|node| node.1).collect()),
+        )
     }
 
-    pub fn likeness(&self, network: &Network, outputs: &[Signal]) -> Likeness {
+    /// That of a network which was made from one side, to the other.
+    pub fn likeness(&self, side: usize, (network, outputs): &Stage) -> Likeness {
+        let (source, netlist) = (&self.0[side], &self.0[1 - side]);
         let mut likeness = Likeness::default();
         // The longest way from each node to a gate that both netlists have.
         let mut distances = vec![0_u8; network.node_count()];
         for (node, signature) in signatures(network, outputs) {
-            let is_old = signature.is_some_and(|signature| self.source.contains(&signature));
-            let is_found = signature.is_some_and(|signature| self.netlist.contains(&signature));
+            let is_old = signature.is_some_and(|signature| source.contains(&signature));
+            let is_found = signature.is_some_and(|signature| netlist.contains(&signature));
             let distance = if is_found { 0 } else { distances[node] };
             for operand in network.operands(node) {
                 let known = &mut distances[operand.node()];

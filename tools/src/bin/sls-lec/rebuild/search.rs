@@ -1,0 +1,139 @@
+//! Trying recipe after recipe, for the network that is most like the netlist.
+
+use super::{
+    Files, Stage,
+    likeness::{Likeness, Yardstick},
+    recipe::{self, Recipe},
+    start::Start,
+};
+use sls_network::Signal;
+use sls_proof::Routes;
+use sls_tools::limits::Limits;
+use std::{cmp::Reverse, thread, vec};
+
+/// The recipes that are tried side by side. It is fixed, so that any machine finds the same route.
+const BATCH: usize = 4;
+/// The steps that the search may take before any route is followed, while it has no good network.
+const LEAD: u64 = 100_000_000;
+
+pub struct Search<'f> {
+    starts: Vec<Start<'f>>,
+    recipes: vec::IntoIter<Recipe>,
+    yardstick: Yardstick,
+    limits: Limits,
+    /// An estimate, in the checker's steps.
+    steps: u64,
+    /// Those of the networks so far.
+    seen: Vec<Likeness>,
+}
+
+/// What a recipe has made of a start.
+struct Candidate {
+    start: usize,
+    recipe: Recipe,
+    gates: Stage,
+    likeness: Likeness,
+}
+
+impl<'f> Search<'f> {
+    /// Fails if there is no sum to decompose.
+    pub fn new(files: &'f Files) -> Option<Self> {
+        let starts = Some(Start::all(files)).filter(|starts| !starts.is_empty())?;
+        let (network, bits) = files.pair.circuits();
+        Some(Self {
+            starts,
+            recipes: Vec::from_iter(recipe::all()).into_iter(),
+            yardstick: Yardstick::new(network, bits),
+            limits: files.limits,
+            steps: 0,
+            seen: Vec::new(),
+        })
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.recipes.len() == 0
+    }
+
+    /// Goes on until it has had its share beside the steps that routes were `followed` for. If none is open,
+    /// it goes on at least until it has one.
+    ///
+    /// Gives routes through the two best new networks, the better one last, if they are nearly as good as any so
+    /// far. Simulation cannot tell which has the right ending.
+    pub fn go_on(&mut self, followed: Option<u64>, routes: &mut Routes) -> Vec<Vec<Stage>> {
+        let (mut two, so_far) = (Vec::<Candidate>::new(), self.steps);
+        while (followed.is_none() && two.is_empty()
+            || self.steps < self.share(followed.unwrap_or(so_far)))
+            && !routes.is_over()
+            && !two.first().is_some_and(|best| best.likeness.is_striking())
+            && !self.is_over()
+        {
+            let (batch, before) = (Vec::from_iter(self.recipes.by_ref().take(BATCH)), self.steps);
+            for start in 0..self.starts.len() {
+                self.steps += BATCH as u64 * recipe::FIXED_STEPS;
+                for candidate in self.build_all(start, &batch) {
+                    self.steps += self.starts[start].steps(candidate.recipe, &candidate.gates);
+                    // Many recipes give the same network.
+                    if !self.seen.contains(&candidate.likeness) {
+                        self.seen.push(candidate.likeness);
+                        two.push(candidate);
+                    }
+                }
+            }
+            routes.charge(self.steps - before);
+            let least = self.best().score() / 10 * 9;
+            two.retain(|candidate| candidate.likeness.score() > least);
+            two.sort_by_key(|candidate| Reverse(candidate.likeness.score()));
+            two.truncate(2);
+        }
+        two.into_iter().rev().map(|candidate| self.route(candidate)).collect()
+    }
+
+    fn best(&self) -> Likeness {
+        self.seen.iter().copied().max_by_key(|likeness| likeness.score()).unwrap_or_default()
+    }
+
+    /// The steps that the search is due once routes have had so many. The better its best, the fewer.
+    fn share(&self, followed: u64) -> u64 {
+        match self.best() {
+            best if best.is_striking() => followed / 4,
+            best if best.is_good() => followed,
+            _ => LEAD + 4 * followed,
+        }
+    }
+
+    fn build_all(&self, start: usize, batch: &[Recipe]) -> Vec<Candidate> {
+        let build = |recipe| {
+            let gates = self.starts[start].build(recipe)?;
+            let likeness = self.yardstick.likeness(self.starts[start].side, &gates);
+            Some(Candidate { start, recipe, gates, likeness })
+        };
+        thread::scope(|scope| {
+            let spawn =
+                |&recipe| self.limits.thread().spawn_scoped(scope, move || build(recipe)).ok();
+            let workers = Vec::from_iter(batch.iter().filter_map(spawn));
+            workers.into_iter().filter_map(|worker| worker.join().ok()?).collect()
+        })
+    }
+
+    /// The stages from the first side to the second.
+    fn route(&self, Candidate { start, recipe, mut gates, likeness }: Candidate) -> Vec<Stage> {
+        let (start, (network, outputs)) = (&self.starts[start], &mut gates);
+        // An export narrows gate by gate, which the checker follows if each is an output.
+        outputs.extend(
+            (0..network.node_count()).filter(|&node| network.is_gate(node)).map(Signal::of),
+        );
+        let exports = sls_formats::NARROWED_INPUTS.into_iter().filter_map(|most| {
+            let export = sls_synth::narrow(network, outputs, most, self.limits.max_wires).ok()?;
+            Some((self.yardstick.likeness(start.side, &export), export))
+        });
+        let closer = exports.filter(|(own, _)| own.score() > 0 && own.found > likeness.found);
+        let export = closer.max_by_key(|export| export.0.score());
+        let mut route = start.stages(recipe);
+        route.push(gates);
+        route.extend(export.map(|export| export.1));
+        if start.side == 1 {
+            route.reverse();
+        }
+        route
+    }
+}
