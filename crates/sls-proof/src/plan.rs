@@ -104,8 +104,7 @@ pub fn is_sum(network: &Network, node: usize) -> bool {
     match network.gate(node) {
         Gate::Count { bit } => bit > 0 && network.operands(node).len() > 2,
         Gate::Threshold { .. } => true,
-        Gate::Maj => network.operands(node).len() > 9,
-        _ => false,
+        _ => diagram::is_wide(network, node),
     }
 }
 

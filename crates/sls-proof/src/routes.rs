@@ -11,7 +11,7 @@ use crate::{
 };
 
 /// Only so many of the newest routes are followed.
-const MOST_ROUTES: usize = 2;
+const MOST_ROUTES: usize = 3;
 
 struct Route {
     /// Those that are still to be proved.
@@ -64,6 +64,11 @@ impl<'n> Routes<'n> {
         };
         self.open.insert(0, Route { links: all.windows(2).map(link).collect(), steps: 0 });
         self.open.truncate(MOST_ROUTES);
+    }
+
+    /// Drops all routes.
+    pub fn forget(&mut self) {
+        self.open.clear();
     }
 
     /// Takes a round on the route that has had the fewest steps, and goes on as long as that proves a link.

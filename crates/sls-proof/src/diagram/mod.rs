@@ -23,7 +23,7 @@ pub use {
     arrange::arrange,
     compare::compare,
     cone::Cone,
-    kin::{has_blocks, leaves},
+    kin::{has_blocks, is_wide, leaves},
     nearby::Nearby,
 };
 

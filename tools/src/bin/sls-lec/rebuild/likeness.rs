@@ -77,6 +77,12 @@ impl Yardstick {
         }
         likeness
     }
+
+    /// Whether its found gates are a good part of the netlist. Yosys builds the same first adders for a wide gate
+    /// as our export does, though it was not given those.
+    pub fn covers_much(&self, side: usize, likeness: Likeness) -> bool {
+        6 * likeness.found > self.0[1 - side].len()
+    }
 }
 
 impl Likeness {
@@ -89,6 +95,11 @@ impl Likeness {
     /// right one, but fewer of its gates are found.
     pub fn score(self) -> u64 {
         if self.share() > 500 { self.found as u64 * self.share().pow(3) } else { 0 }
+    }
+
+    /// Whether it is nearly as good as another.
+    pub fn rivals(self, best: Self) -> bool {
+        self.score() > best.score() / 10 * 9
     }
 
     /// Whether it could be the right network, changed here and there by the optimiser.

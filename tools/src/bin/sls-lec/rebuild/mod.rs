@@ -15,7 +15,7 @@ pub use module::Module;
 use search::Search;
 use sls_netlist::Flat;
 use sls_network::{Network, Signal};
-use sls_proof::{Check, Circuit, Routes, Verdict};
+use sls_proof::{Check, Routes, Verdict};
 use sls_tools::{compare::Pair, limits::Limits, stages::Pass};
 
 /// The steps that the direct proof has first, and how many more for each wire. Most proofs need no others.
@@ -47,10 +47,7 @@ fn guide(routes: &mut Routes, files: &Files) {
     let Some(mut search) = Search::new(files) else { return };
     let (mut followed, mut has_route) = (0, false);
     while !routes.is_over() && (has_route || !search.is_over()) {
-        for route in search.go_on(has_route.then_some(followed), routes) {
-            let stages = route.iter().map(|stage| Circuit::new(&stage.0, &stage.1));
-            routes.offer(&Vec::from_iter(stages));
-        }
+        search.go_on(has_route.then_some(followed), routes);
         let steps = routes.round();
         has_route = steps.is_some();
         followed += steps.unwrap_or(0);

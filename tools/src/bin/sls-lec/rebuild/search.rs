@@ -7,7 +7,7 @@ use super::{
     start::Start,
 };
 use sls_network::Signal;
-use sls_proof::Routes;
+use sls_proof::{Circuit, Routes};
 use sls_tools::limits::Limits;
 use std::{cmp::Reverse, thread, vec};
 
@@ -25,6 +25,9 @@ pub struct Search<'f> {
     steps: u64,
     /// Those of the networks so far.
     seen: Vec<Likeness>,
+    best: Likeness,
+    /// The steps that it took to find that.
+    best_at: u64,
 }
 
 /// What a recipe has made of a start.
@@ -47,6 +50,8 @@ impl<'f> Search<'f> {
             limits: files.limits,
             steps: 0,
             seen: Vec::new(),
+            best: Likeness::default(),
+            best_at: 0,
         })
     }
 
@@ -57,12 +62,12 @@ impl<'f> Search<'f> {
     /// Goes on until it has had its share beside the steps that routes were `followed` for. If none is open,
     /// it goes on at least until it has one.
     ///
-    /// Gives routes through the two best new networks, the better one last, if they are nearly as good as any so
-    /// far. Simulation cannot tell which has the right ending.
-    pub fn go_on(&mut self, followed: Option<u64>, routes: &mut Routes) -> Vec<Vec<Stage>> {
-        let (mut two, so_far) = (Vec::<Candidate>::new(), self.steps);
+    /// Offers routes through the two best new networks, if they are nearly as good as any so far. Simulation cannot
+    /// tell which has the right ending.
+    pub fn go_on(&mut self, followed: Option<u64>, routes: &mut Routes) {
+        let (mut two, old) = (Vec::<Candidate>::new(), self.best);
         while (followed.is_none() && two.is_empty()
-            || self.steps < self.share(followed.unwrap_or(so_far)))
+            || self.steps < self.share(followed.unwrap_or(0)))
             && !routes.is_over()
             && !two.first().is_some_and(|best| best.likeness.is_striking())
             && !self.is_over()
@@ -72,6 +77,9 @@ impl<'f> Search<'f> {
                 self.steps += BATCH as u64 * recipe::FIXED_STEPS;
                 for candidate in self.build_all(start, &batch) {
                     self.steps += self.starts[start].steps(candidate.recipe, &candidate.gates);
+                    if candidate.likeness.score() > self.best.score() {
+                        (self.best, self.best_at) = (candidate.likeness, self.steps);
+                    }
                     // Many recipes give the same network.
                     if !self.seen.contains(&candidate.likeness) {
                         self.seen.push(candidate.likeness);
@@ -80,24 +88,30 @@ impl<'f> Search<'f> {
                 }
             }
             routes.charge(self.steps - before);
-            let least = self.best().score() / 10 * 9;
-            two.retain(|candidate| candidate.likeness.score() > least);
+            two.retain(|candidate| candidate.likeness.rivals(self.best));
             two.sort_by_key(|candidate| Reverse(candidate.likeness.score()));
             two.truncate(2);
         }
-        two.into_iter().rev().map(|candidate| self.route(candidate)).collect()
+        if !old.rivals(self.best) {
+            routes.forget();
+        }
+        // The newest route goes first.
+        let all = two.into_iter().enumerate().rev().flat_map(|(place, candidate)| {
+            self.routes(candidate).into_iter().take(2 - place).rev()
+        });
+        for route in all {
+            routes
+                .offer(&Vec::from_iter(route.iter().map(|stage| Circuit::new(&stage.0, &stage.1))));
+        }
     }
 
-    fn best(&self) -> Likeness {
-        self.seen.iter().copied().max_by_key(|likeness| likeness.score()).unwrap_or_default()
-    }
-
-    /// The steps that the search is due once routes have had so many. The better its best, the fewer.
+    /// The steps that the search is due once routes have had so many. The better its best, the fewer. A network
+    /// that is only partly like the netlist is often that of a somewhat smaller k.
     fn share(&self, followed: u64) -> u64 {
-        match self.best() {
+        match self.best {
             best if best.is_striking() => followed / 4,
-            best if best.is_good() => followed,
-            _ => LEAD + 4 * followed,
+            best if best.is_good() => followed.max(self.best_at / 4 * 5),
+            _ => LEAD + (4 * followed).max(2 * self.best_at),
         }
     }
 
@@ -115,8 +129,11 @@ impl<'f> Search<'f> {
         })
     }
 
-    /// The stages from the first side to the second.
-    fn route(&self, Candidate { start, recipe, mut gates, likeness }: Candidate) -> Vec<Stage> {
+    /// The stages from the first side to the second, with an export and without. The likelier is first.
+    fn routes(
+        &self,
+        Candidate { start, recipe, mut gates, likeness }: Candidate,
+    ) -> Vec<Vec<Stage>> {
         let (start, (network, outputs)) = (&self.starts[start], &mut gates);
         // An export narrows gate by gate, which the checker follows if each is an output.
         outputs.extend(
@@ -128,12 +145,13 @@ impl<'f> Search<'f> {
         });
         let closer = exports.filter(|(own, _)| own.score() > 0 && own.found > likeness.found);
         let export = closer.max_by_key(|export| export.0.score());
-        let mut route = start.stages(recipe);
-        route.push(gates);
-        route.extend(export.map(|export| export.1));
-        if start.side == 1 {
-            route.reverse();
+        let mut routes = vec![start.stages(recipe)];
+        routes[0].push(gates);
+        if let Some((likeness, export)) = export {
+            let place = usize::from(!self.yardstick.covers_much(start.side, likeness));
+            routes.insert(place, [&routes[0][..], &[export]].concat());
         }
-        route
+        routes.iter_mut().filter(|_| start.side == 1).for_each(|route| route.reverse());
+        routes
     }
 }
