@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use sls_network::{Network, Signal};
 use std::collections::{BTreeMap, BTreeSet};
 
+pub const ORDERS: usize = 4;
 const MOST_LEAVES: usize = 300;
 const MOST_GATES: usize = 8000;
 /// Two blocks are taken to share at most so many gates below a signal, for their first adders.
@@ -109,16 +110,33 @@ impl<'c> Cut<'c> {
         all.map(|&operand| self.follow(operand).node()).filter(|&node| node != 0)
     }
 
-    /// The leaves, in an order for the variables of a diagram.
-    pub fn arranged(&self) -> Vec<usize> {
-        let small =
-            self.gates.iter().filter(|&&gate| self.ground.network.operands(gate).len() <= 3);
+    /// The leaves, in one of the [`ORDERS`] for the variables of a diagram.
+    pub fn order(&self, number: usize) -> Vec<usize> {
+        let is_small = |gate: &usize| self.ground.network.operands(*gate).len() <= 3;
+        let small = self.gates.iter().copied().filter(is_small);
+        let mut read = Vec::new();
+        if number % 2 == 0 {
+            read.extend(small.flat_map(|gate| self.operands(gate)).rev());
+        } else {
+            // Depth first, from the last gate.
+            let (mut pending, mut seen) = (Vec::from_iter(small), BTreeSet::new());
+            while let Some(node) = pending.pop() {
+                if !self.gates.contains(&node) {
+                    read.push(node);
+                } else if is_small(&node) && seen.insert(node) {
+                    pending.extend(self.operands(node));
+                }
+            }
+            read.reverse();
+        }
         let mut left = self.leaves.clone();
-        let read = small.flat_map(|&gate| self.operands(gate)).rev();
-        let mut leaves = Vec::from_iter(read.filter(|node| left.remove(node)));
-        leaves.extend(left);
-        let numbers: FxHashMap<_, _> = leaves.iter().chain(&self.gates).copied().zip(0..).collect();
+        read.retain(|node| left.remove(node));
+        read.extend(left);
+        if !matches!(number, 0 | 3) {
+            return read;
+        }
+        let numbers: FxHashMap<_, _> = read.iter().chain(&self.gates).copied().zip(0..).collect();
         let operands = |&gate| self.operands(gate).map(|node| numbers[&node]).collect();
-        arrange(&leaves, &Vec::from_iter(self.gates.iter().map(operands)), self.ground.budget)
+        arrange(&read, &Vec::from_iter(self.gates.iter().map(operands)), self.ground.budget)
     }
 }

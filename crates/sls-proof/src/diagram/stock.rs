@@ -5,10 +5,10 @@
 
 use super::{
     Cone,
-    cut::{Cut, Ground},
+    cut::{Cut, Ground, ORDERS},
     outcomes::Outcomes,
 };
-use crate::logic::Logic;
+use crate::{budget::Budget, logic::Logic};
 use sls_network::Signal;
 use std::collections::{BTreeSet, VecDeque};
 
@@ -21,11 +21,20 @@ const MOST_NESTED: usize = 3;
 /// The diagrams over some leaves. They serve all gates of a block, and the blocks that read those.
 struct Kept<'k> {
     leaves: BTreeSet<usize>,
+    /// The number of the order of its variables.
+    order: usize,
     cone: Cone<'k>,
     /// By the number of a block.
     facts: Vec<(usize, Option<Signal>)>,
     /// The conjunction of those that proofs have needed.
     needed: Signal,
+}
+
+impl<'k> Kept<'k> {
+    fn new(cut: &Cut, order: usize, budget: Budget<'k>) -> Option<Self> {
+        let (leaves, cone) = (cut.leaves.clone(), Cone::over(cut.order(order), budget)?);
+        Some(Self { leaves, order, cone, facts: Vec::new(), needed: Signal::TRUE })
+    }
 }
 
 /// The latest is first.
@@ -65,15 +74,19 @@ impl<'s> Stock<'s> {
         work: impl FnOnce(&mut Self, &mut Kept<'s>) -> Option<R>,
     ) -> Option<R> {
         let known = self.0.iter().position(|kept| kept.leaves == cut.leaves);
-        let mut kept = known.and_then(|index| self.0.remove(index)).or_else(|| {
-            let cone = Cone::over(cut.arranged(), ground.budget)?;
-            Some(Kept { leaves: cut.leaves.clone(), cone, facts: Vec::new(), needed: Signal::TRUE })
-        })?;
-        // The adders of a count take about so long.
-        let steps = 1_000_000 + 400 * (cut.leaves.len() as u64).pow(3);
-        kept.cone.diagrams.allow(ground.budget.at_most(steps));
-        let build = |&gate| kept.cone.build(ground.network, gate, |signal| cut.follow(signal));
-        let built = cut.gates.iter().try_for_each(build);
+        let known = known.and_then(|index| self.0.remove(index));
+        let mut kept = known.or_else(|| Kept::new(cut, 0, ground.budget))?;
+        // The adders of a count take less, unless the order is bad.
+        let steps = 1_000_000 + 60 * (cut.leaves.len() as u64).pow(3);
+        let built = loop {
+            kept.cone.diagrams.allow(ground.budget.at_most(steps));
+            let build = |&gate| kept.cone.build(ground.network, gate, |signal| cut.follow(signal));
+            let built = cut.gates.iter().try_for_each(build);
+            if built.is_some() || kept.order + 1 == ORDERS || ground.budget.is_spent() {
+                break built;
+            }
+            kept = Kept::new(cut, kept.order + 1, ground.budget)?;
+        };
         let result = built.and_then(|()| work(self, &mut kept));
         let result = result.filter(|_| !kept.cone.diagrams.has_given_up());
 
