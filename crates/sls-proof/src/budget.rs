@@ -1,7 +1,7 @@
 //! How much a method may do.
 //!
 //! Methods take turns that are measured in steps, of about 10 ns each. The time of day only ever
-//! ends the whole check, so a verdict other than `unknown` is the same on every machine.
+//! ends the whole check, so one that ends before its timeout does the same on every machine.
 
 use std::{
     cell::Cell,
@@ -16,15 +16,23 @@ use std::{
 #[derive(Clone)]
 pub struct Stop {
     deadline: Option<Instant>,
-    /// The fewest steps that a verdict has taken. All clones share it.
-    record: Arc<AtomicU64>,
+    race: Arc<Race>,
     /// The steps that were taken before this work began.
     before: u64,
 }
 
+/// What all clones of a stop share.
+struct Race {
+    /// The fewest steps that a verdict has taken.
+    record: AtomicU64,
+    /// The most that any work was seen to have taken.
+    farthest: AtomicU64,
+}
+
 impl Stop {
     pub fn new(deadline: Option<Instant>) -> Self {
-        Self { deadline, record: Arc::new(u64::MAX.into()), before: 0 }
+        let race = Arc::new(Race { record: u64::MAX.into(), farthest: 0.into() });
+        Self { deadline, race, before: 0 }
     }
 
     /// The same, for work that begins so many steps later.
@@ -34,7 +42,7 @@ impl Stop {
 
     /// Makes it known that there is a verdict after so many steps.
     pub fn settle(&self, steps: u64) {
-        self.record.fetch_min(self.before + steps, Relaxed);
+        self.race.record.fetch_min(self.before + steps, Relaxed);
     }
 
     pub fn is_late(&self) -> bool {
@@ -43,7 +51,13 @@ impl Stop {
 
     /// Whether work that has taken so many steps must end.
     pub fn is_due(&self, steps: u64) -> bool {
-        self.before + steps > self.record.load(Relaxed) || self.is_late()
+        self.race.farthest.fetch_max(self.before + steps, Relaxed);
+        self.before + steps > self.race.record.load(Relaxed) || self.is_late()
+    }
+
+    /// Whether some work has taken so many steps.
+    pub fn has_seen(&self, steps: u64) -> bool {
+        self.race.farthest.load(Relaxed) >= steps
     }
 }
 

@@ -8,10 +8,13 @@ use crate::{
 };
 use std::{
     panic,
-    sync::mpsc,
+    sync::mpsc::{self, RecvTimeoutError::Timeout},
     thread,
     time::{Duration, Instant},
 };
+
+/// The time between a waiting guide's looks at the direct proof.
+const PAUSE: Duration = Duration::from_millis(5);
 
 /// What [`check`](crate::check) does, for a caller that wants to help.
 pub struct Check<'n> {
@@ -45,9 +48,10 @@ impl<'n> Check<'n> {
     ) -> Verdict {
         let mut routes = Routes::new(self.circuits, self.engine, self.stop.clone(), head_start);
         let (running, ended) = mpsc::channel::<()>();
+        let stop = &self.stop;
         let second = move || {
-            // This only saves work. Most checks end sooner, and then do not wait for the guide.
-            _ = ended.recv_timeout(Duration::from_nanos(10 * head_start));
+            // Most checks end within the head start, and then need not wait for the guide.
+            while !stop.has_seen(head_start) && ended.recv_timeout(PAUSE) == Err(Timeout) {}
             if !routes.is_over() {
                 guide(&mut routes);
             }

@@ -16,7 +16,7 @@ const MOST_ROUTES: usize = 3;
 struct Route {
     /// Those that are still to be proved.
     links: Vec<Parts>,
-    steps: u64,
+    rounds: usize,
 }
 
 /// The routes between two circuits on which no link has failed.
@@ -62,7 +62,7 @@ impl<'n> Routes<'n> {
                 [0, 1].map(|at| Circuit::new(two[at].network, &two[at].outputs[..count]));
             Parts::new(compared, self.engine)
         };
-        self.open.insert(0, Route { links: all.windows(2).map(link).collect(), steps: 0 });
+        self.open.insert(0, Route { links: all.windows(2).map(link).collect(), rounds: 0 });
         self.open.truncate(MOST_ROUTES);
     }
 
@@ -71,19 +71,20 @@ impl<'n> Routes<'n> {
         self.open.clear();
     }
 
-    /// Takes a round on the route that has had the fewest steps, and goes on as long as that proves a link.
-    /// Gives the steps, and fails if there is no route, or no point.
+    /// Takes a round on a route, and goes on as long as that proves a link. The newest route is kept a round
+    /// ahead of the others. Gives the steps, and fails if there is no route, or no point.
     pub fn round(&mut self) -> Option<u64> {
         (!self.is_over()).then_some(())?;
-        let index = (0..self.open.len()).min_by_key(|&index| self.open[index].steps)?;
+        let due = |&index: &usize| self.open[index].rounds + usize::from(index > 0);
+        let index = (0..self.open.len()).min_by_key(due)?;
         let (route, start) = (&mut self.open[index], self.steps);
+        route.rounds += 1;
         let verdict = loop {
             let Some(link) = route.links.last_mut() else {
                 break Some(Verdict::Equal { method: Method::Rebuilding });
             };
             let before = link.steps;
             let answer = link.round(Bound::Stop(self.stop.after(self.steps)));
-            route.steps += link.steps - before;
             self.steps += link.steps - before;
             match answer {
                 None => break None,

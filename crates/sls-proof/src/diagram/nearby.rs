@@ -18,7 +18,7 @@ pub struct Nearby<'n> {
     /// Of the smaller side.
     kin: Kin,
     owners: Owners,
-    stock: Stock<'n>,
+    pub(super) stock: Stock<'n>,
 }
 
 impl<'n> Nearby<'n> {

@@ -35,6 +35,13 @@ impl<'k> Kept<'k> {
         let (leaves, cone) = (cut.leaves.clone(), Cone::over(cut.order(order), budget)?);
         Some(Self { leaves, order, cone, facts: Vec::new(), needed: Signal::TRUE })
     }
+
+    /// Allows more steps than the adders of a count take, unless the order is bad.
+    fn refresh(&mut self, budget: Budget<'k>) {
+        self.cone
+            .diagrams
+            .allow(budget.at_most(1_000_000 + 60 * (self.leaves.len() as u64).pow(3)));
+    }
 }
 
 /// The latest is first.
@@ -66,6 +73,15 @@ impl<'s> Stock<'s> {
         self.with(cut, ground, prove).is_some()
     }
 
+    /// The facts that are in use, each with its cone and the leaves of that.
+    #[cfg(test)]
+    pub fn facts(&self) -> impl Iterator<Item = (Signal, &Cone<'s>, &BTreeSet<usize>)> {
+        self.0.iter().filter(|kept| !kept.cone.diagrams.has_given_up()).flat_map(|kept| {
+            let all = kept.facts.iter().filter_map(|fact| fact.1).chain([kept.needed]);
+            all.filter(|&fact| fact != Signal::TRUE).map(|fact| (fact, &kept.cone, &kept.leaves))
+        })
+    }
+
     /// What `work` makes of the diagrams of a cut's gates, unless they have given up by its end.
     fn with<R>(
         &mut self,
@@ -76,10 +92,8 @@ impl<'s> Stock<'s> {
         let known = self.0.iter().position(|kept| kept.leaves == cut.leaves);
         let known = known.and_then(|index| self.0.remove(index));
         let mut kept = known.or_else(|| Kept::new(cut, 0, ground.budget))?;
-        // The adders of a count take less, unless the order is bad.
-        let steps = 1_000_000 + 60 * (cut.leaves.len() as u64).pow(3);
         let built = loop {
-            kept.cone.diagrams.allow(ground.budget.at_most(steps));
+            kept.refresh(ground.budget);
             let build = |&gate| kept.cone.build(ground.network, gate, |signal| cut.follow(signal));
             let built = cut.gates.iter().try_for_each(build);
             if built.is_some() || kept.order + 1 == ORDERS || ground.budget.is_spent() {
@@ -111,9 +125,9 @@ impl<'s> Stock<'s> {
         if let Some(known) = kept.facts.iter().find(|fact| fact.0 == block) {
             return known.1;
         }
-        let fact = self
-            .outcomes(block, cut, ground, nested)
-            .and_then(|outcomes| outcomes.diagram(&mut kept.cone));
+        let outcomes = self.outcomes(block, cut, ground, nested);
+        kept.refresh(ground.budget);
+        let fact = outcomes.and_then(|outcomes| outcomes.diagram(&mut kept.cone));
         kept.facts.push((block, fact));
         fact
     }

@@ -1,15 +1,18 @@
 //! The diagrams of wide blocks against enumeration.
 
-use super::Nearby;
+use super::{Cone, Nearby};
 use crate::{
-    Circuit, blocks,
+    Circuit, Finding, blocks,
     budget::Clock,
     classes::Classes,
     miter::Miter,
+    search,
+    sweep::sweep,
     tests::{all_vectors, assert_sound, common::*},
 };
 use fastrand::Rng;
-use sls_network::Signal;
+use sls_network::{Signal, Simulation};
+use std::collections::BTreeSet;
 
 /// The network for a weighted gate, in which every gate is an output, and its export.
 fn exported(random: &mut Rng) -> [Design; 2] {
@@ -50,46 +53,86 @@ fn gate_by_gate_joins_only_equal_gates() {
     assert!(proved > cases(54), "only {proved} of the whole networks were proved");
 }
 
-/// It is asked about every pair that differs on few vectors. Equal signals are joined, as a sweep would.
+/// Miters of a network of wide gates and of what ABC makes of its export, most of them damaged.
+fn restructured(count: u64) -> impl Iterator<Item = (Miter, bool)> {
+    (0..cases(count)).flat_map(|seed| {
+        let mut random = Rng::with_seed(seed);
+        let [wide, narrow] = exported(&mut random).map(|both| (both.0, both.1[..1].to_vec()));
+        let netlist = abc::restructured(&narrow, [abc::DC2, abc::RESYN2][random.usize(..2)]);
+        Vec::from_iter(with_mutants([&wide, &netlist], &mut random))
+    })
+}
+
+/// Up to three earlier signals of the smaller side that differ from a node on few vectors, with their number.
+fn closest(miter: &Miter, node: usize, vectors: &[Simulation]) -> Vec<(u32, [Signal; 2])> {
+    let distance = |[a, b]: [Signal; 2]| -> u32 {
+        vectors.iter().map(|words| (words.value(a) ^ words.value(b)).count_ones()).sum()
+    };
+    let earlier =
+        (0..node.min(miter.sides[0].end)).map(Signal::of).flat_map(|plain| [plain, !plain]);
+    let pairs = earlier.map(|other| [other, Signal::of(node)]).map(|pair| (distance(pair), pair));
+    let mut pairs = Vec::from_iter(pairs.filter(|pair| pair.0 <= 32));
+    pairs.sort_unstable();
+    pairs.truncate(3);
+    pairs
+}
+
+/// Checks that each fact is true on every vector, and counts them.
+fn true_facts(nearby: &Nearby, vectors: &[Simulation], case: usize) -> usize {
+    let check = |(fact, cone, leaves): &(Signal, &Cone, &BTreeSet<usize>)| {
+        let variable =
+            |&leaf: &usize| cone.diagrams.some_vector(cone.of(Signal::of(leaf)).unwrap());
+        let variables = Vec::from_iter(leaves.iter().flat_map(variable));
+        for (words, lane) in vectors.iter().flat_map(|words| (0..64).map(move |lane| (words, lane)))
+        {
+            let is_set = |leaf: usize| words.value(Signal::of(leaf)) >> lane & 1 == 1;
+            let set = leaves.iter().zip(&variables).filter(|both| is_set(*both.0));
+            assert!(cone.diagrams.value(*fact, &set.map(|both| *both.1).collect()), "case {case}");
+        }
+    };
+    nearby.stock.facts().inspect(check).count()
+}
+
+/// Equal signals are joined, as a sweep would. In every other case, some questions run out of steps.
 #[test]
 fn nearby_diagrams_prove_only_equal_pairs() {
-    let (mut proved, mut close) = (0, 0);
-    for seed in 0..cases(20) {
-        let mut random = Rng::with_seed(seed);
-        let [mut wide, mut narrow] = exported(&mut random);
-        wide.1.truncate(1);
-        narrow.1.truncate(1);
-        let netlist = abc::restructured(&narrow, [abc::DC2, abc::RESYN2][random.usize(..2)]);
-        for (miter, _) in with_mutants([&wide, &netlist], &mut random) {
-            let (vectors, clock) = (all_vectors(&miter.network), Clock::endless());
-            let (mut classes, budget) = (Classes::by_structure(&miter), clock.budget(u64::MAX));
-            let Some(mut nearby) = Nearby::new(&miter, budget) else { continue };
-            let distance = |[a, b]: [Signal; 2]| -> u32 {
-                vectors.iter().map(|words| (words.value(a) ^ words.value(b)).count_ones()).sum()
-            };
-            for node in miter.sides[0].start..miter.network.node_count() {
-                let earlier = (0..node.min(miter.sides[0].end)).map(Signal::of);
-                let pairs = earlier
-                    .flat_map(|other| [other, !other])
-                    .map(|other| [other, Signal::of(node)]);
-                let mut pairs = Vec::from_iter(pairs.map(|pair| (distance(pair), pair)));
-                pairs.sort_unstable();
-                let is_across = |pair: [Signal; 2]| {
-                    miter.sides[0].contains(&pair[0].node()) && miter.sides[1].contains(&node)
-                };
-                for &(distance, pair) in pairs.iter().take(3).filter(|pair| pair.0 <= 32) {
-                    if is_across(pair) {
-                        let are_equal = nearby.are_equal(&classes, pair, budget);
-                        assert!(distance == 0 || !are_equal, "seed {seed}: {pair:?}");
-                        proved += u64::from(are_equal);
-                        close += u64::from(distance > 0);
-                    }
-                }
-                if pairs[0].0 == 0 {
-                    classes.join(pairs[0].1[0], pairs[0].1[1]);
+    let (mut proved, mut close, mut facts) = (0, 0, 0);
+    let mut random = Rng::with_seed(1);
+    for (case, (miter, _)) in restructured(20).enumerate() {
+        let (vectors, clock) = (all_vectors(&miter.network), Clock::endless());
+        let mut classes = Classes::by_structure(&miter);
+        let Some(mut nearby) = Nearby::new(&miter, clock.budget(u64::MAX)) else { continue };
+        for node in miter.sides[0].start..miter.network.node_count() {
+            let pairs = closest(&miter, node, &vectors);
+            for &(distance, pair) in &pairs {
+                if miter.sides[0].contains(&pair[0].node()) && miter.sides[1].contains(&node) {
+                    let steps = if case % 2 == 0 { u64::MAX } else { random.u64(..30_000) };
+                    let are_equal = nearby.are_equal(&classes, pair, clock.budget(steps));
+                    assert!(distance == 0 || !are_equal, "case {case}: {pair:?}");
+                    proved += u64::from(are_equal);
+                    close += u64::from(distance > 0);
                 }
             }
+            if let Some(&(0, [other, own])) = pairs.first() {
+                classes.join(other, own);
+            }
         }
+        facts += true_facts(&nearby, &vectors, case) as u64;
     }
-    assert!(proved.min(close) > cases(400), "{proved} pairs were proved, and {close} differed");
+    assert!(proved.min(close).min(facts) > cases(200), "{proved}, {close} and {facts}");
+}
+
+#[test]
+fn sweeping_wide_blocks_joins_only_equal_signals() {
+    for (case, (mut miter, is_whole)) in restructured(20).enumerate() {
+        let clock = Clock::endless();
+        let (outputs, budget) = (std::mem::take(&mut miter.outputs), clock.budget(50_000_000));
+        let mut signatures = search::simulate(&miter, budget).expect("it compares nothing");
+        miter.outputs = outputs;
+        let mut classes = Classes::by_structure(&miter);
+        let finding = sweep(&miter, &mut signatures, &mut classes, true, budget);
+        assert!(!is_whole || matches!(finding, Finding::Equal), "case {case}");
+        let vectors = all_vectors(&miter.network);
+        assert_sound(&classes, &miter.network, &vectors, &format!("case {case}"));
+    }
 }

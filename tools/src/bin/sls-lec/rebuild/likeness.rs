@@ -77,12 +77,6 @@ impl Yardstick {
         }
         likeness
     }
-
-    /// Whether its found gates are a good part of the netlist. Yosys builds the same first adders for a wide gate
-    /// as our export does, though it was not given those.
-    pub fn covers_much(&self, side: usize, likeness: Likeness) -> bool {
-        6 * likeness.found > self.0[1 - side].len()
-    }
 }
 
 impl Likeness {
@@ -100,6 +94,12 @@ impl Likeness {
     /// Whether it is nearly as good as another.
     pub fn rivals(self, best: Self) -> bool {
         self.score() > best.score() / 10 * 9
+    }
+
+    /// Whether the netlist was more likely made from this export than from its wide gates. Yosys keeps all of those,
+    /// and builds only the first adders for them as an export does.
+    pub fn outdoes(self, wide: Self) -> bool {
+        self.explained * wide.all >= wide.found * self.all
     }
 
     /// Whether it could be the right network, changed here and there by the optimiser.

@@ -92,6 +92,9 @@ impl<'f> Search<'f> {
             two.sort_by_key(|candidate| Reverse(candidate.likeness.score()));
             two.truncate(2);
         }
+        if routes.is_over() {
+            return;
+        }
         if !old.rivals(self.best) {
             routes.forget();
         }
@@ -110,7 +113,7 @@ impl<'f> Search<'f> {
     fn share(&self, followed: u64) -> u64 {
         match self.best {
             best if best.is_striking() => followed / 4,
-            best if best.is_good() => followed.max(self.best_at / 4 * 5),
+            best if best.is_good() => followed.max(2 * self.best_at),
             _ => LEAD + (4 * followed).max(2 * self.best_at),
         }
     }
@@ -122,10 +125,14 @@ impl<'f> Search<'f> {
             Some(Candidate { start, recipe, gates, likeness })
         };
         thread::scope(|scope| {
-            let spawn =
-                |&recipe| self.limits.thread().spawn_scoped(scope, move || build(recipe)).ok();
-            let workers = Vec::from_iter(batch.iter().filter_map(spawn));
-            workers.into_iter().filter_map(|worker| worker.join().ok()?).collect()
+            let spawn = |&recipe| {
+                let worker = self.limits.thread().spawn_scoped(scope, move || build(recipe));
+                worker.map_err(|_| build(recipe))
+            };
+            let workers = Vec::from_iter(batch.iter().map(spawn)).into_iter();
+            workers
+                .filter_map(|worker| worker.map_or_else(|own| own, |own| own.join().ok()?))
+                .collect()
         })
     }
 
@@ -147,8 +154,8 @@ impl<'f> Search<'f> {
         let export = closer.max_by_key(|export| export.0.score());
         let mut routes = vec![start.stages(recipe)];
         routes[0].push(gates);
-        if let Some((likeness, export)) = export {
-            let place = usize::from(!self.yardstick.covers_much(start.side, likeness));
+        if let Some((own, export)) = export {
+            let place = usize::from(!own.outdoes(likeness));
             routes.insert(place, [&routes[0][..], &[export]].concat());
         }
         routes.iter_mut().filter(|_| start.side == 1).for_each(|route| route.reverse());
