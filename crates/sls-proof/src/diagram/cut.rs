@@ -10,7 +10,6 @@ use rustc_hash::FxHashMap;
 use sls_network::{Network, Signal};
 use std::collections::{BTreeMap, BTreeSet};
 
-pub const ORDERS: usize = 4;
 const MOST_LEAVES: usize = 300;
 const MOST_GATES: usize = 8000;
 /// Two blocks are taken to share at most so many gates below a signal, for their first adders.
@@ -76,6 +75,18 @@ impl<'c> Cut<'c> {
         Some(cut)
     }
 
+    /// The blocks that may hide how the leaves are related: those whose inner signals are leaves, and narrow ones
+    /// that give a leaf and read a stray.
+    pub fn blocks_at_fault(&self) -> impl Iterator<Item = usize> {
+        let Ground { kin, owners, .. } = self.ground;
+        let hides = |&block: &usize| {
+            !kin.blocks[block].is_wide && !kin.blocks[block].leaves.is_disjoint(&self.strays)
+        };
+        self.leaves
+            .iter()
+            .filter_map(move |&leaf| owners.block(leaf).or(kin.block(leaf).filter(hides)))
+    }
+
     /// Whether a gate is a few above the leaves of the first roots' block.
     fn is_shared_adder(&self, gate: usize) -> bool {
         let Ground { network, kin, budget, .. } = self.ground;
@@ -101,7 +112,11 @@ impl<'c> Cut<'c> {
         let Ground { classes, kin, .. } = self.ground;
         let class = classes.find(signal);
         let is_inside = [signal, class].iter().any(|own| kin.block(own.node()) == Some(self.own));
-        let may_meet = !is_inside && class.node() != 0 && classes.is_shared(class.node());
+        let is_below = kin.blocks[self.own]
+            .leaves
+            .last()
+            .is_some_and(|&last| (1..=last).contains(&class.node()));
+        let may_meet = !is_inside && is_below && classes.is_shared(class.node());
         if may_meet { class } else { signal }
     }
 
@@ -110,15 +125,14 @@ impl<'c> Cut<'c> {
         all.map(|&operand| self.follow(operand).node()).filter(|&node| node != 0)
     }
 
-    /// The leaves, in one of the [`ORDERS`] for the variables of a diagram.
-    pub fn order(&self, number: usize) -> Vec<usize> {
+    /// The leaves, in one of two orders for the variables of a diagram.
+    pub fn order(&self, is_depth_first: bool) -> Vec<usize> {
         let is_small = |gate: &usize| self.ground.network.operands(*gate).len() <= 3;
         let small = self.gates.iter().copied().filter(is_small);
         let mut read = Vec::new();
-        if number % 2 == 0 {
+        if !is_depth_first {
             read.extend(small.flat_map(|gate| self.operands(gate)).rev());
         } else {
-            // Depth first, from the last gate.
             let (mut pending, mut seen) = (Vec::from_iter(small), BTreeSet::new());
             while let Some(node) = pending.pop() {
                 if !self.gates.contains(&node) {
@@ -132,7 +146,7 @@ impl<'c> Cut<'c> {
         let mut left = self.leaves.clone();
         read.retain(|node| left.remove(node));
         read.extend(left);
-        if !matches!(number, 0 | 3) {
+        if is_depth_first {
             return read;
         }
         let numbers: FxHashMap<_, _> = read.iter().chain(&self.gates).copied().zip(0..).collect();

@@ -5,7 +5,7 @@
 
 use super::{
     Cone,
-    cut::{Cut, Ground, ORDERS},
+    cut::{Cut, Ground},
     outcomes::Outcomes,
 };
 use crate::{budget::Budget, logic::Logic};
@@ -17,12 +17,15 @@ const MOST_NODES: usize = 4 << 20;
 const MOST_KEPT: usize = 200;
 /// A fact rests on those of earlier blocks, down through at most so many.
 const MOST_NESTED: usize = 3;
+/// Whether the order of the variables is depth first, and the steps for each question, by the cube of the leaves.
+/// The adders of a count take under 30 in a good order. With weights they take more.
+const ATTEMPTS: [(bool, u64); 4] = [(false, 60), (true, 60), (false, 500), (true, 500)];
 
 /// The diagrams over some leaves. They serve all gates of a block, and the blocks that read those.
 struct Kept<'k> {
     leaves: BTreeSet<usize>,
-    /// The number of the order of its variables.
-    order: usize,
+    /// Its place in [`ATTEMPTS`].
+    attempt: usize,
     cone: Cone<'k>,
     /// By the number of a block.
     facts: Vec<(usize, Option<Signal>)>,
@@ -31,16 +34,17 @@ struct Kept<'k> {
 }
 
 impl<'k> Kept<'k> {
-    fn new(cut: &Cut, order: usize, budget: Budget<'k>) -> Option<Self> {
-        let (leaves, cone) = (cut.leaves.clone(), Cone::over(cut.order(order), budget)?);
-        Some(Self { leaves, order, cone, facts: Vec::new(), needed: Signal::TRUE })
+    fn new(cut: &Cut, attempt: usize, budget: Budget<'k>) -> Option<Self> {
+        let (leaves, cone) =
+            (cut.leaves.clone(), Cone::over(cut.order(ATTEMPTS[attempt].0), budget)?);
+        Some(Self { leaves, attempt, cone, facts: Vec::new(), needed: Signal::TRUE })
     }
 
-    /// Allows more steps than the adders of a count take, unless the order is bad.
     fn refresh(&mut self, budget: Budget<'k>) {
-        self.cone
-            .diagrams
-            .allow(budget.at_most(1_000_000 + 60 * (self.leaves.len() as u64).pow(3)));
+        self.cone.diagrams.allow(
+            budget
+                .at_most(1_000_000 + ATTEMPTS[self.attempt].1 * (self.leaves.len() as u64).pow(3)),
+        );
     }
 }
 
@@ -96,10 +100,10 @@ impl<'s> Stock<'s> {
             kept.refresh(ground.budget);
             let build = |&gate| kept.cone.build(ground.network, gate, |signal| cut.follow(signal));
             let built = cut.gates.iter().try_for_each(build);
-            if built.is_some() || kept.order + 1 == ORDERS || ground.budget.is_spent() {
+            if built.is_some() || kept.attempt + 1 == ATTEMPTS.len() || ground.budget.is_spent() {
                 break built;
             }
-            kept = Kept::new(cut, kept.order + 1, ground.budget)?;
+            kept = Kept::new(cut, kept.attempt + 1, ground.budget)?;
         };
         let result = built.and_then(|()| work(self, &mut kept));
         let result = result.filter(|_| !kept.cone.diagrams.has_given_up());

@@ -15,7 +15,7 @@ const MOST_BELOW: usize = 48;
 const MOST_NEAR: usize = 400;
 /// The most gates that a local question has beside those of the larger side, and the most operands of each.
 const MOST_AROUND: usize = 60;
-const MOST_OPERANDS: usize = 9;
+const MOST_OPERANDS: usize = 15;
 
 pub struct Neighbours<'n> {
     network: &'n Network,
