@@ -29,8 +29,9 @@ struct Block<'b> {
     variables: FxHashMap<usize, Signal>,
 }
 
-/// Joins the pairs of outputs from the inputs up, until one is not the same function of its operands.
-pub fn match_blocks(miter: &Miter, classes: &mut Classes, budget: Budget) -> Option<()> {
+/// Joins the pairs of outputs from the inputs up, until one is not the same function of its operands. Each
+/// block may take the steps of the whole turn.
+pub fn match_blocks(miter: &Miter, classes: &mut Classes, mut budget: Budget) -> Option<()> {
     let (network, gates) = (&miter.network, &miter.sides[0]);
     let is_wide = |gate| network.operands(gate).len() > FEW_OPERANDS;
     ((2..=miter.outputs.len()).contains(&gates.len()) && gates.clone().any(is_wide))
@@ -39,6 +40,7 @@ pub fn match_blocks(miter: &Miter, classes: &mut Classes, budget: Budget) -> Opt
         miter.outputs.iter().map(|[ours, theirs]| (ours.node(), *theirs ^ ours.is_inverted())),
     );
     gates.clone().all(|gate| twins.contains_key(&gate)).then_some(())?;
+    let steps = budget.left();
     let mut block = Block::new(BTreeSet::new(), &twins, budget)?;
     for gate in gates.clone() {
         let pair = [Signal::of(gate), twins[&gate]];
@@ -47,6 +49,7 @@ pub fn match_blocks(miter: &Miter, classes: &mut Classes, budget: Budget) -> Opt
         }
         let leaves = leaves(network, gate, budget);
         if leaves != block.leaves {
+            budget.earn(steps.saturating_sub(budget.left()));
             block = Block::new(leaves, &twins, budget)?;
         }
         // The replacement goes first, as its adders need the variables in their own order.

@@ -29,6 +29,8 @@ pub use {
 
 /// About 200 MB.
 const MOST_NODES: usize = 1 << 22;
+/// With more, an operation mostly waits for memory.
+const CACHED_NODES: usize = 1 << 19;
 /// An operation recurses once for each variable.
 pub const MOST_VARIABLES: u32 = 2048;
 
@@ -125,7 +127,8 @@ impl<'c> Diagrams<'c> {
         {
             return result;
         }
-        self.has_given_up |= self.budget.spend(12).is_none() || self.tests.len() > MOST_NODES;
+        let steps = if self.tests.len() > CACHED_NODES { 36 } else { 12 };
+        self.has_given_up |= self.budget.spend(steps).is_none() || self.tests.len() > MOST_NODES;
         if self.has_given_up {
             return Signal::FALSE;
         }

@@ -122,6 +122,31 @@ fn nearby_diagrams_prove_only_equal_pairs() {
     assert!(proved.min(close).min(facts) > cases(200), "{proved}, {close} and {facts}");
 }
 
+/// Diagrams that have run out of steps say that anything is false, a difference too.
+#[test]
+fn running_out_of_steps_proves_nothing() {
+    let mut asked = 0;
+    for (case, (miter, _)) in restructured(4).enumerate() {
+        let (vectors, classes) = (all_vectors(&miter.network), Classes::by_structure(&miter));
+        let pairs = miter.sides[1].clone().flat_map(|node| closest(&miter, node, &vectors));
+        let is_close = |&(distance, [other, _]): &(u32, [Signal; 2])| {
+            distance > 0 && miter.sides[0].contains(&other.node())
+        };
+        for (_, pair) in pairs.filter(is_close).take(3) {
+            let steps_taken = |steps| {
+                let clock = Clock::endless();
+                let mut nearby = Nearby::new(&miter, clock.budget(u64::MAX))?;
+                let before = clock.steps();
+                assert!(!nearby.are_equal(&classes, pair, clock.budget(steps)), "case {case}");
+                Some(clock.steps() - before)
+            };
+            let Some(all) = steps_taken(u64::MAX) else { break };
+            asked += (1..50).filter_map(|part| steps_taken(all * part / 50)).count() as u64;
+        }
+    }
+    assert!(asked > cases(1000), "only {asked} questions were asked");
+}
+
 #[test]
 fn sweeping_wide_blocks_joins_only_equal_signals() {
     for (case, (mut miter, is_whole)) in restructured(20).enumerate() {

@@ -109,6 +109,6 @@ impl Likeness {
 
     /// Whether another network is unlikely to do better.
     pub fn is_striking(self) -> bool {
-        self.share() >= 980 && 2 * self.found > self.all
+        self.is_good() && 200 * self.explained >= 199 * self.all && 2 * self.found > self.all
     }
 }
