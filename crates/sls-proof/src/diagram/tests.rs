@@ -141,7 +141,7 @@ fn running_out_of_steps_proves_nothing() {
                 Some(clock.steps() - before)
             };
             let Some(all) = steps_taken(u64::MAX) else { break };
-            asked += (1..50).filter_map(|part| steps_taken(all * part / 50)).count() as u64;
+            asked += (0..all.min(5000)).step_by(10).filter_map(steps_taken).count() as u64;
         }
     }
     assert!(asked > cases(1000), "only {asked} questions were asked");
