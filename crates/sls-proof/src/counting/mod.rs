@@ -14,6 +14,7 @@ mod guess;
 mod matching;
 mod moves;
 mod regroup;
+mod replace;
 mod rewritten;
 mod ripple;
 mod sum;

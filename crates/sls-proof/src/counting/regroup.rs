@@ -4,7 +4,7 @@
 //! only its own output leaves. Counting shows such a piece to be one threshold gate, and with
 //! those gates back in place the blocks are as easy to see as they were before.
 
-use super::{Counter, TACTICS, cells::Cells, derive::Derivation, form::Form};
+use super::{Counter, TACTICS, cells::Cells, derive::Derivation, form::Form, replace};
 use crate::{Circuit, budget::Budget, classes::Classes};
 use rustc_hash::{FxHashMap, FxHashSet};
 use sls_network::{Gate, Network, Signal, Threshold};
@@ -13,57 +13,31 @@ use sls_network::{Gate, Network, Signal, Threshold};
 const MOST_GATES: usize = 500;
 
 /// A threshold gate: its operands, their weights and its threshold.
-type Replacement = (Vec<Signal>, Vec<i64>, i64);
+type Replacement = (Vec<Signal>, (Vec<i64>, i64));
 
 /// An equal circuit in which pieces have become single gates, if any did.
 pub fn regroup(circuit: Circuit, budget: Budget) -> Option<(Network, Vec<Signal>)> {
     let old = circuit.network;
-    let mut needed = vec![false; old.node_count()];
     let mut uses = vec![0; old.node_count()];
     let live = old.live_nodes(circuit.outputs);
     let operands =
         (0..old.node_count()).filter(|&node| live[node]).flat_map(|node| old.operands(node));
     operands.chain(circuit.outputs).for_each(|operand| uses[operand.node()] += 1);
-    circuit.outputs.iter().for_each(|output| needed[output.node()] = true);
 
     let (mut counter, classes) = (Counter::new(old, TACTICS[0], budget), Classes::apart(old));
-    let mut replacements = FxHashMap::default();
-    for node in (0..old.node_count()).rev().take_while(|_| !budget.is_spent()) {
-        if !needed[node] {
-            continue;
-        }
-        let replacement =
-            piece(old, node, &uses).and_then(|piece| counter.as_gate(node, &piece, &classes));
-        let operands = replacement.as_ref().map_or(old.operands(node), |gate| &gate.0);
-        operands.iter().for_each(|operand| needed[operand.node()] = true);
-        replacements.extend(replacement.map(|gate| (node, gate)));
-    }
-    if replacements.is_empty() {
-        return None;
-    }
-
-    let mut network = Network::new();
-    let mut copies = vec![Signal::FALSE];
-    let copy = |copies: &[Signal], signals: &[Signal]| -> Vec<_> {
-        signals.iter().map(|signal| copies[signal.node()] ^ signal.is_inverted()).collect()
-    };
-    for node in 1..old.node_count() {
-        let replacement = replacements.get(&node);
-        let operands = copy(&copies, replacement.map_or(old.operands(node), |gate| &gate.0));
-        let gate = replacement.map_or(old.gate(node), |&(_, ref weights, threshold)| {
-            Gate::Threshold { weights, threshold }
+    let replacements = replace::choose(circuit, budget, |node| {
+        counter.as_gate(node, &piece(old, node, &uses)?, &classes)
+    })?;
+    Some(replace::copy(circuit, &replacements, |network, node, operands| {
+        let gate = replacements.get(&node).map_or(old.gate(node), |(_, (weights, threshold))| {
+            Gate::Threshold { weights, threshold: *threshold }
         });
         // A constant or a buffer would split the cell that it stands in.
-        let wire = Threshold::of(gate, &operands).and_then(as_wire);
-        copies.push(wire.unwrap_or_else(|| match gate {
-            Gate::Input(_) => network.input(),
-            Gate::Threshold { weights, threshold } => {
-                network.threshold(&operands, weights, threshold)
-            }
-            _ => network.copy_gate(old, node, &operands),
-        }));
-    }
-    Some((network, copy(&copies, circuit.outputs)))
+        Threshold::of(gate, operands).and_then(as_wire).or_else(|| {
+            let Gate::Threshold { weights, threshold } = gate else { return None };
+            Some(network.threshold(operands, weights, threshold))
+        })
+    }))
 }
 
 /// The constant or the single signal that a function is, if it is one.
@@ -121,11 +95,8 @@ impl Counter<'_> {
             return None;
         };
         let weights = terms.iter().map(|term| term.1.try_into().ok()).collect::<Option<_>>()?;
-        Some((
-            terms.iter().map(|term| Signal::of(term.0)).collect(),
-            weights,
-            threshold.try_into().ok()?,
-        ))
+        let operands = terms.iter().map(|term| Signal::of(term.0)).collect();
+        Some((operands, (weights, threshold.try_into().ok()?)))
     }
 }
 

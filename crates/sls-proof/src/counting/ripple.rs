@@ -3,7 +3,7 @@
 //! The columns of a tree are a guess. A chain of majorities over them replaces the tree only where both have
 //! the same decision diagram.
 
-use super::carry_tree::Guesser;
+use super::{carry_tree::Guesser, replace};
 use crate::{Circuit, budget::Budget, diagram::Cone, logic::Logic};
 use rustc_hash::FxHashMap;
 use sls_network::{Network, Signal};
@@ -19,48 +19,22 @@ pub struct Chain {
 /// An equal circuit in which trees have become chains, if any did.
 pub fn ripple(circuit: Circuit, budget: Budget) -> Option<(Network, Vec<Signal>)> {
     let old = circuit.network;
-    let mut needed = vec![false; old.node_count()];
-    circuit.outputs.iter().for_each(|output| needed[output.node()] = true);
     budget.spend(10 * old.wire_count())?;
-    let (guesser, mut chains) = (Guesser::new(circuit), FxHashMap::default());
-    for node in (0..old.node_count()).rev() {
-        if !needed[node] {
-            continue;
-        }
+    let guesser = Guesser::new(circuit);
+    let chains = replace::choose(circuit, budget, |node| {
         let chain = guesser.chain(node);
         budget.spend(chain.as_ref().map_or(20, |chain| 100 * chain.gates.len()))?;
-        let chain = chain
-            .filter(|chain| chain.is_worth_it() && chain.equals(old, node, budget) == Some(true));
-        let operands =
-            chain.as_ref().map_or(old.operands(node).to_vec(), |chain| chain.signals().collect());
-        operands.iter().for_each(|operand| needed[operand.node()] = true);
-        chains.extend(chain.map(|chain| (node, chain)));
-    }
-    if chains.is_empty() {
-        return None;
-    }
-
-    let (mut network, mut copies, mut links) =
-        (Network::new(), vec![Signal::FALSE], FxHashMap::default());
-    let copy = |copies: &[Signal], signal: Signal| copies[signal.node()] ^ signal.is_inverted();
-    for node in 1..old.node_count() {
-        let mut link = |carry, &[a, b]: &[Signal; 2]| {
-            let operands = [copy(&copies, a), copy(&copies, b), carry];
+        let chain = chain.filter(Chain::is_worth_it)?;
+        chain.equals(old, node, budget)?.then(|| (chain.signals().collect(), ()))
+    })?;
+    let mut links = FxHashMap::default();
+    Some(replace::copy(circuit, &chains, |network, node, signals| {
+        let link = |carry, column: &[Signal]| {
+            let operands = [column[0], column[1], carry];
             *links.entry(operands).or_insert_with(|| network.maj(&operands))
         };
-        let signal = match chains.get(&node) {
-            Some(chain) => chain.columns.iter().fold(copy(&copies, chain.carry), &mut link),
-            None if old.is_gate(node) => {
-                let operands = Vec::from_iter(
-                    old.operands(node).iter().map(|&operand| copy(&copies, operand)),
-                );
-                network.copy_gate(old, node, &operands)
-            }
-            None => network.input(),
-        };
-        copies.push(signal);
-    }
-    Some((network, circuit.outputs.iter().map(|&output| copy(&copies, output)).collect()))
+        chains.contains_key(&node).then(|| signals[1..].chunks(2).fold(signals[0], link))
+    }))
 }
 
 impl Chain {

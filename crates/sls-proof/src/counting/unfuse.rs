@@ -2,6 +2,7 @@
 //!
 //! If one or two of three signals are always true, M5(p, q, r, a, b) = M3(M3(p, q, r), a, b).
 
+use super::replace;
 use crate::{
     Circuit,
     budget::Budget,
@@ -16,26 +17,16 @@ pub fn unfuse(circuit: Circuit, budget: Budget) -> Option<(Network, Vec<Signal>)
     let is_five = |node| old.gate(node) == Gate::Maj && old.operands(node).len() == 5;
     (0..old.node_count()).any(is_five).then_some(())?;
     budget.spend(10 * old.wire_count())?;
-    let (mut network, mut copies, mut sums) =
-        (Network::new(), vec![Signal::FALSE], FxHashMap::default());
-    let copy = |copies: &[Signal], signals: &[Signal]| {
-        Vec::from_iter(signals.iter().map(|signal| copies[signal.node()] ^ signal.is_inverted()))
-    };
-    for node in 1..old.node_count() {
-        let operands = copy(&copies, old.operands(node));
-        copies.push(match is_five(node).then(|| split(&network, &operands)).flatten() {
-            Some((mut parts, [a, b])) => {
-                parts.sort_unstable();
-                let is_dual = parts[2].is_inverted();
-                let parts = parts.map(|part| part ^ is_dual);
-                let sum = *sums.entry(parts).or_insert_with(|| network.maj(&parts));
-                network.maj(&[sum ^ is_dual, a, b])
-            }
-            None if old.is_gate(node) => network.copy_gate(old, node, &operands),
-            None => network.input(),
-        });
-    }
-    (!sums.is_empty()).then(|| (network, copy(&copies, circuit.outputs)))
+    let mut sums = FxHashMap::default();
+    let copy = replace::copy::<()>(circuit, &FxHashMap::default(), |network, node, operands| {
+        let (mut parts, [a, b]) = is_five(node).then(|| split(network, operands))??;
+        parts.sort_unstable();
+        let is_dual = parts[2].is_inverted();
+        let parts = parts.map(|part| part ^ is_dual);
+        let sum = *sums.entry(parts).or_insert_with(|| network.maj(&parts));
+        Some(network.maj(&[sum ^ is_dual, a, b]))
+    });
+    (!sums.is_empty()).then_some(copy)
 }
 
 /// Three of five operands that are never all alike, and the other two.
