@@ -111,8 +111,8 @@ pub fn wide_weights(bench: &Bench) -> Result<Vec<Table>> {
     let mut random = Rng::with_seed(1);
     for &(bits, different) in kinds.iter().progress_with(progress("wide-weights", kinds.len())) {
         for objective in ["gates", "depth"] {
-            for (k, flow) in
-                [3, 5, 7, 13, 31].into_iter().zip([0, 1, 2, 1, 0].map(|flow| &FLOWS[flow]))
+            for (k, flow) in [(3, 0), (5, 1), (7, 2), (13, 1), (31, 0), (51, 2), (121, 1)]
+                .map(|(k, flow)| (k, &FLOWS[flow]))
             {
                 let most = 1 << (bits - 1);
                 let weights = Vec::from_iter((0..different).map(|_| random.i64(-most..most)));

@@ -125,13 +125,14 @@ impl<'f> Search<'f> {
             Some(Candidate { start, recipe, gates, likeness })
         };
         thread::scope(|scope| {
-            let spawn = |&recipe| {
-                let worker = self.limits.thread().spawn_scoped(scope, move || build(recipe));
-                worker.map_err(|_| build(recipe))
-            };
+            let spawn =
+                |&recipe| (recipe, self.limits.thread().spawn_scoped(scope, move || build(recipe)));
             let workers = Vec::from_iter(batch.iter().map(spawn)).into_iter();
             workers
-                .filter_map(|worker| worker.map_or_else(|own| own, |own| own.join().ok()?))
+                .filter_map(|(recipe, worker)| match worker {
+                    Ok(worker) => worker.join().ok()?,
+                    Err(_) => build(recipe),
+                })
                 .collect()
         })
     }
