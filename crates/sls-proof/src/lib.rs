@@ -25,6 +25,7 @@ mod check;
 mod classes;
 mod counting;
 mod diagram;
+mod equations;
 mod interval;
 mod logic;
 mod miter;
@@ -114,6 +115,8 @@ pub enum Method {
     Diagrams,
     /// Several proofs, by way of a network that `sls-lec` has rebuilt from one of the circuits.
     Rebuilding,
+    /// The proof by equations.
+    Equations,
 }
 
 impl fmt::Display for Method {
@@ -124,6 +127,7 @@ impl fmt::Display for Method {
             Self::Enumeration => "the counting proof, by enumeration",
             Self::Sat => "SAT",
             Self::Tables => "the counting proof, by tables",
+            Self::Equations => "the counting proof, by equations",
             Self::Diagrams => "decision diagrams",
             Self::Rebuilding => "way of a rebuilt network",
         })

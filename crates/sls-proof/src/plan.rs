@@ -5,7 +5,7 @@ use crate::{
     budget::Budget,
     classes::Classes,
     counting::{self, TACTICS},
-    diagram,
+    diagram, equations,
     miter::Miter,
     sat,
     search::{self, Signatures},
@@ -27,6 +27,8 @@ pub enum Turn {
     Slow,
     /// The counting proof.
     Count,
+    /// The proof by equations.
+    Equations,
     /// Every vector, if they are few enough.
     Enumerate,
     /// Sweeping with SAT too.
@@ -52,6 +54,7 @@ pub fn round(engine: Engine, miter: &Miter) -> &'static [(Turn, u64)] {
             (Match, 2),
             (Slow, 4),
             (Count, 4),
+            (Equations, 4),
             (Enumerate, 4),
             (Tables, 16),
             (Aim, 1),
@@ -73,6 +76,7 @@ pub fn round(engine: Engine, miter: &Miter) -> &'static [(Turn, u64)] {
             (Match, 2),
             (Slow, 3),
             (Count, 3),
+            (Equations, 4),
             (Enumerate, 4),
             (Sweep, 1),
             (Tables, 16),
@@ -141,6 +145,10 @@ pub fn take(
         Turn::Slow => {
             counting::count_slowed(miter, classes, budget);
             (Method::Counting, miter.finding(classes))
+        }
+        Turn::Equations => {
+            equations::prove(miter, classes, budget);
+            (Method::Equations, miter.finding(classes))
         }
         Turn::Enumerate => (Method::Enumeration, search::enumerate(miter, budget)),
         Turn::Blocks => {

@@ -11,8 +11,12 @@ use crate::{
     miter::Miter,
     plan::{Turn, round, take},
     search::{self, Signatures},
+    sweep,
     tables::Tables,
 };
+
+/// Where sweeping is likely to finish, the turns after it are so many times shorter.
+const HASTE: u64 = 8;
 
 /// What the rounds so far have learnt of a miter.
 pub struct Rounds {
@@ -50,20 +54,24 @@ impl Rounds {
         budget: Budget,
     ) -> Option<(Method, Finding)> {
         let Self { steps, classes, signatures, tables, ended_at } = self;
+        let mut divisor = 1;
         for (&(turn, share), ended_at) in round(engine, miter).iter().zip(ended_at.iter_mut()) {
             if *ended_at == Some(classes.joins()) || budget.is_spent() {
                 continue;
             }
-            let share = steps.saturating_mul(share);
+            let share = steps.saturating_mul(share) / divisor;
             let own = budget.at_first(share);
             let (method, finding) = take(turn, miter, signatures, classes, tables, own);
             if !matches!(finding, Finding::Nothing) {
                 return Some((method, finding));
             }
+            if turn == Turn::Sweep && sweep::has_come_far(miter, classes) {
+                divisor = HASTE;
+            }
             // Some turns give up on what is too much for a part of their steps.
             let is_over = match turn {
                 Turn::Enumerate => miter.network.input_count() > search::MOST_ENUMERATED,
-                Turn::Sweep | Turn::Diagrams | Turn::Tables | Turn::Regroup => {
+                Turn::Equations | Turn::Sweep | Turn::Diagrams | Turn::Tables | Turn::Regroup => {
                     own.left() > share / 64 * 63
                 }
                 _ => !own.is_spent(),

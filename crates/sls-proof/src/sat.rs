@@ -10,12 +10,13 @@ use crate::{
     search::Lead,
 };
 use cadical::Callbacks;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sls_network::{Network, Signal};
 
-/// Stops the solver. It asks at fixed points of its search, which makes those a measure of work.
+/// Stops the solver. It asks at fixed points of its search, which makes those and its conflicts a measure of work.
 struct Ticks {
     steps_a_tick: u64,
+    steps_a_conflict: u64,
     steps: u64,
     most: u64,
     stop: Stop,
@@ -26,6 +27,14 @@ impl Callbacks for Ticks {
         self.steps += self.steps_a_tick;
         self.steps > self.most || self.stop.is_due(self.steps)
     }
+
+    fn max_length(&self) -> i32 {
+        i32::MAX
+    }
+
+    fn learn(&mut self, _: &[i32]) {
+        self.steps += self.steps_a_conflict;
+    }
 }
 
 pub struct Solver<'n> {
@@ -34,6 +43,8 @@ pub struct Solver<'n> {
     variables: usize,
     /// The variable of each class that has been encoded.
     encoded: FxHashMap<usize, Signal>,
+    /// The gates that [`Self::define`] has added.
+    defined: FxHashSet<usize>,
     majorities: FxHashMap<[Signal; 3], Signal>,
     parities: FxHashMap<[Signal; 3], Signal>,
 }
@@ -62,20 +73,11 @@ impl<'n> Solver<'n> {
         Self::new(network, cadical::Solver::with_config("plain").expect("CaDiCaL has this mode"))
     }
 
-    /// The same, in which some classes are free like inputs. Only its refutations hold for the network.
-    pub fn above(network: &'n Network, leaves: impl IntoIterator<Item = usize>) -> Self {
-        let mut this = Self::plain(network);
-        for leaf in leaves {
-            let variable = this.variable();
-            this.encoded.entry(leaf).or_insert(variable);
-        }
-        this
-    }
-
     fn new(network: &'n Network, solver: cadical::Solver<Ticks>) -> Self {
-        let (majorities, parities) = Default::default();
+        let (defined, majorities, parities) = Default::default();
         let encoded = FxHashMap::from_iter([(0, Signal::FALSE)]);
-        let mut this = Self { network, solver, variables: 1, encoded, majorities, parities };
+        let mut this =
+            Self { network, solver, variables: 1, encoded, defined, majorities, parities };
         this.clause([Signal::TRUE]);
         this
     }
@@ -87,6 +89,29 @@ impl<'n> Solver<'n> {
     /// Encodes what a question needs, which is no part of how hard it is.
     pub fn prepare(&mut self, classes: &Classes, signals: &[Signal], budget: Budget) -> Option<()> {
         signals.iter().try_for_each(|&signal| self.encode(classes, signal, budget).map(drop))
+    }
+
+    /// Adds the clauses of one gate, on classes that are free if they are new. From then on, only refutations
+    /// hold for the network.
+    pub fn define(&mut self, classes: &Classes, gate: usize, budget: Budget) -> Option<()> {
+        let (network, before) = (self.network, self.variables);
+        if !network.is_gate(gate) || !self.defined.insert(gate) {
+            return Some(());
+        }
+        for &operand in network.operands(gate) {
+            if self.variable_of(classes, operand).is_none() {
+                let variable = self.variable();
+                self.encoded.insert(classes.find(operand).node(), variable);
+            }
+        }
+        let (own, class) = (self.encode_gate(classes, gate), classes.find(Signal::of(gate)));
+        let known = *self.encoded.entry(class.node()).or_insert(own ^ class.is_inverted())
+            ^ class.is_inverted();
+        if known != own {
+            self.clause([known, !own]);
+            self.clause([!known, own]);
+        }
+        budget.spend(100 * (self.variables - before))
     }
 
     /// Whether some input vector tells two signals apart, if the budget is enough to find out.
@@ -132,20 +157,24 @@ impl<'n> Solver<'n> {
 
     /// Takes it as proved that `signals` are never all true, if questions have depended on each.
     pub fn forbid(&mut self, classes: &Classes, signals: &[Signal]) -> bool {
-        let negated = signals.iter().map(|&signal| {
-            let class = classes.find(signal);
-            Some(literal(*self.encoded.get(&class.node())? ^ !class.is_inverted()))
-        });
+        let negated = signals.iter().map(|&signal| self.variable_of(classes, !signal).map(literal));
         negated.collect::<Option<Vec<_>>>().map(|clause| self.solver.add_clause(clause)).is_some()
     }
 
     /// The input vector of the last answer, with `free` for the inputs that play no part in it.
     pub fn inputs(&self, mut free: impl FnMut() -> bool) -> Vec<bool> {
-        let known = |node| {
-            let variable = literal(*self.encoded.get(&node)?);
-            (variable <= self.solver.max_variable()).then(|| self.solver.value(variable))?
-        };
+        let known = |node| self.model(*self.encoded.get(&node)?);
         (1..=self.network.input_count()).map(|node| known(node).unwrap_or_else(&mut free)).collect()
+    }
+
+    /// That of a signal in the last answer, if it plays a part there.
+    pub fn value(&self, classes: &Classes, signal: Signal) -> Option<bool> {
+        self.model(self.variable_of(classes, signal)?)
+    }
+
+    fn model(&self, variable: Signal) -> Option<bool> {
+        let is_known = literal(variable).abs() <= self.solver.max_variable();
+        is_known.then(|| self.solver.value(literal(variable)))?
     }
 
     /// What the last answer gives the inputs that `signals` depend on.
@@ -158,8 +187,15 @@ impl<'n> Solver<'n> {
     }
 
     fn solve(&mut self, assumed: &[Signal], budget: Budget) -> Option<bool> {
-        let steps_a_tick = 1200 + 12 * self.variables.isqrt() as u64;
-        let ticks = Ticks { steps_a_tick, steps: 0, most: budget.left(), stop: budget.stop() };
+        let root = self.variables.isqrt() as u64;
+        let (steps_a_tick, steps_a_conflict) = (600 + 8 * root, 600 + 25 * root);
+        let ticks = Ticks {
+            steps_a_tick,
+            steps_a_conflict,
+            steps: 0,
+            most: budget.left(),
+            stop: budget.stop(),
+        };
         self.solver.set_callbacks(Some(ticks));
         let answer = self.solver.solve_with(assumed.iter().copied().map(literal));
         let steps = self.solver.get_callbacks().map_or(0, |ticks| ticks.steps);
@@ -182,22 +218,32 @@ impl<'n> Solver<'n> {
                 operands.clone().map(Signal::node).filter(|node| !self.encoded.contains_key(node)),
             );
             if stack.len() == height {
-                let (encoded, before) = (std::mem::take(&mut self.encoded), self.variables);
-                let operand = |signal| {
-                    let class: Signal = classes.find(signal);
-                    encoded[&class.node()] ^ class.is_inverted()
-                };
+                let before = self.variables;
                 let variable = match network.is_gate(node) {
-                    true => self.gate(network, node, operand),
+                    true => self.encode_gate(classes, node),
                     false => self.variable(),
                 };
-                self.encoded = encoded;
                 self.encoded.insert(node, variable);
                 budget.spend(150 * (self.variables - before) + 5 * operands.len())?;
             }
         }
+        self.variable_of(classes, signal)
+    }
+
+    /// The classes of its operands must have their variables.
+    fn encode_gate(&mut self, classes: &Classes, gate: usize) -> Signal {
+        let encoded = std::mem::take(&mut self.encoded);
+        let variable = self.gate(self.network, gate, |operand| {
+            let class = classes.find(operand);
+            encoded[&class.node()] ^ class.is_inverted()
+        });
+        self.encoded = encoded;
+        variable
+    }
+
+    fn variable_of(&self, classes: &Classes, signal: Signal) -> Option<Signal> {
         let class = classes.find(signal);
-        Some(self.encoded[&class.node()] ^ class.is_inverted())
+        Some(*self.encoded.get(&class.node())? ^ class.is_inverted())
     }
 
     fn variable(&mut self) -> Signal {

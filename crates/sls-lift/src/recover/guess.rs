@@ -154,7 +154,7 @@ impl Boundary {
                 let outputs = [[Signal::of(region.probe)], [Signal::constant(!wanted)]];
                 let [probe, constant] =
                     [0, 1].map(|side| Circuit::new(&region.network, &outputs[side]));
-                let steps = 1000 * region.network.wire_count() as u64;
+                let steps = region.steps_to_search();
                 let Verdict::Different { inputs, .. } = check_in_steps(probe, constant, steps)
                 else {
                     return None;

@@ -143,6 +143,11 @@ impl Region {
         self.network.input_count()
     }
 
+    /// What the checker may spend on a value that simulation has not shown.
+    pub fn steps_to_search(&self) -> u64 {
+        1000 * self.network.wire_count() as u64
+    }
+
     pub fn gates(&self) -> std::ops::Range<usize> {
         self.leaf_count() + 1..self.origins.len()
     }

@@ -108,6 +108,7 @@ impl Solver {
         let mut tables = Tables::new(region, weights, witness, &mut self.random)?;
         let leaf = |(&origin, &weight): (&usize, &i64)| if weight == 0 { 0 } else { origin };
         let leaves: Vec<_> = region.origins[1..].iter().zip(weights).map(leaf).collect();
+        let is_blind = !tables.are_telling();
         for _ in 0..REPAIRS {
             let roots = tables.roots();
             let origins: Vec<_> = roots.iter().map(|&root| region.origins[root]).collect();
@@ -126,6 +127,7 @@ impl Solver {
                 return None;
             }
             let steps = STEPS_PER_GATE * (saving - patch.price).min(1 << 14) as u64;
+            let steps = if is_blind { steps.min(region.steps_to_search()) } else { steps };
             match check_in_steps(Circuit::new(old.0, old.1), Circuit::new(new.0, new.1), steps) {
                 Verdict::Equal { .. } => {
                     edit.replace(&origins, &leaves, new);

@@ -127,6 +127,12 @@ impl<'t> Tables<'t> {
         self.record(&vector.iter().map(|&value| spread(value)).collect::<Vec<_>>(), &[sum])
     }
 
+    /// Whether the needed node has had both values. One that has not fits any guess.
+    pub fn are_telling(&self) -> bool {
+        let has = |value| self.table(self.needed).is_some_and(|table| table.contains(&Some(value)));
+        has(false) && has(true)
+    }
+
     fn table(&self, node: usize) -> Option<&Table> {
         self.tables.binary_search_by_key(&node, |entry| entry.0).ok().map(|at| &self.tables[at].1)
     }

@@ -7,6 +7,7 @@ use super::{Counter, Reach, Tactic};
 use crate::{
     budget::Budget,
     classes::Classes,
+    diagram::is_counter,
     miter::Miter,
     search::{self, Signatures},
     window::{self, polarised},
@@ -121,8 +122,11 @@ impl Sweep<'_> {
         if self.classes.are_equal(pair) {
             return true;
         }
+        let network = &self.miter.network;
         self.counter.budget.charge(200);
-        if window::are_equal(&self.miter.network, self.classes, pair)
+        if window::are_equal(network, self.classes, pair)
+            || reach == Reach::Operands
+                && is_counter(network, self.classes, pair, self.counter.budget)
             || self.counter.proves(self.classes, pair, reach)
         {
             let [ours, theirs] = pair.map(|signal| self.classes.find(signal).node());

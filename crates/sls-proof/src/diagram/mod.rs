@@ -6,6 +6,7 @@
 mod arrange;
 mod compare;
 mod cone;
+mod counter;
 mod cut;
 mod kin;
 mod nearby;
@@ -23,6 +24,7 @@ pub use {
     arrange::arrange,
     compare::compare,
     cone::Cone,
+    counter::is_counter,
     kin::{has_blocks, is_wide, leaves},
     nearby::Nearby,
 };

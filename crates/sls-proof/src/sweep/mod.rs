@@ -4,6 +4,7 @@
 //! call proves the pair, or SAT gives a vector that tells it apart, and that vector refines all
 //! suggestions. The top bits of two sums are tried as whole [`words`].
 
+mod local;
 mod neighbours;
 mod questions;
 mod shape;
@@ -18,6 +19,7 @@ use crate::{
     window, words,
 };
 use fastrand::Rng;
+use local::Local;
 use neighbours::Neighbours;
 use questions::Questions;
 use rustc_hash::FxHashMap;
@@ -41,17 +43,12 @@ struct Sweep<'s> {
     has_blocks: bool,
     questions: Option<Questions<'s>>,
     nearby: Option<Nearby<'s>>,
-    /// Made when first needed.
+    /// These two are made when first needed.
     neighbours: Option<Neighbours<'s>>,
+    local: Option<Local<'s>>,
+    /// Those that the turn had at first.
+    steps: u64,
     random: Rng,
-}
-
-/// What became of a suggested pair.
-enum Outcome {
-    /// It was joined, or no other partner is worth a try.
-    Done,
-    Passed,
-    ToldApart,
 }
 
 /// Sweeps the logic under the open outputs. With `asks_sat`, one question may take a small part of the
@@ -70,6 +67,8 @@ pub fn sweep(
         questions: asks_sat.then(|| Questions::new(&miter.network, budget)),
         nearby: asks_sat.then(|| Nearby::new(miter, budget)).flatten(),
         neighbours: None,
+        local: None,
+        steps: budget.left(),
         random: Rng::with_seed(1),
         miter,
         signatures,
@@ -77,6 +76,13 @@ pub fn sweep(
         budget,
     };
     sweep.run().map_or_else(Finding::Differs, |()| miter.finding(classes))
+}
+
+/// Whether many of the smaller side's later gates have partners, so that the sides are alike nearly throughout.
+pub fn has_come_far(miter: &Miter, classes: &Classes) -> bool {
+    let later = miter.sides[0].clone().skip(miter.sides[0].len() / 2);
+    later.len() > 50
+        && 5 * later.clone().filter(|&gate| classes.is_shared(gate)).count() > later.len()
 }
 
 impl<'s> Sweep<'s> {
@@ -114,41 +120,36 @@ impl<'s> Sweep<'s> {
         Ok(())
     }
 
-    /// Tries the earlier nodes that look like this one, its neighbours first.
+    /// Tries the earlier nodes that look like this one, its neighbours first. The cheapest ways come first.
     fn find_partner(&mut self, node: usize, list: &[usize]) -> Result<(), Vec<bool>> {
         let (before, near) = (self.budget.left(), self.near(node, list));
-        let mut passed = 0;
-        while passed < MOST_PASSED && !self.budget.is_spent() {
-            self.budget.charge(list.len());
-            let all = near.iter().chain(list.iter().filter(|other| !near.contains(other)));
-            let hash = |node| self.signatures.hash(node);
-            let Some(&other) = all.filter(|&&other| hash(other) == hash(node)).nth(passed) else {
-                break;
+        let partner =
+            match self.by_structure(node, &near, list).or_else(|| self.across(node, &near)) {
+                None => self.by_questions(node, &near, list)?,
+                found => found,
             };
-            let was_lonely = !self.classes.is_shared(other);
-            let outcome = self.try_pair(other, node, near.contains(&other))?;
-            if was_lonely && self.classes.is_shared(other) {
-                self.budget.earn(REWARD + before - self.budget.left());
-            }
-            match outcome {
-                Outcome::Done => break,
-                Outcome::Passed => passed += 1,
-                Outcome::ToldApart => {}
+        if let Some(partner) = partner {
+            let was_lonely = !self.classes.is_shared(partner.node());
+            self.classes.join(partner, Signal::of(node));
+            if was_lonely && self.classes.is_shared(node) {
+                self.budget.earn(REWARD + before.saturating_sub(self.budget.left()));
             }
         }
         Ok(())
     }
 
-    /// For a gate of the larger side, the gates near it on the other that look like it, if the choice matters.
+    /// For a gate of the larger side, the gates of the other that look like it. If there are several, or questions
+    /// are exhausted, only those near it, the nearest first.
     fn near(&mut self, node: usize, list: &[usize]) -> Vec<usize> {
         let Self { miter, signatures, budget, .. } = self;
         let is_rival = |other: &usize| {
             miter.sides[0].contains(other) && signatures.hash(*other) == signatures.hash(node)
         };
-        let is_picky = self.questions.as_ref().is_some_and(Questions::are_exhausted);
-        let mut rivals = list.iter().copied().filter(is_rival);
-        if !miter.sides[1].contains(&node) || rivals.nth(usize::from(!is_picky)).is_none() {
-            return Vec::new();
+        let rivals =
+            list.iter().copied().filter(|other| miter.sides[1].contains(&node) && is_rival(other));
+        let two = Vec::from_iter(rivals.take(2));
+        if two.len() < 2 {
+            return two;
         }
         let neighbours = self.neighbours.get_or_insert_with(|| Neighbours::new(miter, *budget));
         let mut near = neighbours.of(node, self.classes, *budget);
@@ -156,50 +157,87 @@ impl<'s> Sweep<'s> {
         near
     }
 
-    /// The ways to prove a pair, the cheapest first.
-    fn try_pair(&mut self, other: usize, node: usize, is_near: bool) -> Result<Outcome, Vec<bool>> {
-        let (miter, budget) = (self.miter, self.budget);
-        let pair = [self.signatures.aligned(other, node), Signal::of(node)];
-        if window::are_equal_nearby(&miter.network, self.classes, pair, budget) {
-            self.classes.join(pair[0], pair[1]);
-        } else if self.is_top(node) && self.is_top(other) {
-            words::join_bits(&miter.network, self.classes, pair, budget);
-        }
-        if self.classes.find(pair[1]) != pair[1] {
-            return Ok(Outcome::Done);
-        }
-        let passed = |goes_on| Ok(if goes_on { Outcome::Passed } else { Outcome::Done });
-        let Some(questions) = &mut self.questions else { return passed(is_near) };
-        let is_across = miter.sides[0].contains(&other) && miter.sides[1].contains(&node);
-        let is_hopeful = is_near || !questions.are_exhausted();
-        let by_diagrams = |nearby: &mut Nearby<'s>| nearby.are_equal(self.classes, pair, budget);
-        let answer = if is_across
-            && (is_hopeful && questions.are_equal_locally(self.classes, pair, budget)
-                || self.nearby.as_mut().is_some_and(by_diagrams))
-        {
-            Some(Ok(()))
-        } else if questions.are_exhausted() || self.has_blocks && !is_across {
-            return passed(is_near);
-        } else {
-            questions.ask(self.classes, pair, budget)
-        };
-        match answer {
-            None => passed(is_across),
-            Some(Ok(())) => {
-                self.classes.join(pair[0], pair[1]);
-                Ok(Outcome::Done)
-            }
-            Some(Err(solver)) => {
-                let before = budget.left();
-                if self.signatures.leads.len() < search::MOST_LEADS {
-                    self.signatures.leads.push(solver.lead(self.classes, &pair, budget));
+    /// The signals that still look like a node: those `near` it, and then the others of its list.
+    fn rivals<'r>(
+        &'r self,
+        node: usize,
+        near: &'r [usize],
+        list: &'r [usize],
+    ) -> impl Iterator<Item = Signal> + use<'r, 's> {
+        self.budget.charge(list.len());
+        let all = near.iter().chain(list.iter().filter(|other| !near.contains(other)));
+        all.filter(move |&&other| self.signatures.hash(other) == self.signatures.hash(node))
+            .map(move |&other| self.signatures.aligned(other, node))
+    }
+
+    /// By a truth table, or as the top bit of a word.
+    fn by_structure(&mut self, node: usize, near: &[usize], list: &[usize]) -> Option<Signal> {
+        let (network, budget) = (&self.miter.network, self.budget);
+        let rivals = self.rivals(node, near, list).take(MOST_PASSED.min(near.len() + 1));
+        Vec::from_iter(rivals).into_iter().find(|&other| {
+            let pair = [other, Signal::of(node)];
+            window::are_equal_nearby(network, self.classes, pair, budget)
+                || self.is_top(node) && self.is_top(other.node()) && {
+                    words::join_bits(network, self.classes, pair, budget);
+                    self.classes.are_equal(pair)
                 }
-                let vector = solver.inputs(|| self.random.bool());
-                self.signatures.add(miter, &search::around(&vector, &mut self.random), budget)?;
-                questions.waste(before - budget.left());
-                Ok(Outcome::ToldApart)
+        })
+    }
+
+    /// With one of the gates near it, by SAT on the logic just below them or by diagrams.
+    fn across(&mut self, node: usize, near: &[usize]) -> Option<Signal> {
+        (self.questions.is_some() && !near.is_empty()).then_some(())?;
+        let (rivals, budget) = (Vec::from_iter(self.rivals(node, near, &[])), self.budget);
+        let local =
+            self.local.get_or_insert_with(|| Local::new(self.miter, self.classes, self.steps));
+        let found = local.find(node, rivals.clone(), self.classes, budget);
+        found.or_else(|| {
+            let nearby = self.nearby.as_mut()?;
+            let mut rivals = rivals.into_iter().take(MOST_PASSED);
+            rivals.find(|&other| nearby.are_equal(self.classes, [other, Signal::of(node)], budget))
+        })
+    }
+
+    /// By SAT on all logic below the two. A vector that tells them apart refines all suggestions.
+    fn by_questions(
+        &mut self,
+        node: usize,
+        near: &[usize],
+        list: &[usize],
+    ) -> Result<Option<Signal>, Vec<bool>> {
+        let (miter, budget, mut passed) = (self.miter, self.budget, 0);
+        while passed < MOST_PASSED
+            && !budget.is_spent()
+            && self.questions.as_ref().is_some_and(|questions| !questions.are_exhausted())
+        {
+            let Some(other) = self.rivals(node, near, list).nth(passed) else { break };
+            let is_across =
+                miter.sides[0].contains(&other.node()) && miter.sides[1].contains(&node);
+            let Some(questions) = self.questions.as_mut().filter(|_| is_across || !self.has_blocks)
+            else {
+                break;
+            };
+            let pair = [other, Signal::of(node)];
+            match questions.ask(self.classes, pair, budget) {
+                None if is_across => passed += 1,
+                None => break,
+                Some(Ok(())) => return Ok(Some(other)),
+                Some(Err(solver)) => {
+                    let before = budget.left();
+                    if self.signatures.leads.len() < search::MOST_LEADS {
+                        self.signatures.leads.push(solver.lead(self.classes, &pair, budget));
+                    }
+                    let vector = solver.inputs(|| self.random.bool());
+                    self.signatures.add(
+                        miter,
+                        &search::around(&vector, &mut self.random),
+                        budget,
+                    )?;
+                    questions.waste(before - budget.left());
+                }
             }
         }
+        Ok(None)
     }
 
     /// Whether a node could be the top bit of a sum: a counter's bit with no carry beside it.

@@ -13,9 +13,6 @@ use sls_network::{Network, Signal};
 /// The most nodes that a search visits on either side.
 const MOST_BELOW: usize = 48;
 const MOST_NEAR: usize = 400;
-/// The most gates that a local question has beside those of the larger side, and the most operands of each.
-const MOST_AROUND: usize = 60;
-const MOST_OPERANDS: usize = 15;
 
 pub struct Neighbours<'n> {
     network: &'n Network,
@@ -50,7 +47,7 @@ impl<'n> Neighbours<'n> {
 }
 
 /// Up to so many nodes, breadth first.
-fn spread<N: Iterator<Item = usize>>(
+pub fn spread<N: Iterator<Item = usize>>(
     mut all: Vec<usize>,
     most: usize,
     next: impl Fn(usize) -> N,
@@ -63,23 +60,4 @@ fn spread<N: Iterator<Item = usize>>(
         all.extend(next(node).take(most).filter(|&node| seen.insert(node)).take(room));
     }
     all
-}
-
-/// The classes that bound some logic below two signals: the gates of the second that no other side has, and then
-/// the nearest others. Fails if one of the two is a wide gate.
-pub fn surroundings(pair: [Signal; 2], network: &Network, classes: &Classes) -> Option<Vec<usize>> {
-    let class = |node| classes.find(Signal::of(node)).node();
-    let is_small = |gate| network.operands(gate).len() <= MOST_OPERANDS;
-    let operands = |gate| nodes(network, gate).filter(move |_| is_small(gate)).map(class);
-    let roots = pair.map(|signal| class(signal.node()));
-    roots.into_iter().all(is_small).then_some(())?;
-    let mut own = spread(vec![roots[1]], MOST_NEAR, |node| {
-        operands(node).filter(|&node| !classes.is_shared(node))
-    });
-    let most = own.len() + MOST_AROUND;
-    own.push(roots[0]);
-    let mut gates = FxHashSet::from_iter(spread(own, most, operands));
-    gates.retain(|&gate| is_small(gate));
-    let read = gates.iter().flat_map(|&gate| operands(gate)).chain(roots);
-    Some(read.filter(|node| !gates.contains(node)).collect())
 }

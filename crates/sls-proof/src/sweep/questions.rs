@@ -1,14 +1,11 @@
 //! The questions of one sweep for SAT.
 
-use super::neighbours::surroundings;
 use crate::{budget::Budget, classes::Classes, sat::Solver};
 use sls_network::{Network, Signal};
 
 /// A solver is replaced after so many questions, as the clauses of old ones slow it down. One with
 /// many variables lasts longer, as it takes long to make.
 const QUESTIONS_A_SOLVER: usize = 300;
-/// The steps that nearly always prove a pair whose operands have been joined.
-const QUICK: u64 = 240_000;
 
 pub struct Questions<'n> {
     network: &'n Network,
@@ -22,21 +19,12 @@ pub struct Questions<'n> {
 
 impl<'n> Questions<'n> {
     pub fn new(network: &'n Network, budget: Budget) -> Self {
-        Self { network, solver: None, patience: budget.left() / 32, spare: budget.left() / 4 }
+        Self { network, solver: None, patience: budget.left() / 16, spare: budget.left() / 4 }
     }
 
     /// Whether so many have proved nothing that only local ones are worth their steps.
     pub fn are_exhausted(&self) -> bool {
         self.spare == 0
-    }
-
-    /// Whether the logic just below two signals shows them equal.
-    pub fn are_equal_locally(&self, classes: &Classes, pair: [Signal; 2], budget: Budget) -> bool {
-        let Some(leaves) = surroundings(pair, self.network, classes) else { return false };
-        budget.charge(5000);
-        let mut solver = Solver::above(self.network, leaves);
-        solver.prepare(classes, &pair, budget).is_some()
-            && solver.can_differ(classes, pair, budget.at_most(QUICK)) == Some(false)
     }
 
     /// Whether two signals are equal, if that is quick to find out. If they are not, the solver has a vector.
