@@ -7,7 +7,6 @@
 use crate::{
     budget::Budget,
     classes::Classes,
-    counting::{Counter, TACTICS},
     diagram::{Cone, leaves},
     miter::Miter,
 };
@@ -17,8 +16,6 @@ use std::collections::BTreeSet;
 
 /// Truth tables do as well where no gate has more.
 const FEW_OPERANDS: usize = 5;
-/// With more, the diagrams of adders are large, and the counting proof goes first.
-const FEW_LEAVES: usize = 40;
 
 /// The signals that are known as functions of some leaves.
 struct Block<'b> {
@@ -43,7 +40,7 @@ pub fn match_blocks(miter: &Miter, classes: &mut Classes, mut budget: Budget) ->
         miter.outputs.iter().map(|[ours, theirs]| (ours.node(), *theirs ^ ours.is_inverted())),
     );
     gates.clone().all(|gate| twins.contains_key(&gate)).then_some(())?;
-    let (steps, mut counter) = (budget.left(), Counter::new(network, TACTICS[0], budget));
+    let steps = budget.left();
     let mut block = Block::new(BTreeSet::new(), &twins, budget)?;
     for gate in gates.clone() {
         let pair = [Signal::of(gate), twins[&gate]];
@@ -55,13 +52,9 @@ pub fn match_blocks(miter: &Miter, classes: &mut Classes, mut budget: Budget) ->
             budget.earn(steps.saturating_sub(budget.left()));
             block = Block::new(leaves, &twins, budget)?;
         }
-        let is_end = |node| block.ends.contains(&node);
-        if block.leaves.len() <= FEW_LEAVES || !counter.proves_above(classes, pair, is_end, budget)
-        {
-            // The replacement goes first, as its adders need the variables in their own order.
-            let theirs = block.build(pair[1], network, classes)?;
-            (block.build(pair[0], network, classes)? == theirs).then_some(())?;
-        }
+        // The replacement goes first, as its adders need the variables in their own order.
+        let theirs = block.build(pair[1], network, classes)?;
+        (block.build(pair[0], network, classes)? == theirs).then_some(())?;
         classes.join(pair[0], pair[1]);
     }
     Some(())

@@ -71,6 +71,18 @@ impl<'n> Circuit<'n> {
         (0..live.len()).any(|node| live[node] && plan::is_sum(self.network, node))
     }
 
+    /// Whether another has the same gates in the same order, and the same outputs.
+    #[doc(hidden)]
+    pub fn is_built_like(self, other: Circuit) -> bool {
+        let (ours, theirs) = (self.network, other.network);
+        let is_same = |node| {
+            (ours.gate(node), ours.operands(node)) == (theirs.gate(node), theirs.operands(node))
+        };
+        self.outputs == other.outputs
+            && ours.node_count() == theirs.node_count()
+            && (0..ours.node_count()).all(is_same)
+    }
+
     /// The nodes that the outputs depend on.
     fn size(self) -> usize {
         self.network.live_nodes(self.outputs).into_iter().filter(|&live| live).count()

@@ -9,14 +9,25 @@ use crate::{
     check::confirmed,
     parts::{Bound, Parts},
 };
+use rustc_hash::FxHashMap;
+use sls_network::{Network, Signal};
 
 /// Only so many of the newest routes are followed.
 const MOST_ROUTES: usize = 3;
 
 struct Route {
     /// Those that are still to be proved.
-    links: Vec<Parts>,
+    links: Vec<Link>,
     rounds: usize,
+}
+
+/// The numbers of two stages.
+type Link = [usize; 2];
+
+/// A circuit that a route leads through.
+struct Stage {
+    network: Network,
+    outputs: Vec<Signal>,
 }
 
 /// The routes between two circuits on which no link has failed.
@@ -26,6 +37,10 @@ pub struct Routes<'n> {
     stop: Stop,
     /// The newest is first.
     open: Vec<Route>,
+    /// Routes have many in common, so each is here once.
+    stages: Vec<Stage>,
+    /// The checks of the links that have had a round.
+    checks: FxHashMap<Link, Parts>,
     steps: u64,
     /// With the steps that it took.
     verdict: Option<(Verdict, u64)>,
@@ -33,7 +48,8 @@ pub struct Routes<'n> {
 
 impl<'n> Routes<'n> {
     pub(crate) fn new(ends: [Circuit<'n>; 2], engine: Engine, stop: Stop, steps: u64) -> Self {
-        Self { ends, engine, stop, open: Vec::new(), steps, verdict: None }
+        let (open, stages, checks) = Default::default();
+        Self { ends, engine, stop, open, stages, checks, steps, verdict: None }
     }
 
     pub(crate) fn into_verdict(self) -> Option<(Verdict, u64)> {
@@ -55,15 +71,28 @@ impl<'n> Routes<'n> {
     /// They may have further outputs. Where two neighbours have, those are compared too, as a hint.
     pub fn offer(&mut self, between: &[Circuit]) {
         let all = [&self.ends[..1], between, &self.ends[1..]].concat();
-        let link = |two: &[Circuit]| {
-            let count = two[0].outputs.len().min(two[1].outputs.len());
-            assert!(count >= self.ends[0].outputs.len(), "each circuit has all outputs");
-            let compared =
-                [0, 1].map(|at| Circuit::new(two[at].network, &two[at].outputs[..count]));
-            Parts::new(compared, self.engine)
-        };
-        self.open.insert(0, Route { links: all.windows(2).map(link).collect(), rounds: 0 });
+        let numbers = Vec::from_iter(all.into_iter().map(|circuit| self.number(circuit)));
+        let links = numbers.windows(2).map(|two| [two[0], two[1]]).filter(|[a, b]| a != b);
+        self.open.insert(0, Route { links: links.collect(), rounds: 0 });
         self.open.truncate(MOST_ROUTES);
+        let is_on_route = |link: &Link| self.open.iter().any(|route| route.links.contains(link));
+        self.checks.retain(|link, parts| parts.is_proved() || is_on_route(link));
+    }
+
+    fn number(&mut self, circuit: Circuit) -> usize {
+        assert!(
+            circuit.outputs.len() >= self.ends[0].outputs.len(),
+            "each circuit has all outputs"
+        );
+        let is_it =
+            |stage: &Stage| circuit.is_built_like(Circuit::new(&stage.network, &stage.outputs));
+        self.stages.iter().position(is_it).unwrap_or_else(|| {
+            self.stages.push(Stage {
+                network: circuit.network.clone(),
+                outputs: circuit.outputs.to_vec(),
+            });
+            self.stages.len() - 1
+        })
     }
 
     /// Drops all routes.
@@ -80,9 +109,16 @@ impl<'n> Routes<'n> {
         let (route, start) = (&mut self.open[index], self.steps);
         route.rounds += 1;
         let verdict = loop {
-            let Some(link) = route.links.last_mut() else {
+            let Some(&link) = route.links.last() else {
                 break Some(Verdict::Equal { method: Method::Rebuilding });
             };
+            let link = self.checks.entry(link).or_insert_with(|| {
+                let stages = link.map(|number| &self.stages[number]);
+                let count = stages[0].outputs.len().min(stages[1].outputs.len());
+                let compared =
+                    stages.map(|stage| Circuit::new(&stage.network, &stage.outputs[..count]));
+                Parts::new(compared, self.engine)
+            });
             let before = link.steps;
             let answer = link.round(Bound::Stop(self.stop.after(self.steps)));
             self.steps += link.steps - before;

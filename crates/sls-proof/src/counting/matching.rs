@@ -15,7 +15,7 @@ use crate::{
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 use sls_network::{Signal, Threshold};
-use std::{cell::OnceCell, cmp::Reverse, collections::BinaryHeap};
+use std::{cell::OnceCell, cmp::Reverse, collections::BinaryHeap, ops::RangeInclusive};
 
 /// The most partners tried for one node among those with its signature.
 const MOST_CANDIDATES: usize = 4;
@@ -124,10 +124,17 @@ impl Sweep<'_> {
         }
         let network = &self.miter.network;
         self.counter.budget.charge(200);
-        if window::are_equal(network, self.classes, pair)
-            || reach == Reach::Operands
-                && is_counter(network, self.classes, pair, self.counter.budget)
-            || self.counter.proves(self.classes, pair, reach)
+        let (classes, budget) = (&*self.classes, self.counter.budget);
+        let by_diagrams = |operands: RangeInclusive<usize>| {
+            reach == Reach::Operands
+                && operands.contains(&network.operands(node).len())
+                && is_counter(network, classes, pair, budget)
+        };
+        // The diagrams of a counter grow fast, and counting is slow only where it fails.
+        if window::are_equal(network, classes, pair)
+            || by_diagrams(0..=15)
+            || self.counter.proves(classes, pair, reach)
+            || by_diagrams(16..=31)
         {
             let [ours, theirs] = pair.map(|signal| self.classes.find(signal).node());
             self.classes.join(pair[0], partner);

@@ -121,58 +121,29 @@ impl<'n> Counter<'n> {
             {
                 continue;
             }
-            let stop = |root, node| {
-                reach == Reach::Operands && root == a
-                    || reach < Reach::Exact && classes.is_shared(node)
-            };
-            let cells = self.cells([a, b], stop);
+            let cells = [a, b].map(|root| {
+                let stop = |node| {
+                    reach == Reach::Operands && root == a
+                        || reach < Reach::Exact && classes.is_shared(node)
+                };
+                Cells::below(self.network, root.node(), stop, &mut self.scratch)
+            });
+            self.budget.charge(cells.iter().map(Cells::steps).sum());
             met_shared |= reach == Reach::Shared && cells.iter().any(Cells::stopped_at_gate);
             let keep = |node| reach == Reach::Exact && classes.is_shared(node);
-            if self.agree(classes, [a, b], &cells, &keep) {
+            let derive = |side: usize, root, count| {
+                let claims = Derivation::new(&cells[side], root, &keep, self.tactics, self.budget)
+                    .take(count);
+                claims.filter_map(|(terms, claim)| Form::new(terms, claim, classes))
+            };
+            // `a` may have simplified to one of its own operands.
+            let itself = classes.is_shared(b.node()).then(|| Form::of_signal(classes.find(b)));
+            if let Some(ours) = derive(0, a, 1).next()
+                && itself.into_iter().chain(derive(1, b, 4)).any(|theirs| ours.equals(&theirs))
+            {
                 return true;
             }
         }
         false
-    }
-
-    /// The same, going down to the nodes where `stop` holds, and with another budget from now on.
-    pub fn proves_above(
-        &mut self,
-        classes: &Classes,
-        pair: [Signal; 2],
-        stop: impl Fn(usize) -> bool,
-        budget: Budget<'n>,
-    ) -> bool {
-        self.budget = budget;
-        let cells = self.cells(pair, |_, node| stop(node));
-        self.agree(classes, pair, &cells, &|_| false)
-    }
-
-    fn cells(&mut self, pair: [Signal; 2], stop: impl Fn(Signal, usize) -> bool) -> [Cells<'n>; 2] {
-        let cells = pair.map(|root| {
-            Cells::below(self.network, root.node(), |node| stop(root, node), &mut self.scratch)
-        });
-        self.budget.charge(cells.iter().map(Cells::steps).sum());
-        cells
-    }
-
-    /// Whether derivations through the cells below each signal end in the same function.
-    fn agree(
-        &self,
-        classes: &Classes,
-        [a, b]: [Signal; 2],
-        cells: &[Cells; 2],
-        keep: &dyn Fn(usize) -> bool,
-    ) -> bool {
-        let derive = |side: usize, root, count| {
-            let claims =
-                Derivation::new(&cells[side], root, keep, self.tactics, self.budget).take(count);
-            claims.filter_map(|(terms, claim)| Form::new(terms, claim, classes))
-        };
-        // `a` may have simplified to one of its own operands.
-        let itself = classes.is_shared(b.node()).then(|| Form::of_signal(classes.find(b)));
-        derive(0, a, 1).next().is_some_and(|ours| {
-            itself.into_iter().chain(derive(1, b, 4)).any(|theirs| ours.equals(&theirs))
-        })
     }
 }

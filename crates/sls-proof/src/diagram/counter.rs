@@ -7,15 +7,12 @@ use crate::{budget::Budget, classes::Classes};
 use sls_network::{Gate, Network, Signal};
 use std::collections::BTreeSet;
 
-const MOST_OPERANDS: usize = 31;
 const MOST_GATES: usize = 200;
-const MOST_STEPS: u64 = 1_000_000;
+const MOST_STEPS: u64 = 2_000_000;
 
 /// Whether the first signal is such a bit, and the second is shown to be the same function of its operands.
 pub fn is_counter(network: &Network, classes: &Classes, pair: [Signal; 2], budget: Budget) -> bool {
-    let operands = network.operands(pair[0].node());
     matches!(network.gate(pair[0].node()), Gate::Count { .. })
-        && operands.len() <= MOST_OPERANDS
         && agree(network, classes, pair, budget.at_most(MOST_STEPS)) == Some(true)
 }
 

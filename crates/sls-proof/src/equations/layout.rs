@@ -43,13 +43,16 @@ impl<'l> Layout<'l> {
             None => network.operands(gate).iter().map(class).filter(|&node| node != 0).collect(),
         };
         // A shared gate is looked through if it may tell of a sum, unless it is a term of the next.
-        let mut is_logic = vec![false; count];
+        let (mut is_logic, mut follows) = (vec![false; count], is_bit.clone());
         for gate in (0..needed.len()).filter(|&node| needed[node] && network.is_gate(node)) {
-            let follows = || reads(gate).into_iter().any(|node| is_bit[node] || is_logic[node]);
-            is_logic[gate] = !is_bit[gate] && (!is_shared[gate] || !is_added[gate] && follows());
+            let is_new = !is_bit[gate] && (!is_shared[gate] || !is_added[gate]);
+            follows[gate] |= is_new && reads(gate).into_iter().any(|node| follows[node]);
+            is_logic[gate] = is_new && (!is_shared[gate] || follows[gate]);
         }
 
-        let mut is_kept = Vec::from_iter((0..count).map(|node| is_bit[node] && !is_added[node]));
+        // Beside what logic reads, the equations keep the bits that no adder reads, and terms that logic makes of bits, as it may a carry.
+        let is_kept = |node: usize| follows[node] && is_bit[node] != is_added[node];
+        let mut is_kept = Vec::from_iter((0..count).map(is_kept));
         let terms = (0..count).filter(|&node| is_added[node] && is_logic[node]);
         let outputs = miter.open_outputs(classes).flatten().map(|output| class(&output));
         let (mut pending, mut logic) = (Vec::from_iter(terms.chain(outputs)), BTreeMap::new());
@@ -124,10 +127,11 @@ impl<'l> Layout<'l> {
                 columns.entry(variable).or_insert(place - first);
             }
         }
-        let mut variables = BTreeSet::from_iter(columns.keys().copied());
+        let is_free = |node: &usize| gates.binary_search(node).is_err();
+        let mut variables = BTreeSet::from_iter(columns.keys().copied().filter(is_free));
         for gate in &gates {
             let read = &self.logic[gate];
-            variables.extend(read.iter().filter(|node| !self.logic.contains_key(node)));
+            variables.extend(read.iter().copied().filter(is_free));
             if let Some(&column) = read.iter().filter_map(|node| columns.get(node)).max() {
                 read.iter()
                     .chain([gate])

@@ -73,25 +73,23 @@ fn join(
     budget: Budget,
 ) -> Option<()> {
     let mut cone = Cone::over(variables.iter().copied(), budget)?;
+    for &gate in gates {
+        match adders.test(gate) {
+            Some(test) => test.build(gate, &mut cone)?,
+            None => cone.build(network, gate, |operand| classes.find(operand))?,
+        }
+    }
     let known = facts.iter().try_fold(Signal::TRUE, |all, fact| {
         let fact = fact.diagram(&mut cone)?;
         Some(cone.diagrams.majority([all, fact, Signal::FALSE]))
     })?;
-    // The gates read the classes as they were before these joins.
-    let (mut seen, mut pairs) = (FxHashMap::default(), Vec::new());
-    let real = variables.iter().filter(|&&variable| variable < network.node_count());
-    let result = [&0].into_iter().chain(real).chain(gates).try_for_each(|&node| {
-        match adders.test(node).filter(|_| !cone.has(node)) {
-            Some(test) => test.build(node, &mut cone)?,
-            None => cone.build(network, node, |operand| classes.find(operand))?,
-        }
+    let (mut seen, real) = (FxHashMap::default(), |&&node: &&usize| node < network.node_count());
+    for &node in [&0].into_iter().chain(variables.iter().filter(real)).chain(gates) {
         for signal in [Signal::of(node), !Signal::of(node)] {
             let within = cone.diagrams.majority([cone.of(signal)?, known, Signal::FALSE]);
             (!cone.diagrams.has_given_up()).then_some(())?;
-            pairs.push([*seen.entry(within).or_insert(signal), signal]);
+            classes.join(*seen.entry(within).or_insert(signal), signal);
         }
-        Some(())
-    });
-    pairs.into_iter().for_each(|[a, b]| classes.join(a, b));
-    result
+    }
+    Some(())
 }

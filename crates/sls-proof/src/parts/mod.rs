@@ -50,7 +50,11 @@ impl Parts {
         Self { open: distinct_parts(circuits), engine, input_count, answer, steps: 0 }
     }
 
-    /// Takes a round. There is an answer unless another round may help.
+    pub fn is_proved(&self) -> bool {
+        self.open.is_empty() && matches!(self.answer.1, Finding::Equal)
+    }
+
+    /// Takes a round. There is an answer unless another round may help, and from then on it stays.
     pub fn round(&mut self, bound: Bound) -> Option<(Method, Finding)> {
         let engine = self.engine;
         let outcomes = match bound {

@@ -86,9 +86,10 @@ impl Likeness {
     }
 
     /// Zero for a network that is not worth a proof. A coarser network can be explained as fully as the
-    /// right one, but fewer of its gates are found.
+    /// right one, but fewer of its gates are found. A finer one may have more, among another tool's adders.
     pub fn score(self) -> u64 {
-        if self.share() > 500 { self.found as u64 * self.share().pow(3) } else { 0 }
+        let found = (self.found as u64) << u32::from(self.is_striking());
+        if self.share() > 500 { found * self.share().pow(3) } else { 0 }
     }
 
     /// Whether it is nearly as good as another.

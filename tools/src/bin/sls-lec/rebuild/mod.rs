@@ -15,7 +15,7 @@ pub use module::Module;
 use search::Search;
 use sls_netlist::Flat;
 use sls_network::{Network, Signal};
-use sls_proof::{Check, Routes, Verdict};
+use sls_proof::{Check, Circuit, Routes, Verdict};
 use sls_tools::{compare::Pair, limits::Limits, stages::Pass};
 
 /// The steps that the direct proof has first, and how many more for each wire. Most proofs need no others.
@@ -32,6 +32,10 @@ pub struct Files<'f> {
 
 /// A circuit on the inputs of the pair.
 type Stage = (Network, Vec<Signal>);
+
+fn circuit(stage: &Stage) -> Circuit<'_> {
+    Circuit::new(&stage.0, &stage.1)
+}
 
 /// Finishes a check, while another thread looks for a route and follows it.
 pub fn finish(check: Check, mut files: Files) -> Verdict {

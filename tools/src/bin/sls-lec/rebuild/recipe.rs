@@ -1,4 +1,4 @@
-//! The ways in which SLS may have built a network, the likeliest first.
+//! The ways in which SLS may have built a network, and the order in which to try them.
 
 use sls_tools::stages::Pass;
 
@@ -36,17 +36,25 @@ const KINDS: [Kind; 8] = [
     Kind { options: None, rarity: 8, ..GATES },
 ];
 
-/// All recipes, by the product of their rarity and the size of their gates.
 pub fn all() -> impl Iterator<Item = Recipe> {
-    let last = KINDS.iter().map(|kind| kind.rarity * kind.largest_k / 2).max().unwrap_or(0);
-    (1..=last).flat_map(|rank| {
-        let due = KINDS.into_iter().filter(move |kind| rank.is_multiple_of(kind.rarity));
-        let recipes = due.map(move |kind| Recipe { k: 2 * (rank / kind.rarity) + 1, kind });
-        recipes.filter(|recipe| recipe.k <= recipe.kind.largest_k)
-    })
+    let all = KINDS
+        .into_iter()
+        .flat_map(|kind| (3..=kind.largest_k).step_by(2).map(move |k| Recipe { k, kind }));
+    all
 }
 
 impl Recipe {
+    /// Lower for one to try sooner: a common kind with small gates. Networks for a large k are often partly alike,
+    /// so two values in each octave come early, and then those near the `best` so far.
+    pub fn rank(self, best: Option<Self>) -> usize {
+        let half = self.k / 2;
+        let is_rung = (half + 1) >> (half + 1).trailing_zeros() <= 3;
+        let rung = is_rung.then(|| 3 * self.k.ilog2() as usize);
+        let near = best.filter(|best| best.kind.options == self.kind.options);
+        let near = near.map(|best| 4 + best.k.abs_diff(self.k) / 2);
+        self.kind.rarity * rung.into_iter().chain(near).fold(half, usize::min)
+    }
+
     fn aim(self) -> Option<String> {
         self.kind.options.map(|options| format!("k={} {options}", self.k))
     }

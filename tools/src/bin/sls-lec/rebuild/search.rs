@@ -1,15 +1,15 @@
 //! Trying recipe after recipe, for the network that is most like the netlist.
 
 use super::{
-    Files, Stage,
+    Files, Stage, circuit,
     likeness::{Likeness, Yardstick},
     recipe::{self, Recipe},
     start::Start,
 };
 use sls_network::Signal;
-use sls_proof::{Circuit, Routes};
+use sls_proof::Routes;
 use sls_tools::limits::Limits;
-use std::{cmp::Reverse, thread, vec};
+use std::{cmp::Reverse, thread};
 
 /// The recipes that are tried side by side. It is fixed, so that any machine finds the same route.
 const BATCH: usize = 4;
@@ -18,7 +18,8 @@ const LEAD: u64 = 100_000_000;
 
 pub struct Search<'f> {
     starts: Vec<Start<'f>>,
-    recipes: vec::IntoIter<Recipe>,
+    /// Those that are left.
+    recipes: Vec<Recipe>,
     yardstick: Yardstick,
     limits: Limits,
     /// An estimate, in the checker's steps.
@@ -26,8 +27,9 @@ pub struct Search<'f> {
     /// Those of the networks so far.
     seen: Vec<Likeness>,
     best: Likeness,
-    /// The steps that it took to find that.
+    /// The steps that it took to find that, and its recipe.
     best_at: u64,
+    best_by: Option<Recipe>,
 }
 
 /// What a recipe has made of a start.
@@ -45,18 +47,19 @@ impl<'f> Search<'f> {
         let (network, bits) = files.pair.circuits();
         Some(Self {
             starts,
-            recipes: Vec::from_iter(recipe::all()).into_iter(),
+            recipes: recipe::all().collect(),
             yardstick: Yardstick::new(network, bits),
             limits: files.limits,
             steps: 0,
             seen: Vec::new(),
             best: Likeness::default(),
             best_at: 0,
+            best_by: None,
         })
     }
 
     pub fn is_over(&self) -> bool {
-        self.recipes.len() == 0
+        self.recipes.is_empty()
     }
 
     /// Goes on until it has had its share beside the steps that routes were `followed` for. If none is open,
@@ -72,13 +75,16 @@ impl<'f> Search<'f> {
             && !two.first().is_some_and(|best| best.likeness.is_striking())
             && !self.is_over()
         {
-            let (batch, before) = (Vec::from_iter(self.recipes.by_ref().take(BATCH)), self.steps);
+            self.recipes.sort_by_key(|recipe| recipe.rank(self.best_by));
+            let batch = Vec::from_iter(self.recipes.drain(..BATCH.min(self.recipes.len())));
+            let before = self.steps;
             for start in 0..self.starts.len() {
                 self.steps += BATCH as u64 * recipe::FIXED_STEPS;
                 for candidate in self.build_all(start, &batch) {
                     self.steps += self.starts[start].steps(candidate.recipe, &candidate.gates);
                     if candidate.likeness.score() > self.best.score() {
                         (self.best, self.best_at) = (candidate.likeness, self.steps);
+                        self.best_by = Some(candidate.recipe);
                     }
                     // Many recipes give the same network.
                     if !self.seen.contains(&candidate.likeness) {
@@ -103,8 +109,7 @@ impl<'f> Search<'f> {
             self.routes(candidate).into_iter().take(2 - place).rev()
         });
         for route in all {
-            routes
-                .offer(&Vec::from_iter(route.iter().map(|stage| Circuit::new(&stage.0, &stage.1))));
+            routes.offer(&Vec::from_iter(route.iter().map(circuit)));
         }
     }
 

@@ -1,6 +1,6 @@
 //! The forms of a module that a netlist may have been decomposed from.
 
-use super::{Files, Stage, module::Module, recipe::Recipe};
+use super::{Files, Stage, circuit, module::Module, recipe::Recipe};
 use sls_proof::Circuit;
 use sls_tools::stages;
 
@@ -15,14 +15,6 @@ pub struct Start<'f> {
     shares: bool,
 }
 
-fn are_same((ours, our_outputs): &Stage, (theirs, their_outputs): &Stage) -> bool {
-    let is_same =
-        |node| (ours.gate(node), ours.operands(node)) == (theirs.gate(node), theirs.operands(node));
-    our_outputs == their_outputs
-        && ours.node_count() == theirs.node_count()
-        && (0..ours.node_count()).all(is_same)
-}
-
 impl<'f> Start<'f> {
     /// Those of the smaller side that shows sums. If neither does, recovery may find some in either.
     pub fn all(files: &'f Files) -> Vec<Self> {
@@ -31,12 +23,7 @@ impl<'f> Start<'f> {
         let source = with_sums.min_by_key(|&side| network.measure(&bits[side]).gates);
         let sides = (0..2).filter(|&side| source.is_none_or(|source| source == side));
         let mut all = Vec::from_iter(sides.filter_map(|side| Self::of_side(files, side)).flatten());
-        all.retain(|start| {
-            start
-                .stages
-                .last()
-                .is_some_and(|(network, outputs)| Circuit::new(network, outputs).shows_sums())
-        });
+        all.retain(|start| start.stages.last().is_some_and(|stage| circuit(stage).shows_sums()));
         all
     }
 
@@ -48,7 +35,8 @@ impl<'f> Start<'f> {
         let stages = vec![files.stage(side, &module, &[])?];
         let lifted = Self { files, side, module, stages, shares: false };
         let module = lifted.module.after(&plain("sls-recover"), limits)?;
-        if are_same(&files.stage(side, &module, &plain("sls-share-counts"))?, &lifted.stages[0]) {
+        let shared = files.stage(side, &module, &plain("sls-share-counts"))?;
+        if circuit(&shared).is_built_like(circuit(&lifted.stages[0])) {
             return Some(vec![lifted]);
         }
         let stages = vec![lifted.stages[0].clone(), files.stage(side, &module, &[])?];
