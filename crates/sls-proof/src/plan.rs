@@ -45,58 +45,38 @@ pub enum Turn {
     Solve,
 }
 
-/// The turns of a round, each with its share of the steps.
-pub fn round(engine: Engine, miter: &Miter) -> &'static [(Turn, u64)] {
-    use Turn::*;
-    match engine {
-        Engine::Sat => &[(Sweep, 1), (Aim, 1), (Solve, 4)],
-        Engine::Count => &[
-            (Match, 2),
-            (Slow, 4),
-            (Count, 4),
-            (Equations, 4),
-            (Enumerate, 4),
-            (Tables, 16),
-            (Aim, 1),
-            (Regroup, 4),
-        ],
-        Engine::Auto if diagram::has_blocks(&miter.network, miter.sides[0].clone()) => &[
-            (Blocks, 16),
-            (Count, 2),
-            (Enumerate, 4),
-            (Sweep, 16),
-            (Tables, 8),
-            (Aim, 1),
-            (Diagrams, 1),
-            (Regroup, 1),
-            (Solve, 1),
-        ],
-        Engine::Auto if shows_sums(miter) => &[
-            (Blocks, 16),
-            (Match, 2),
-            (Slow, 3),
-            (Count, 3),
-            (Equations, 4),
-            (Enumerate, 4),
-            (Sweep, 1),
-            (Tables, 16),
-            (Aim, 1),
-            (Diagrams, 1),
-            (Regroup, 1),
-            (Solve, 1),
-        ],
-        Engine::Auto => &[
-            (Match, 2),
-            (Sweep, 4),
-            (Enumerate, 4),
-            (Count, 1),
-            (Tables, 8),
-            (Aim, 1),
-            (Diagrams, 1),
-            (Regroup, 1),
-            (Solve, 1),
-        ],
-    }
+/// The turns of a round, in order. Each has a share of the steps for each column:
+///
+/// - `--engine=sat` and `--engine=count`;
+/// - else, where the smaller side has *blocks* of wide majorities, where a side shows other *sums*, and for *plain* gates.
+#[rustfmt::skip]
+const PLAN: [(Turn, [u64; 5]); 13] = [
+    //                 sat count blocks sums plain
+    (Turn::Blocks,    [  0,    0,    16,  16,    0]),
+    (Turn::Match,     [  0,    2,     0,   2,    2]),
+    (Turn::Sweep,     [  1,    0,     0,   0,    4]),
+    (Turn::Slow,      [  0,    4,     0,   3,    0]),
+    (Turn::Count,     [  0,    4,     2,   3,    1]),
+    (Turn::Equations, [  0,    4,     0,   4,    0]),
+    (Turn::Enumerate, [  0,    4,     4,   4,    4]),
+    (Turn::Sweep,     [  0,    0,    16,   1,    0]),
+    (Turn::Tables,    [  0,   16,     8,  16,    8]),
+    (Turn::Aim,       [  1,    1,     1,   1,    1]),
+    (Turn::Diagrams,  [  0,    0,     1,   1,    1]),
+    (Turn::Regroup,   [  0,    4,     1,   1,    1]),
+    (Turn::Solve,     [  4,    0,     1,   1,    1]),
+];
+
+/// The turns that have a share, each with it.
+pub fn round(engine: Engine, miter: &Miter) -> Vec<(Turn, u64)> {
+    let column = match engine {
+        Engine::Sat => 0,
+        Engine::Count => 1,
+        Engine::Auto if diagram::has_blocks(&miter.network, miter.sides[0].clone()) => 2,
+        Engine::Auto if shows_sums(miter) => 3,
+        Engine::Auto => 4,
+    };
+    PLAN.iter().map(|&(turn, shares)| (turn, shares[column])).filter(|turn| turn.1 > 0).collect()
 }
 
 fn shows_sums(miter: &Miter) -> bool {

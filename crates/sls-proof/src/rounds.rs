@@ -55,7 +55,7 @@ impl Rounds {
     ) -> Option<(Method, Finding)> {
         let Self { steps, classes, signatures, tables, ended_at } = self;
         let mut divisor = 1;
-        for (&(turn, share), ended_at) in round(engine, miter).iter().zip(ended_at.iter_mut()) {
+        for ((turn, share), ended_at) in round(engine, miter).into_iter().zip(ended_at.iter_mut()) {
             if *ended_at == Some(classes.joins()) || budget.is_spent() {
                 continue;
             }

@@ -10,7 +10,7 @@ use crate::{
     Circuit, Finding,
     budget::Clock,
     classes::Classes,
-    counting,
+    counting, diagram,
     miter::Miter,
     plan::{Turn, take},
     search, window, words,
@@ -93,6 +93,24 @@ fn no_method_joins_signals_that_differ() {
         }
     }
     assert!([2, 3, 5].iter().all(|&turn| proved[turn] > cases(25)), "only {proved:?} were proved");
+}
+
+/// A counter against what ABC makes of its adders, which no counting follows.
+#[test]
+fn diagrams_of_counters_prove_only_equal_bits() {
+    let mut proved = 0;
+    let is_of_counter = |miter: &Miter| miter.outputs.len() > 1;
+    for (case, miter) in mutants(1000).filter(is_of_counter).enumerate() {
+        let (network, classes) = (&miter.network, Classes::by_structure(&miter));
+        let (vectors, clock) = (all_vectors(network), Clock::endless());
+        for &pair in &miter.outputs {
+            let is_proved = diagram::is_counter(network, &classes, pair, clock.budget(u64::MAX));
+            let is_equal = vectors.iter().all(|words| words.value(pair[0]) == words.value(pair[1]));
+            assert!(is_equal || !is_proved, "case {case}");
+            proved += u64::from(is_proved);
+        }
+    }
+    assert!(proved > cases(300), "only {proved} bits were proved");
 }
 
 #[test]

@@ -21,8 +21,8 @@ mod sum;
 mod unfuse;
 
 use crate::{budget::Budget, classes::Classes, miter::Miter, tables::Sum};
+pub use cells::Reading;
 use cells::{Cells, Scratch};
-pub use cells::{Reading, gcd};
 use derive::Derivation;
 use form::Form;
 pub use matching::match_sides;

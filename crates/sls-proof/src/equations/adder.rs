@@ -4,12 +4,13 @@
 //! bits that no node has, and is a test on those. They are numbered after the nodes.
 
 use super::row::Row;
-use crate::{classes::Classes, counting::gcd, diagram::Cone, logic::Logic};
+use crate::{classes::Classes, diagram::Cone, logic::Logic};
 use rustc_hash::FxHashMap;
 use sls_network::{Gate, Network, Signal, Threshold};
 use std::ops::Range;
 
-/// A gate with no more signals than this in a column of its sum has a small diagram, and needs no equation.
+/// A gate needs no equation if it has at most so many signals in a column of its sum, and so many that are in
+/// several columns. Its diagram is small.
 const FEW_A_COLUMN: usize = 7;
 
 /// An equation over classes.
@@ -62,16 +63,15 @@ impl Adders {
                 }
             } else if needed[node]
                 && class(Signal::of(node)).node() == node
-                && let Some((terms, bound)) = wide(network.gate(node), &Vec::from_iter(operands()))
+                && let Some(function) = wide(network.gate(node), &Vec::from_iter(operands()))
             {
-                let bits = sums.entry(terms).or_insert_with_key(|terms| {
-                    let total: i128 = terms.iter().map(|term| term.1).sum();
-                    let bits = all.variables..all.variables + total.ilog2() as usize + 1;
+                let bits = sums.entry(function.terms().to_vec()).or_insert_with_key(|terms| {
+                    let bits = all.variables..all.variables + function.total().ilog2() as usize + 1;
                     all.variables = bits.end;
                     all.push(terms, bits.clone().map(Signal::of));
                     bits
                 });
-                all.tests.insert(node, Test { bits: bits.clone(), bound });
+                all.tests.insert(node, Test { bits: bits.clone(), bound: function.threshold() });
             }
         }
         Some(all)
@@ -109,16 +109,15 @@ impl Test {
     }
 }
 
-/// The terms and the threshold of a gate that is too wide for a diagram, without a common factor.
-fn wide(gate: Gate, operands: &[Signal]) -> Option<(Vec<(Signal, i128)>, i128)> {
+/// The function of a gate that is too wide for a diagram. It is not constant.
+fn wide(gate: Gate, operands: &[Signal]) -> Option<Threshold> {
     let is_sum = matches!(gate, Gate::Maj | Gate::Threshold { .. });
     let function = Threshold::of(gate, operands).filter(|_| is_sum)?.merged();
     let weights = || function.terms().iter().map(|term| term.1);
     function.as_constant().is_none().then_some(())?;
     let columns = function.total().ilog2() + 1;
     let height = |column| weights().filter(|weight| weight >> column & 1 == 1).count();
-    (0..columns).any(|column| height(column) > FEW_A_COLUMN).then_some(())?;
-    let factor = weights().fold(0, |factor, weight| gcd(weight, factor));
-    let terms = function.terms().iter().map(|&(signal, weight)| (signal, weight / factor));
-    Some((terms.collect(), (function.threshold() + factor - 1) / factor))
+    let is_high = (0..columns).any(|column| height(column) > FEW_A_COLUMN);
+    let is_spread = weights().filter(|weight| weight.count_ones() > 1).count() > FEW_A_COLUMN;
+    (is_high || is_spread).then_some(function)
 }

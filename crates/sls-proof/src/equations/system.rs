@@ -109,14 +109,18 @@ impl System<'_> {
         Some(taken)
     }
 
-    /// With the lightest variable at a power of two. Fails unless the others are then near such weights too.
+    /// With one of the lightest variables at a power of two. Fails unless the others are then near such weights too.
     fn fact(&self, row: &Row) -> Option<Fact> {
-        let kept = row.terms().filter(|term| self.layout.is_kept(term.0));
-        let lightest = kept.min_by_key(|&(at, weight)| {
-            (weight.trailing_zeros(), !self.layout.is_bit(at), Reverse(at))
-        })?;
-        let fact = Fact::new(&row.times(odd_inverse(lightest.1)), |at| self.layout.is_kept(at))?;
-        let digits: u32 = fact.terms[1..].iter().map(|term| term.1.count_ones()).sum();
-        (digits <= MOST_DIGITS * fact.variables().count() as u32).then_some(fact)
+        let is_kept = |variable| self.layout.is_kept(variable);
+        let mut kept = Vec::from_iter(row.terms().filter(|term| is_kept(term.0)));
+        kept.sort_by_key(|&(at, weight)| (weight.trailing_zeros(), !self.layout.is_bit(at), at));
+        self.budget.charge(30 * row.terms().len());
+        let scaled = kept
+            .iter()
+            .take(3)
+            .filter_map(|term| Fact::new(&row.times(odd_inverse(term.1)), is_kept));
+        let digits =
+            |fact: &Fact| fact.terms[1..].iter().map(|term| term.1.count_ones()).sum::<u32>();
+        scaled.min_by_key(digits).filter(|fact| digits(fact) <= MOST_DIGITS * kept.len() as u32)
     }
 }

@@ -91,7 +91,12 @@ impl<'m> Local<'m> {
         self.miter.network.operands(node).len() <= MOST_OPERANDS
     }
 
-    /// A small gate, and those below it that no other side has, if they are at most so many.
+    /// The node that stands for a class, and some other gates in it.
+    fn members(&self, class: usize) -> impl Iterator<Item = usize> {
+        [class].into_iter().chain(self.members.get(&class).into_iter().flatten().copied())
+    }
+
+    /// A small gate with others of its class, and those below that no other side has, if they are at most so many.
     fn alone(
         &self,
         gate: usize,
@@ -101,8 +106,11 @@ impl<'m> Local<'m> {
     ) -> Option<Vec<usize>> {
         self.is_small(gate).then_some(())?;
         let is_own = |&node: &usize| !classes.is_shared(node) && self.is_small(node);
-        let all =
-            spread(vec![gate], most + 1, |node| nodes(&self.miter.network, node).filter(is_own));
+        let members = self.members(classes.find(Signal::of(gate)).node());
+        let roots = [gate].into_iter().chain(members.filter(|&node| self.is_small(node)));
+        let all = spread(roots.collect(), most + 1, |node| {
+            nodes(&self.miter.network, node).filter(is_own)
+        });
         budget.charge(10 * all.len());
         (all.len() <= most).then_some(all)
     }
@@ -112,8 +120,7 @@ impl<'m> Local<'m> {
         let all = nodes(&self.miter.network, node).flat_map(|operand| {
             let class = classes.find(Signal::of(operand)).node();
             let own = self.miter.sides[0].contains(&operand).then_some(operand);
-            let members = self.members.get(&class).into_iter().flatten().copied();
-            own.into_iter().chain([class]).chain(members)
+            own.into_iter().chain(self.members(class))
         });
         all.filter(|&node| self.miter.network.is_gate(node) && self.is_small(node))
     }

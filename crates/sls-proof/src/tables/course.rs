@@ -17,7 +17,7 @@ use super::{
 use crate::{budget::Budget, search::Lead};
 use rustc_hash::FxHashSet;
 
-const CREDIT: Credit = Credit { misses: 200_000_000, ending: 64_000_000 };
+const CREDIT: Credit = Credit { misses: 200_000_000, ending: 160_000_000 };
 /// The steps that a leap gets even without credit.
 const LEAST_EFFORT: u64 = 2_000_000;
 

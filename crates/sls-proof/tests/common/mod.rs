@@ -189,6 +189,39 @@ pub fn add_columns(network: &mut Network, columns: &[Vec<Signal>], size: usize) 
     columns.iter().map(|column| column.first().copied().unwrap_or(Signal::FALSE)).collect()
 }
 
+/// The kinds that [`test_of_sum`] knows.
+pub const SUM_TESTS: usize = 4;
+
+/// Whether a sum with positive weights equals a bound, lies in a range or passes two bounds, or else its top
+/// bits. The sum is made by counters of up to `size` inputs. For a size of zero, wide gates read the terms.
+pub fn test_of_sum(
+    network: &mut Network,
+    terms: &[Signal],
+    weights: &[i64],
+    bound: i64,
+    kind: usize,
+    size: usize,
+) -> Vec<Signal> {
+    let width = weights.iter().sum::<i64>().ilog2() + 1;
+    let column = |place| terms.iter().zip(weights).filter(move |term| term.1 >> place & 1 == 1);
+    let columns =
+        Vec::from_iter((0..width).map(|place| column(place).map(|term| *term.0).collect()));
+    let bits = add_columns(network, &columns, size.max(3));
+    let mut reaches = |bound: i64| match size {
+        0 => network.threshold(terms, weights, bound),
+        _ => bits.iter().zip(0..).fold(Signal::TRUE, |below, (&bit, place)| {
+            network.maj(&[bit, below, Signal::constant(bound >> place & 1 == 0)])
+        }),
+    };
+    let end = [bound + 1, bound + bound / 8 + 1][kind.min(1)].min((1 << width) - 1);
+    let both = [reaches(bound), !reaches(end)];
+    match kind {
+        0 | 1 => vec![network.and(&both)],
+        2 => both.to_vec(),
+        _ => bits[bits.len() / 2..].to_vec(),
+    }
+}
+
 /// The number of cases to try: `default`, times `SLS_TEST_SCALE` for a longer run.
 pub fn cases(default: u64) -> u64 {
     default * std::env::var("SLS_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
