@@ -278,10 +278,13 @@ fn damage(random: &mut Rng, original: &[u8]) -> Vec<u8> {
 #[test]
 fn both_readers_of_plain_gates_agree() {
     let scratch = Scratch::new();
-    let gates = scratch
-        .succeed("sls-gen threshold 7 --threshold 3 | sls-opt --sls-decompose=k=5 | tee gates");
+    scratch.succeed("sls-gen threshold 7 --threshold 3 -o gates");
+    let forms = ["--sls-decompose=k=5", "--maj-to-counter=counter-input-count=3 --counter-to-maj"]
+        .map(|passes| scratch.succeed(&format!("sls-opt gates {passes}")));
+    assert!(forms[1].contains("sls.and") && forms[1].contains("sls.or"));
     let mut statuses = [0; 4];
     for seed in seeds(400) {
+        let gates = &forms[seed as usize % 2];
         scratch.write("damaged", damage(&mut Rng::with_seed(seed), gates.as_bytes()));
         let [own, mlir] =
             ["damaged", "- < damaged"].map(|file| scratch.run(&format!("sls-lec gates {file}")));

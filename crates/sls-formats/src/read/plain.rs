@@ -1,4 +1,4 @@
-//! The plainest MLIR: one module of majority gates on single bits, exactly as our tools print it.
+//! The plainest MLIR: one module of majority gates, ANDs and ORs on single bits, exactly as our tools print it.
 //!
 //! On such a file MLIR's parser takes several times as long as the proof, so the checker tries this
 //! first. Any other text, right or wrong, gives nothing here and goes to that parser.
@@ -64,6 +64,8 @@ pub fn read_plain_mlir(text: &str) -> Option<Module> {
         let operands = gate.map_or(Some(Vec::new()), |gate| values.list(gate.1, net))?;
         let operation = match (gate.map_or(op, |gate| gate.0), operands.len()) {
             ("maj", count) if count % 2 == 1 => Operation::Maj,
+            ("and", 2..) => Operation::And,
+            ("or", 2..) => Operation::Or,
             ("not", 1) => Operation::Not,
             ("constant {value = false}", 0) => Operation::Constant(vec![false]),
             ("constant {value = true}", 0) => Operation::Constant(vec![true]),
