@@ -9,6 +9,7 @@ mod mapping;
 mod plot;
 mod restructured;
 mod scale;
+mod sums;
 mod table;
 mod timing;
 
@@ -68,6 +69,8 @@ enum Suite {
     Restructured,
     /// The same for weights of 10 to 48 bits
     WideWeights,
+    /// Proofs of equalities, ranges and words of weighted sums: in sls-map, and after ABC and Yosys
+    Sums,
     /// Josephson junctions of wide majorities
     Aqfp,
     /// Josephson junctions against the records of SCE-benchmarks
@@ -98,6 +101,7 @@ fn main() -> ExitCode {
                 Suite::Voter => restructured::voter(&bench, &epfl)?,
                 Suite::Restructured => restructured::own(&bench)?,
                 Suite::WideWeights => restructured::wide_weights(&bench)?,
+                Suite::Sums => sums::prove(&bench)?,
                 Suite::Aqfp => aqfp::majorities(&bench)?,
                 Suite::Records => aqfp::records(&bench, &sce, &out)?,
             };

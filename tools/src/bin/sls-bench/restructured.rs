@@ -13,25 +13,28 @@ use std::{fs, path::Path};
 const FAN_INS: [usize; 12] = [3, 5, 7, 9, 11, 13, 17, 25, 31, 51, 101, 201];
 
 /// Another tool's way from one of our exports to `after.aig`.
-struct Flow {
-    name: &'static str,
-    export: &'static str,
+pub struct Flow {
+    pub name: &'static str,
+    format: &'static str,
+    pub file: &'static str,
     program: &'static str,
     script: &'static str,
     most_inputs: usize,
 }
 
-const FLOWS: [Flow; 3] = [
+pub const FLOWS: [Flow; 3] = [
     Flow {
         name: "dc2",
-        export: "--export-aiger -o gates.aig",
+        format: "aiger",
+        file: "gates.aig",
         program: "berkeley-abc -f",
         script: "read gates.aig; dc2; write_aiger after.aig",
         most_inputs: 1001,
     },
     Flow {
         name: "resyn2",
-        export: "--export-blif -o gates.blif",
+        format: "blif",
+        file: "gates.blif",
         program: "berkeley-abc -f",
         script: "read gates.blif; strash; balance; rewrite; refactor; balance; rewrite; rewrite -z; \
                  balance; refactor -z; rewrite -z; balance; write_aiger after.aig",
@@ -39,7 +42,8 @@ const FLOWS: [Flow; 3] = [
     },
     Flow {
         name: "synth",
-        export: "--export-verilog -o gates.v",
+        format: "verilog",
+        file: "gates.v",
         program: "yosys -q -s",
         script: "read_verilog gates.v; synth -flatten -auto-top; aigmap; write_aiger after.aig",
         most_inputs: 501,
@@ -48,10 +52,15 @@ const FLOWS: [Flow; 3] = [
 
 /// The verdict on a netlist against `source.mlir`.
 fn prove(bench: &Bench, file: &str) -> Result<(&'static str, Cost)> {
-    match bench.attempt(&format!("sls-lec source.mlir {file} --match-ports=order"))? {
+    verdict(bench, &format!("sls-lec source.mlir {file} --match-ports=order"))
+}
+
+/// That of a command which proves something.
+pub fn verdict(bench: &Bench, line: &str) -> Result<(&'static str, Cost)> {
+    match bench.attempt(line)? {
         (Some(0), cost) => Ok(("proved", cost)),
         (Some(3), cost) => Ok(("unknown", cost)),
-        _ => bail!("sls-lec failed: {}", bench.log()?),
+        _ => bail!("`{line}` failed: {}", bench.log()?),
     }
 }
 
@@ -64,12 +73,19 @@ fn prove_after(
 ) -> Result<(&'static str, Cost)> {
     bench.run(&format!("sls-gen {gate} -o source.mlir"))?;
     bench.run(&format!("sls-opt source.mlir --sls-decompose='{options}' -o gates.mlir"))?;
-    bench.run(&format!("sls-translate gates.mlir {}", flow.export))?;
-    // ABC's status does not tell of a failure, so no earlier result may be left.
-    bench.write("after.aig", "")?;
-    bench.write("script", format!("{}\n", flow.script))?;
-    bench.run(&format!("{} script", flow.program))?;
-    prove(bench, "after.aig")
+    bench.run(&format!("sls-translate gates.mlir --export-{} -o {}", flow.format, flow.file))?;
+    flow.prove(bench)
+}
+
+impl Flow {
+    /// The verdict on what it makes of its file.
+    pub fn prove(&self, bench: &Bench) -> Result<(&'static str, Cost)> {
+        // ABC's status does not tell of a failure, so no earlier result may be left.
+        bench.write("after.aig", "")?;
+        bench.write("script", format!("{}\n", self.script))?;
+        bench.run(&format!("{} script", self.program))?;
+        prove(bench, "after.aig")
+    }
 }
 
 /// The command of `sls-gen` for a threshold at half the sum of these weights.
