@@ -8,7 +8,10 @@ use crate::{
 };
 use std::{
     panic,
-    sync::mpsc::{self, RecvTimeoutError::Timeout},
+    sync::{
+        OnceLock,
+        mpsc::{self, RecvTimeoutError::Timeout},
+    },
     thread,
     time::{Duration, Instant},
 };
@@ -39,11 +42,13 @@ impl<'n> Check<'n> {
     /// The same, while `guide` offers routes on another thread. It begins `head_start` steps behind.
     ///
     /// The verdict that took fewer steps stands, whichever came first. So each side goes on until it has one,
-    /// or has had as many steps as the other's took.
+    /// or has had as many steps as the other's took. A guide cannot be interrupted, so the direct verdict is also
+    /// put in `held` at once, for a caller that cannot wait.
     pub fn race(
         self,
         head_start: u64,
         thread: thread::Builder,
+        held: &OnceLock<Verdict>,
         guide: impl FnOnce(&mut Routes) + Send,
     ) -> Verdict {
         let mut routes = Routes::new(self.circuits, self.engine, self.stop.clone(), head_start);
@@ -60,11 +65,13 @@ impl<'n> Check<'n> {
         thread::scope(|scope| {
             let second = thread.spawn_scoped(scope, second).ok();
             let (verdict, steps) = self.direct();
+            _ = held.set(verdict.clone());
             drop(running);
-            let other = second.and_then(|second| {
-                second.join().unwrap_or_else(|panic| panic::resume_unwind(panic))
-            });
             let is_open = matches!(verdict, Verdict::Unknown { .. });
+            let other = second.and_then(|second| match second.join() {
+                Err(panic) if is_open => panic::resume_unwind(panic),
+                result => result.ok()?,
+            });
             other.filter(|other| is_open || other.1 < steps).map_or(verdict, |other| other.0)
         })
     }

@@ -15,11 +15,8 @@ use sls_network::{Network, Signal};
 /// Only so many of the newest routes are followed.
 const MOST_ROUTES: usize = 3;
 
-struct Route {
-    /// Those that are still to be proved.
-    links: Vec<Link>,
-    rounds: usize,
-}
+/// The links that are still to be proved. The last is next.
+type Route = Vec<Link>;
 
 /// The numbers of two stages.
 type Link = [usize; 2];
@@ -39,8 +36,8 @@ pub struct Routes<'n> {
     open: Vec<Route>,
     /// Routes have many in common, so each is here once.
     stages: Vec<Stage>,
-    /// The checks of the links that have had a round.
-    checks: FxHashMap<Link, Parts>,
+    /// The checks of the links that have had rounds, and how many.
+    checks: FxHashMap<Link, (Parts, usize)>,
     steps: u64,
     /// With the steps that it took.
     verdict: Option<(Verdict, u64)>,
@@ -73,10 +70,10 @@ impl<'n> Routes<'n> {
         let all = [&self.ends[..1], between, &self.ends[1..]].concat();
         let numbers = Vec::from_iter(all.into_iter().map(|circuit| self.number(circuit)));
         let links = numbers.windows(2).map(|two| [two[0], two[1]]).filter(|[a, b]| a != b);
-        self.open.insert(0, Route { links: links.collect(), rounds: 0 });
+        self.open.insert(0, links.collect());
         self.open.truncate(MOST_ROUTES);
-        let is_on_route = |link: &Link| self.open.iter().any(|route| route.links.contains(link));
-        self.checks.retain(|link, parts| parts.is_proved() || is_on_route(link));
+        let is_on_route = |link: &Link| self.open.iter().any(|route| route.contains(link));
+        self.checks.retain(|link, (parts, _)| parts.is_proved() || is_on_route(link));
     }
 
     fn number(&mut self, circuit: Circuit) -> usize {
@@ -104,27 +101,28 @@ impl<'n> Routes<'n> {
     /// ahead of the others. Gives the steps, and fails if there is no route, or no point.
     pub fn round(&mut self) -> Option<u64> {
         (!self.is_over()).then_some(())?;
-        let due = |&index: &usize| self.open[index].rounds + usize::from(index > 0);
+        let rounds = |route: &Route| Some(self.checks.get(route.last()?)?.1);
+        let due = |&index: &usize| rounds(&self.open[index]).unwrap_or(0) + usize::from(index > 0);
         let index = (0..self.open.len()).min_by_key(due)?;
         let (route, start) = (&mut self.open[index], self.steps);
-        route.rounds += 1;
         let verdict = loop {
-            let Some(&link) = route.links.last() else {
+            let Some(&link) = route.last() else {
                 break Some(Verdict::Equal { method: Method::Rebuilding });
             };
-            let link = self.checks.entry(link).or_insert_with(|| {
+            let (link, rounds) = self.checks.entry(link).or_insert_with(|| {
                 let stages = link.map(|number| &self.stages[number]);
                 let count = stages[0].outputs.len().min(stages[1].outputs.len());
                 let compared =
                     stages.map(|stage| Circuit::new(&stage.network, &stage.outputs[..count]));
-                Parts::new(compared, self.engine)
+                (Parts::new(compared, self.engine), 0)
             });
+            *rounds += 1;
             let before = link.steps;
             let answer = link.round(Bound::Stop(self.stop.after(self.steps)));
             self.steps += link.steps - before;
             match answer {
                 None => break None,
-                Some((_, Finding::Equal)) => drop(route.links.pop()),
+                Some((_, Finding::Equal)) => drop(route.pop()),
                 Some((method, finding)) => {
                     self.open.remove(index);
                     let Finding::Differs(inputs) = finding else { break None };

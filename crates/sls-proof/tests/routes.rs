@@ -5,7 +5,7 @@ mod common;
 use common::*;
 use fastrand::Rng;
 use sls_proof::{Check, Circuit, Engine, Method, Verdict};
-use std::{thread, time::Duration};
+use std::{sync::OnceLock, thread, time::Duration};
 
 fn circuit(design: &Design) -> Circuit<'_> {
     Circuit::new(&design.0, &design.1)
@@ -17,7 +17,7 @@ fn race(all: &[Design], head_start: u64, dawdles: Duration) -> Verdict {
         panic!("no ends")
     };
     let check = Check::new(*first, *last, Engine::Auto, Duration::from_secs(600));
-    check.race(head_start, thread::Builder::new(), |routes| {
+    check.race(head_start, thread::Builder::new(), &OnceLock::new(), |routes| {
         thread::sleep(dawdles);
         routes.offer(between);
         while routes.round().is_some() {}
@@ -60,6 +60,21 @@ fn the_steps_decide_a_race_and_not_the_clock() {
     let rebuilt = Verdict::Equal { method: Method::Rebuilding };
     let by_route = verdicts.iter().filter(|&verdict| *verdict == rebuilt).count();
     assert!((1..verdicts.len()).contains(&by_route), "{verdicts:?}");
+}
+
+/// The guide is stuck until the verdict is held, and then fails.
+#[test]
+fn a_guide_cannot_lose_the_direct_verdict() {
+    let [source, .., netlist] = stages(&mut Rng::with_seed(1), 24, 5, 3, false);
+    let check =
+        Check::new(circuit(&source), circuit(&netlist), Engine::Auto, Duration::from_secs(600));
+    let (held, mut seen) = (OnceLock::new(), None);
+    let verdict = check.race(0, thread::Builder::new(), &held, |_| {
+        seen = Some(held.wait().clone());
+        panic!("a fault in a pass");
+    });
+    assert!(matches!(verdict, Verdict::Equal { .. }), "{verdict:?}");
+    assert_eq!(seen, Some(verdict));
 }
 
 /// Damage to a stage between the ends changes nothing, and damage to an end is found.

@@ -9,6 +9,15 @@ use std::{
     time::{Duration, Instant},
 };
 
+fn compare(
+    network: &Network,
+    [ours, theirs]: &[Vec<Signal>; 2],
+    engine: Engine,
+    time: Duration,
+) -> Verdict {
+    check(Circuit::new(network, ours), Circuit::new(network, theirs), engine, time)
+}
+
 impl Pair {
     /// As in CIRCT, dividing by zero may give anything, but the same division always gives the same.
     /// Modules that differ only otherwise are neither equal nor different. Fails if they differ while
@@ -26,17 +35,25 @@ impl Pair {
     ) -> Result<Verdict> {
         let (start, network) = (Instant::now(), &self.first.network);
         let left = || timeout.saturating_sub(start.elapsed());
-        let compare = |network: &Network, [ours, theirs]: &[Vec<Signal>; 2], time| {
-            check(Circuit::new(network, ours), Circuit::new(network, theirs), engine, time)
-        };
         if let Some((network, bits)) = self.with_shared_divisions()
-            && let equal @ Verdict::Equal { .. } = compare(&network, &bits, left() / 2)
+            && let equal @ Verdict::Equal { .. } = compare(&network, &bits, engine, left() / 2)
         {
             return Ok(equal);
         }
         let [ours, theirs] = self.bits.each_ref().map(|bits| Circuit::new(network, bits));
         let time = if self.operands.is_some() { left() } else { timeout };
-        let mut verdict = finish(Check::new(ours, theirs, engine, time));
+        let verdict = finish(Check::new(ours, theirs, engine, time));
+        self.conclude(verdict, engine, left())
+    }
+
+    /// What a verdict on [`Self::circuits`] means for the modules. Finding that out may take so much `time`.
+    pub fn conclude(
+        &self,
+        mut verdict: Verdict,
+        engine: Engine,
+        time: Duration,
+    ) -> Result<Verdict> {
+        let network = &self.first.network;
         if let Verdict::Different { inputs, output, .. } = &verdict
             && let arbitrary @ [_, ..] = &self.arbitrary.concat()[..]
             && let (network, bits) = undefined::masked(network, &self.bits, arbitrary)
@@ -44,7 +61,7 @@ impl Pair {
                 network.evaluate(inputs, &[bits[0][*output], bits[1][*output]])[..]
             && ours == theirs
         {
-            verdict = match compare(&network, &bits, left()) {
+            verdict = match compare(&network, &bits, engine, time) {
                 Verdict::Equal { .. } => Verdict::Unknown { reason: "the modules are equal except where they divide by zero, which has no defined result".to_owned() },
                 verdict => verdict,
             };

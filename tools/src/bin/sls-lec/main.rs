@@ -1,5 +1,6 @@
 //! `sls-lec`: proves two modules equal, or shows an input on which they differ.
 
+mod answer;
 mod circt;
 mod rebuild;
 
@@ -7,7 +8,7 @@ use anyhow::{Result, bail};
 use clap::{Parser, ValueEnum};
 use sls_dialect::{Compiler, Format, Pipeline};
 use sls_netlist::{ByZero, Flat};
-use sls_proof::{Engine, Verdict};
+use sls_proof::Engine;
 use sls_tools::{
     cli,
     compare::{Matching, Pair},
@@ -15,12 +16,12 @@ use sls_tools::{
     limits::Limits,
     output::Output,
     progress,
-    report::{self, Reported},
+    report::Reported,
 };
 use std::{
     path::{Path, PathBuf},
     process::ExitCode,
-    sync::mpsc::{self, RecvTimeoutError},
+    sync::mpsc,
     thread,
     time::Duration,
 };
@@ -38,10 +39,6 @@ Exit status: 0 for `c1 == c2`, which is proved; 1 for `c1 != c2`, with a counter
 2 on any error; 3 for `unknown`, with the reason.";
 
 const ERROR: u8 = 2;
-const UNKNOWN: u8 = 3;
-
-/// How long after its time a check may take to say why it has no verdict.
-const GRACE: Duration = Duration::from_secs(1);
 
 /// Proves two modules equal, or shows an input on which they differ
 #[derive(Parser)]
@@ -194,32 +191,6 @@ fn read<'c>(
     Ok(Side { flat, text: input.text().to_vec(), lowered, parameters: input.parameters.clone() })
 }
 
-/// The verdict of a check. A pass does not look at the clock, so if none comes in time, this ends the process.
-fn in_time(
-    check: impl FnOnce() -> Result<Verdict> + Send,
-    arguments: &Arguments,
-) -> Result<Verdict> {
-    thread::scope(|scope| {
-        let (sender, receiver) = mpsc::channel();
-        arguments.limits.thread().spawn_scoped(scope, move || _ = sender.send(check()))?;
-        match receiver.recv_timeout(arguments.timeout + GRACE) {
-            Ok(verdict) => verdict,
-            Err(RecvTimeoutError::Disconnected) => Err(Reported.into()),
-            Err(RecvTimeoutError::Timeout) => {
-                let seconds = arguments.timeout.as_secs_f64();
-                let written = arguments
-                    .output
-                    .write(|out| writeln!(out, "unknown\nno answer within {seconds} s"));
-                let failed = |error| {
-                    report::error(format_args!("{error:#}"));
-                    ERROR
-                };
-                sls_dialect::exit_at_once(written.map_or_else(failed, |()| UNKNOWN))
-            }
-        }
-    })
-}
-
 fn compare([first, second]: [Side; 2], arguments: &Arguments) -> Result<u8> {
     let is_set =
         |name: &String| first.parameters.contains(name) || second.parameters.contains(name);
@@ -236,42 +207,18 @@ fn compare([first, second]: [Side; 2], arguments: &Arguments) -> Result<u8> {
     let modules = [(first.text, &names[0]), (second.text, &names[1])]
         .map(|(text, name)| rebuild::Module { text, name: name.clone() });
     let files = rebuild::Files { pair: &pair, second: &second.flat, modules, limits };
-    let own = |engine| -> Result<_> {
-        let check = || match engine {
-            Engine::Auto => pair.check_by(engine, timeout, |check| rebuild::finish(check, files)),
-            _ => pair.check(engine, timeout),
-        };
-        let verdict = in_time(check, arguments)?;
-        let method = match &verdict {
-            Verdict::Equal { method } | Verdict::Different { method, .. } => method.to_string(),
-            Verdict::Unknown { .. } => String::new(),
-        };
-        Ok((verdict, method))
-    };
-    let (verdict, method) = match arguments.engine {
-        EngineName::Auto => own(Engine::Auto)?,
-        EngineName::Count => own(Engine::Count)?,
-        EngineName::Sat => own(Engine::Sat)?,
+    let own = |engine| answer::in_time(engine, files, arguments);
+    match arguments.engine {
+        EngineName::Auto => own(Engine::Auto),
+        EngineName::Count => own(Engine::Count),
+        EngineName::Sat => own(Engine::Sat),
         EngineName::Circt if !pair.is_plain => bail!(
             "CIRCT needs the same ports in the same order, and neither registers nor black boxes; the other engines do not"
         ),
         EngineName::Circt => {
-            circt::check(&[first.lowered, second.lowered], &names, &pair, timeout)?
+            let (verdict, method) =
+                circt::check(&[first.lowered, second.lowered], &names, &pair, timeout)?;
+            answer::write(verdict, &method, &pair, &arguments.output)
         }
-    };
-    let registers = match pair.registers {
-        0 => String::new(),
-        count => format!(
-            ", with the next value, clock, reset and initial value of {count} register bits"
-        ),
-    };
-    let (status, text) = match verdict {
-        Verdict::Equal { .. } => (0, format!("c1 == c2\nproved by {method}{registers}\n")),
-        Verdict::Different { output, inputs, .. } => {
-            (1, format!("c1 != c2\nfound by {method}\n{}", pair.describe(output, &inputs)))
-        }
-        Verdict::Unknown { reason } => (UNKNOWN, format!("unknown\n{reason}\n")),
-    };
-    arguments.output.write(|out| out.write_all(text.as_bytes()))?;
-    Ok(status)
+    }
 }

@@ -17,6 +17,7 @@ use sls_netlist::Flat;
 use sls_network::{Network, Signal};
 use sls_proof::{Check, Circuit, Routes, Verdict};
 use sls_tools::{compare::Pair, limits::Limits, stages::Pass};
+use std::sync::OnceLock;
 
 /// The steps that the direct proof has first, and how many more for each wire. Most proofs need no others.
 const HEAD_START: [u64; 2] = [10_000_000, 500];
@@ -37,13 +38,13 @@ fn circuit(stage: &Stage) -> Circuit<'_> {
     Circuit::new(&stage.0, &stage.1)
 }
 
-/// Finishes a check, while another thread looks for a route and follows it.
-pub fn finish(check: Check, mut files: Files) -> Verdict {
+/// Finishes a check, while another thread looks for a route and follows it. `held` is as for [`Check::race`].
+pub fn finish(check: Check, mut files: Files, held: &OnceLock<Verdict>) -> Verdict {
     let wires = files.pair.circuits().0.wire_count();
     // A much larger network is not the one that was restructured.
     files.limits.max_wires = files.limits.max_wires.min(100_000 + 20 * wires);
     let head_start = HEAD_START[0] + HEAD_START[1] * wires as u64;
-    check.race(head_start, files.limits.thread(), |routes| guide(routes, &files))
+    check.race(head_start, files.limits.thread(), held, |routes| guide(routes, &files))
 }
 
 /// Lets the search and the routes that it finds take turns.

@@ -37,10 +37,9 @@ const KINDS: [Kind; 8] = [
 ];
 
 pub fn all() -> impl Iterator<Item = Recipe> {
-    let all = KINDS
+    KINDS
         .into_iter()
-        .flat_map(|kind| (3..=kind.largest_k).step_by(2).map(move |k| Recipe { k, kind }));
-    all
+        .flat_map(|kind| (3..=kind.largest_k).step_by(2).map(move |k| Recipe { k, kind }))
 }
 
 impl Recipe {
