@@ -50,7 +50,8 @@ impl<'l> Layout<'l> {
             is_logic[gate] = is_new && (!is_shared[gate] || follows[gate]);
         }
 
-        // Beside what logic reads, the equations keep the bits that no adder reads, and terms that logic makes of bits, as it may a carry.
+        // The equations keep what logic reads, the bits that no adder reads, and the terms that logic makes of bits,
+        // such as a carry.
         let is_kept = |node: usize| follows[node] && is_bit[node] != is_added[node];
         let mut is_kept = Vec::from_iter((0..count).map(is_kept));
         let terms = (0..count).filter(|&node| is_added[node] && is_logic[node]);
@@ -75,7 +76,8 @@ impl<'l> Layout<'l> {
     }
 
     /// Each equality alone, which may show two words to be the same.
-    pub fn words<'f>(&self, facts: &'f [Fact]) -> Vec<Group<'f>> {
+    pub fn words<'f>(&self, facts: &'f [Fact], budget: Budget) -> Vec<Group<'f>> {
+        budget.charge(30 * facts.iter().map(|fact| fact.terms.len()).sum::<usize>());
         let equalities = facts.iter().filter(|fact| fact.span == 0);
         equalities.map(|fact| self.group(vec![fact], Vec::new())).collect()
     }

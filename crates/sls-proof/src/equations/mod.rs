@@ -40,7 +40,9 @@ pub fn prove(miter: &Miter, classes: &mut Classes, budget: Budget) {
     }
     let mut is_of_use = |parities_add| {
         let before = classes.joins();
-        attempt(miter, classes, parities_add, budget);
+        // The first way leaves some steps to the second.
+        let steps = budget.left() / 4 * if parities_add { 3 } else { 4 };
+        attempt(miter, classes, parities_add, budget.at_most(steps));
         classes.joins() > before
     };
     // A parity may be the top column of a sum, or compare one of its bits.
@@ -54,10 +56,12 @@ fn attempt(miter: &Miter, classes: &mut Classes, parities_add: bool, budget: Bud
     let layout = Layout::new(miter, classes, &needed, &adders);
     let facts = system::facts(&adders, &layout, budget)?;
     let before = classes.joins();
-    for groups in [layout.words(&facts), layout.groups(&facts, budget)] {
+    for (groups, share) in [(layout.words(&facts, budget), 2), (layout.groups(&facts, budget), 1)] {
         // The layout is that of the classes as they were.
         (classes.joins() == before).then_some(())?;
-        for (group, left) in groups.iter().zip((1..=groups.len() as u64).rev()) {
+        let budget = budget.at_most(budget.left() / share);
+        let counted = groups.iter().zip((1..=groups.len() as u64).rev());
+        for (group, left) in counted.take_while(|_| !budget.is_spent()) {
             join(network, classes, &adders, group, budget.at_most(budget.left() / left.min(4)));
         }
     }
@@ -80,6 +84,7 @@ fn join(
         }
     }
     let known = facts.iter().try_fold(Signal::TRUE, |all, fact| {
+        budget.spend(128 * fact.terms.len())?;
         let fact = fact.diagram(&mut cone)?;
         Some(cone.diagrams.majority([all, fact, Signal::FALSE]))
     })?;

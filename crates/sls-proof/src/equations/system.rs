@@ -11,12 +11,16 @@ use std::{cmp::Reverse, collections::BTreeSet, mem};
 
 /// The most bits in the weights of a fact, for each of its variables. More would make its diagram large.
 const MOST_DIGITS: u32 = 3;
+/// The most terms that rows may gain in all, which bounds their memory.
+const MOST_TERMS: usize = 1 << 23;
 
 struct System<'s> {
     /// One that has been used up is empty.
     rows: Vec<Row>,
     /// For each variable, the rows that have or once had it.
     holders: Vec<Vec<u32>>,
+    /// How many entries those lists have had.
+    terms: usize,
     layout: &'s Layout<'s>,
     budget: Budget<'s>,
 }
@@ -24,8 +28,8 @@ struct System<'s> {
 /// What the adders say of the variables that the layout keeps: the range of each sum, and how sums are related.
 pub fn facts(adders: &Adders, layout: &Layout, budget: Budget) -> Option<Vec<Fact>> {
     let holders = vec![Vec::new(); adders.variables];
-    let mut system = System { rows: Vec::new(), holders, layout, budget };
-    adders.list.iter().for_each(|adder| system.push(adder.row.clone()));
+    let mut system = System { rows: Vec::new(), holders, terms: 0, layout, budget };
+    adders.list.iter().try_for_each(|adder| system.push(adder.row.clone()))?;
     // From the last adder, and its lowest bit first, a short row is mostly added to a long one.
     for &bit in adders.list.iter().rev().flat_map(|adder| &adder.bits) {
         if !layout.is_kept(bit) {
@@ -33,7 +37,7 @@ pub fn facts(adders: &Adders, layout: &Layout, budget: Budget) -> Option<Vec<Fac
         }
     }
     let mut rows = system.independent()?;
-    rows.iter().for_each(|row| system.push(row.clone()));
+    rows.iter().try_for_each(|row| system.push(row.clone()))?;
     let mut leaves = Vec::from_iter(rows.iter().flat_map(Row::terms).map(|term| term.0));
     leaves.retain(|&leaf| !layout.is_bit(leaf));
     leaves.sort_unstable_by_key(|&leaf| (layout.is_kept(leaf), leaf));
@@ -43,15 +47,18 @@ pub fn facts(adders: &Adders, layout: &Layout, budget: Budget) -> Option<Vec<Fac
         rows.extend(layout.is_kept(leaf).then_some(pivot));
     }
     rows.extend(system.independent()?);
+    budget.spend(30 * rows.iter().map(|row| row.terms().len()).sum::<usize>())?;
     let facts = BTreeSet::from_iter(rows.iter().filter_map(|row| system.fact(row)));
     Some(Vec::from_iter(facts))
 }
 
 impl System<'_> {
-    fn push(&mut self, row: Row) {
-        self.budget.charge(10 * row.terms().len());
+    fn push(&mut self, row: Row) -> Option<()> {
+        self.budget.spend(10 * row.terms().len())?;
+        self.terms += row.terms().len();
         row.terms().for_each(|term| self.holders[term.0].push(self.rows.len() as u32));
         self.rows.push(row);
+        (self.terms <= MOST_TERMS).then_some(())
     }
 
     /// Takes a variable out of all rows. Gives the row that was used up for that.
@@ -68,7 +75,7 @@ impl System<'_> {
         self.cancel(&pivot, variable)?;
         // With an even weight, it still says something modulo a smaller power of two.
         if zeros > 0 {
-            self.push(pivot.times(1 << (128 - zeros)));
+            self.push(pivot.times(1 << (128 - zeros)))?;
         }
         Some(pivot)
     }
@@ -82,7 +89,11 @@ impl System<'_> {
             if (zeros..128).contains(&row.weight(variable).trailing_zeros()) {
                 self.budget.spend(10 + 5 * pivot.terms().len())?;
                 let factor = (row.weight(variable) >> zeros).wrapping_mul(inverse).wrapping_neg();
-                row.add(pivot, factor, |new| self.holders[new].push(at));
+                row.add(pivot, factor, |new| {
+                    self.holders[new].push(at);
+                    self.terms += 1;
+                });
+                (self.terms <= MOST_TERMS).then_some(())?;
             }
         }
         Some(())
@@ -114,7 +125,6 @@ impl System<'_> {
         let is_kept = |variable| self.layout.is_kept(variable);
         let mut kept = Vec::from_iter(row.terms().filter(|term| is_kept(term.0)));
         kept.sort_by_key(|&(at, weight)| (weight.trailing_zeros(), !self.layout.is_bit(at), at));
-        self.budget.charge(30 * row.terms().len());
         let scaled = kept
             .iter()
             .take(3)

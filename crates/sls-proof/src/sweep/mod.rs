@@ -53,7 +53,8 @@ struct Sweep<'s> {
 
 /// Sweeps the logic under the open outputs. With `asks_sat`, one question may take a small part of the
 /// budget. Signals that are seldom set pair up by chance, and are hard to tell apart. Once a quarter of
-/// the budget has gone on questions that proved nothing, only neighbours across the sides get one.
+/// the budget has gone on questions that proved nothing, SAT is asked only about the logic just below
+/// neighbours across the sides.
 pub fn sweep(
     miter: &Miter,
     signatures: &mut Signatures,
@@ -138,8 +139,8 @@ impl<'s> Sweep<'s> {
         Ok(())
     }
 
-    /// For a gate of the larger side, the gates of the other that look like it. If there are several, or questions
-    /// are exhausted, only those near it, the nearest first.
+    /// For a gate of the larger side, the gates of the other that look like it. If there are several, only those
+    /// near it, the nearest first.
     fn near(&mut self, node: usize, list: &[usize]) -> Vec<usize> {
         let Self { miter, signatures, budget, .. } = self;
         let is_rival = |other: &usize| {

@@ -34,7 +34,7 @@ impl<'n> Neighbours<'n> {
     /// The nodes around the shared ones just below a gate, the nearest first.
     pub fn of(&self, gate: usize, classes: &Classes, budget: Budget) -> Vec<usize> {
         let below = spread(vec![gate], MOST_BELOW, |node| {
-            nodes(self.network, node).filter(move |_| !classes.is_shared(node))
+            (!classes.is_shared(node)).then(|| nodes(self.network, node)).into_iter().flatten()
         });
         let classes = below.into_iter().map(|node| classes.find(Signal::of(node)).node());
         let shared = classes.filter(|class| (1..self.readers.len()).contains(class));
