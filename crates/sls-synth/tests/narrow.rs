@@ -29,6 +29,19 @@ fn blocks(random: &mut Rng, n: usize) -> Design {
     (network, signals.split_off(n + 1))
 }
 
+fn assert_same_on_every_vector(old: &Design, new: &Design) {
+    for first in (0..1u64 << 12).step_by(64) {
+        let word =
+            |input: u64| (first..first + 64).fold(0, |word, row| word << 1 | row >> input & 1);
+        let words = Vec::from_iter((0..12).map(word));
+        let [before, after] = [old, new].map(|(network, outputs)| {
+            let simulation = network.simulate(&words);
+            Vec::from_iter(outputs.iter().map(|&output| simulation.value(output)))
+        });
+        assert_eq!(before, after, "{old:?}");
+    }
+}
+
 #[test]
 fn every_vector_gives_the_same_outputs() {
     let mut random = Rng::with_seed(1);
@@ -39,17 +52,44 @@ fn every_vector_gives_the_same_outputs() {
             assert_eq!(new.0.gate(gate), Gate::Maj);
             assert!(Threshold::of_gate(&new.0, gate).unwrap().merged().terms().len() <= most);
         }
-        for first in (0..1u64 << 12).step_by(64) {
-            let word =
-                |input: u64| (first..first + 64).fold(0, |word, row| word << 1 | row >> input & 1);
-            let words = Vec::from_iter((0..12).map(word));
-            let [before, after] = [&old, &new].map(|(network, outputs)| {
-                let simulation = network.simulate(&words);
-                Vec::from_iter(outputs.iter().map(|&output| simulation.value(output)))
-            });
-            assert_eq!(before, after, "{old:?}");
-        }
+        assert_same_on_every_vector(&old, &new);
     }
+}
+
+#[test]
+fn every_gate_of_our_own_blocks_keeps_its_function() {
+    let mut random = Rng::with_seed(2);
+    for _ in 0..200 {
+        let mut builder = Builder::new();
+        let terms =
+            Vec::from_iter((0..12).map(|_| (builder.input() ^ random.bool(), random.i128(1..64))));
+        let half = terms.iter().map(|term| term.1).sum::<i128>() / 2;
+        let options = Options::new(FanIn::new(2 * random.usize(3..20) + 1).unwrap())
+            .objective([Objective::Gates, Objective::Depth][random.usize(..2)]);
+        let vote = decompose(&mut builder, &Threshold::wide(terms, half), options).unwrap();
+        let (network, _) = builder.finish(&[vote]);
+        let gates = (0..network.node_count()).filter(|&node| network.is_gate(node));
+        let old = (network.clone(), Vec::from_iter(gates.map(Signal::of)));
+        assert_same_on_every_vector(&old, &narrowed(&old, 5));
+    }
+}
+
+#[test]
+fn a_gate_that_gives_a_bit_of_the_count_costs_nothing() {
+    let mut network = Network::new();
+    let inputs = Vec::from_iter((0..12).map(|_| network.input()));
+    // With 12 inputs, Maj[x, 3 zeros] is the count's top bit, and each lower bit takes those above away.
+    let top = network.maj(&[&inputs[..], &[Signal::FALSE; 3]].concat());
+    let middle = network.maj(&[&inputs[..], &[!top; 8], &[Signal::FALSE; 3]].concat());
+    let old = (network, vec![top, middle]);
+    let new = narrowed(&old, 5);
+    assert_same_on_every_vector(&old, &new);
+
+    let mut network = Network::new();
+    let inputs = Vec::from_iter((0..12).map(|_| network.input()));
+    let bits = network.counter(&inputs);
+    let counter = narrowed(&(network, vec![bits[3], bits[2]]), 5);
+    assert_eq!(new.0.measure(&new.1).gates, counter.0.measure(&counter.1).gates);
 }
 
 #[test]

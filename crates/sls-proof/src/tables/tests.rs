@@ -181,7 +181,7 @@ fn the_probe_weighs_terms_that_are_inverted() {
 #[test]
 fn a_walk_without_the_blamed_splits_is_sharp() {
     let mut mended = 0;
-    for (n, k, for_depth) in [(201, 7, false), (213, 31, true), (247, 51, true), (299, 57, true)] {
+    for (n, k, for_depth) in [(297, 43, false), (313, 39, true), (321, 7, false), (361, 27, true)] {
         let (network, outputs) =
             run(&majority(n), &[Pass::Decompose { k, for_depth, repeats: true }]);
         let exported = sls_synth::narrow(&network, &outputs, 5, usize::MAX).unwrap();

@@ -1,7 +1,8 @@
 //! Counting once what several wide gates read.
 //!
 //! The gates of a block all read the block's sum, so adders of their own would repeat that work up to
-//! k/2 times. Where one gate's whole sum is a part of others', all of them read its bits instead.
+//! k/2 times. Where one gate's whole sum is a part of others', all of them read its bits instead. One
+//! that merely gives such a bit again is left out.
 
 use crate::rewired;
 use rustc_hash::FxHashMap;
@@ -30,6 +31,7 @@ pub fn count_once(
     }
 
     let (mut work, mut has_changed) = (None, vec![false; gates.len()]);
+    let mut replacement = vec![None; network.node_count()];
     for gate in 0..gates.len() {
         if has_changed[gate] {
             continue;
@@ -49,22 +51,62 @@ pub fn count_once(
         // These add up to zero, so they leave any gate as it is.
         let nothing = sum.iter().map(|&(signal, weight)| (signal, -weight));
         let nothing = nothing.chain(bits.iter().zip(0..).map(|(&bit, place)| (bit, 1 << place)));
+        let mut tables = Tables::new(&bits, total);
         for (other, sign) in sharers {
             let added = nothing.clone().map(|(signal, weight)| (signal, sign * weight));
             let terms = gates[other].terms().iter().copied().chain(added);
             gates[other] = Threshold::wide(terms, gates[other].threshold()).merged();
             has_changed[other] = true;
+            if let Some(bit) = tables.add(nodes[other], &gates[other]) {
+                replacement[nodes[other]] = Some(bit);
+            }
         }
     }
 
-    let (mut work, mut replacement) = (work?, vec![None; network.node_count()]);
+    let mut work = work?;
     for (gate, function) in gates.iter().enumerate().filter(|gate| has_changed[gate.0]) {
         let (signals, weights): (Vec<_>, Vec<_>) =
             function.terms().iter().map(|&(signal, weight)| (signal, weight as i64)).unzip();
         let threshold = function.threshold() as i64;
-        replacement[nodes[gate]] = Some(work.threshold(&signals, &weights, threshold));
+        replacement[nodes[gate]]
+            .get_or_insert_with(|| work.threshold(&signals, &weights, threshold));
     }
     Some(rewired(&work, outputs, &replacement))
+}
+
+/// The nodes that are known to depend on one count alone.
+struct Tables<'t> {
+    bits: &'t [Signal],
+    /// A node's value for each count, from zero to the total.
+    values: FxHashMap<usize, Vec<bool>>,
+    total: usize,
+}
+
+impl<'t> Tables<'t> {
+    fn new(bits: &'t [Signal], total: usize) -> Self {
+        let table = |place: usize| Vec::from_iter((0..=total).map(|count| count >> place & 1 == 1));
+        let values = bits.iter().zip(0..).map(|(bit, place)| (bit.node(), table(place)));
+        Self { bits, values: values.collect(), total }
+    }
+
+    /// Adds a node if its function reads only known ones. Gives the bit or complement that it equals, if any.
+    fn add(&mut self, node: usize, function: &Threshold) -> Option<Signal> {
+        let term = |&(signal, weight): &(Signal, i128)| {
+            Some((self.values.get(&signal.node())?, signal.is_inverted(), weight))
+        };
+        let terms: Vec<_> = function.terms().iter().map(term).collect::<Option<_>>()?;
+        let table = Vec::from_iter((0..=self.total).map(|count| {
+            let set = terms.iter().filter(|(values, is_inverted, _)| values[count] != *is_inverted);
+            set.map(|term| term.2).sum::<i128>() >= function.threshold()
+        }));
+        // Every bit is false at a count of zero.
+        let is_it = |bit: &&Signal| {
+            self.values[&bit.node()].iter().zip(&table).all(|(&set, &own)| set ^ table[0] == own)
+        };
+        let equal = self.bits.iter().find(is_it).map(|&bit| bit ^ table[0]);
+        self.values.insert(node, table);
+        equal
+    }
 }
 
 /// 1 if a merged gate has all terms of `sum`, and −1 if it has their complements.
