@@ -1,14 +1,15 @@
 //! Comparing a network with one in which each wide gate was replaced, where all gates are outputs.
 //!
-//! Each pair gets diagrams over the operands of its gate. The gates of a block read each other, and a
-//! replacement may rely on that, so an operand that reads only other operands is no variable. Whatever
-//! the variables stand for, signals with the same diagram are equal.
+//! Each pair is compared over the operands of its gate, by counting if they are many and else by diagrams. The gates
+//! of a block read each other, and a replacement may rely on that, so an operand that reads only other operands is no
+//! variable. Whatever the variables stand for, signals that are the same function of them are equal.
 
 use crate::{
     budget::Budget,
     classes::Classes,
     diagram::{Cone, leaves},
-    miter::Miter,
+    excerpt::{self, gates},
+    miter::{Miter, nodes},
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use sls_network::{Network, Signal};
@@ -16,6 +17,8 @@ use std::collections::BTreeSet;
 
 /// Truth tables do as well where no gate has more.
 const FEW_OPERANDS: usize = 5;
+/// Diagrams are as quick as counting over so many leaves.
+const FEW_LEAVES: usize = 24;
 
 /// The signals that are known as functions of some leaves.
 struct Block<'b> {
@@ -48,16 +51,32 @@ pub fn match_blocks(miter: &Miter, classes: &mut Classes, mut budget: Budget) ->
             continue;
         }
         let leaves = leaves(network, gate, budget);
-        if leaves != block.leaves {
+        // The adders of another gate may need the variables in another order, which matters once there are many.
+        if leaves != block.leaves || leaves.len() > FEW_LEAVES {
             budget.earn(steps.saturating_sub(budget.left()));
             block = Block::new(leaves, &twins, budget)?;
         }
-        // The replacement goes first, as its adders need the variables in their own order.
-        let theirs = block.build(pair[1], network, classes)?;
-        (block.build(pair[0], network, classes)? == theirs).then_some(())?;
+        let counts = |ends: &FxHashSet<_>| {
+            excerpt::are_equal(network, classes, pair, |node| ends.contains(&node), budget)
+        };
+        let operands = with_twins(nodes(network, gate), &twins);
+        let is_counted = block.leaves.len() > FEW_LEAVES
+            && (counts(&block.ends) || operands != block.ends && counts(&operands));
+        if !is_counted {
+            // The replacement goes first, as its adders need the variables in their own order.
+            let theirs = block.build(pair[1], network, classes)?;
+            (block.build(pair[0], network, classes)? == theirs).then_some(())?;
+        }
         classes.join(pair[0], pair[1]);
     }
     Some(())
+}
+
+fn with_twins(
+    nodes: impl Iterator<Item = usize>,
+    twins: &FxHashMap<usize, Signal>,
+) -> FxHashSet<usize> {
+    nodes.flat_map(|node| [node, twins.get(&node).map_or(0, |twin| twin.node())]).collect()
 }
 
 impl<'b> Block<'b> {
@@ -66,25 +85,17 @@ impl<'b> Block<'b> {
         twins: &FxHashMap<usize, Signal>,
         budget: Budget<'b>,
     ) -> Option<Self> {
-        let ends =
-            leaves.iter().flat_map(|leaf| [*leaf, twins.get(leaf).map_or(0, |twin| twin.node())]);
-        let (ends, variables) = (ends.collect(), FxHashMap::from_iter([(0, Signal::FALSE)]));
+        let ends = with_twins(leaves.iter().copied(), twins);
+        let variables = FxHashMap::from_iter([(0, Signal::FALSE)]);
         Some(Self { cone: Cone::over([], budget)?, leaves, ends, variables })
     }
 
     /// The diagram of a signal, down to the ends and the inputs.
     fn build(&mut self, root: Signal, network: &Network, classes: &Classes) -> Option<Signal> {
-        let nodes = |gate| network.operands(gate).iter().map(|operand| operand.node());
-        let (mut gates, mut pending) = (BTreeSet::new(), vec![root.node()]);
-        while let Some(node) = pending.pop() {
-            let is_new =
-                network.is_gate(node) && !self.ends.contains(&node) && !self.cone.has(node);
-            if is_new && gates.insert(node) {
-                pending.extend(nodes(node));
-            }
-        }
+        let gates =
+            gates(network, &[root], |node| self.ends.contains(&node) || self.cone.has(node));
         // What the first adders read is tested first.
-        for node in gates.iter().flat_map(|&gate| nodes(gate)).chain([root.node()]).rev() {
+        for node in gates.iter().flat_map(|&gate| nodes(network, gate)).chain([root.node()]).rev() {
             if !gates.contains(&node) && !self.cone.has(node) {
                 let class = classes.find(Signal::of(node));
                 let known = self.variables.get(&class.node()).copied();

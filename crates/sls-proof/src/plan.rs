@@ -7,7 +7,7 @@ use crate::{
     counting::{self, TACTICS},
     diagram, equations,
     miter::Miter,
-    sat,
+    pieces, sat,
     search::{self, Signatures},
     sweep,
     tables::Tables,
@@ -21,6 +21,8 @@ const MOST_AIMED_ROUNDS: usize = 1000;
 pub enum Turn {
     /// Gate by gate, where each is an output.
     Blocks,
+    /// Gate by gate, where each was replaced on its own operands.
+    Pieces,
     /// Sweeping by structure, by truth tables and by whole words.
     Match,
     /// The counting proof, once the shortcuts for AQFP are undone.
@@ -50,9 +52,10 @@ pub enum Turn {
 /// - `--engine=sat` and `--engine=count`;
 /// - else, where the smaller side has *blocks* of wide majorities, where a side shows other *sums*, and for *plain* gates.
 #[rustfmt::skip]
-const PLAN: [(Turn, [u64; 5]); 13] = [
+const PLAN: [(Turn, [u64; 5]); 14] = [
     //                 sat count blocks sums plain
     (Turn::Blocks,    [  0,    0,    16,  16,    0]),
+    (Turn::Pieces,    [  0,    2,     2,   2,    2]),
     (Turn::Match,     [  0,    2,     0,   2,    2]),
     (Turn::Sweep,     [  1,    0,     0,   0,    4]),
     (Turn::Slow,      [  0,    4,     0,   3,    0]),
@@ -134,6 +137,10 @@ pub fn take(
         Turn::Blocks => {
             blocks::match_blocks(miter, classes, budget);
             (Method::Diagrams, miter.finding(classes))
+        }
+        Turn::Pieces => {
+            pieces::match_pieces(miter, classes, budget);
+            (Method::Counting, miter.finding(classes))
         }
         Turn::Sweep => (Method::Sat, sweep::sweep(miter, signatures, classes, true, budget)),
         Turn::Match => (Method::Counting, sweep::sweep(miter, signatures, classes, false, budget)),

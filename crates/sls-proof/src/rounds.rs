@@ -33,7 +33,10 @@ impl Rounds {
     /// Fails with the answer if that needs no round.
     pub fn new(miter: &Miter, engine: Engine, budget: Budget) -> Result<Self, (Method, Finding)> {
         let steps = 500_000 + 150 * miter.network.wire_count() as u64;
-        if engine != Engine::Sat && counting::proves_one_gate(miter, budget.at_most(steps)) {
+        if engine != Engine::Sat
+            && miter.sides[0].len() == 1
+            && counting::proves_whole(miter, budget.at_most(steps))
+        {
             return Err((Method::Counting, Finding::Equal));
         }
         let classes = Classes::by_structure(miter);

@@ -12,6 +12,7 @@ use crate::{
     classes::Classes,
     counting, diagram,
     miter::Miter,
+    pieces,
     plan::{Turn, take},
     search, window, words,
 };
@@ -111,6 +112,33 @@ fn diagrams_of_counters_prove_only_equal_bits() {
         }
     }
     assert!(proved > cases(300), "only {proved} bits were proved");
+}
+
+/// A network against the same one decomposed again for a smaller k, and mutants of that.
+#[test]
+fn pieces_join_only_equal_gates() {
+    let mut proved = 0;
+    for seed in 0..cases(60) {
+        let mut random = Rng::with_seed(seed);
+        let original =
+            design(11, |network, inputs| vec![random_gate(&mut random, network, inputs)]);
+        let k = 2 * random.usize(3..12) + 1;
+        let passes = flow(&mut random, k);
+        let wide = run(&original, &passes);
+        let narrow = run(&wide, &[Pass::ToMaj([3, 5][random.usize(..2)])]);
+        for index in 0..10 {
+            let other = if index == 0 { narrow.clone() } else { mutant(&mut random, &narrow) };
+            let miter = Miter::new([&wide, &other].map(|side| Circuit::new(&side.0, &side.1)));
+            let mut classes = Classes::by_structure(&miter);
+            let was_open = miter.open_outputs(&classes).next().is_some();
+            pieces::match_pieces(&miter, &mut classes, Clock::endless().budget(u64::MAX));
+            let vectors = all_vectors(&miter.network);
+            assert_sound(&classes, &miter.network, &vectors, &format!("seed {seed}"));
+            proved +=
+                u64::from(index == 0 && was_open && miter.open_outputs(&classes).next().is_none());
+        }
+    }
+    assert!(proved > cases(20), "only {proved} of the whole networks were proved");
 }
 
 #[test]

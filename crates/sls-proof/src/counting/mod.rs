@@ -54,15 +54,15 @@ pub const TACTICS: [&[Tactic]; 3] = [
     &[Tactic::Cut, Tactic::Whole, Tactic::Peel, Tactic::Join],
 ];
 
-/// Whether one side is a single gate, and counting shows the other to be the same. That needs neither
-/// simulation nor matching, which would take as long again.
-pub fn proves_one_gate(miter: &Miter, budget: Budget) -> bool {
+/// Whether a miter has one output, and counting shows it to be the same function of the inputs on both sides. That
+/// needs neither simulation nor matching, which would take as long again.
+pub fn proves_whole(miter: &Miter, budget: Budget) -> bool {
     let [pair] = miter.outputs[..] else { return false };
     let proves = |tactics| {
         let mut counter = Counter::new(&miter.network, tactics, budget);
         counter.proves(&Classes::by_side(miter), pair, Reach::Shared)
     };
-    miter.sides[0].len() == 1 && (proves(TACTICS[0]) || !budget.is_spent() && proves(TACTICS[2]))
+    proves(TACTICS[0]) || !budget.is_spent() && proves(TACTICS[2])
 }
 
 pub struct Counter<'n> {

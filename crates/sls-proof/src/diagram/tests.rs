@@ -5,12 +5,14 @@ use crate::{
     Circuit, Finding, blocks,
     budget::Clock,
     classes::Classes,
+    excerpt,
     miter::Miter,
     search,
     sweep::sweep,
     tests::{all_vectors, assert_sound, common::*},
 };
 use fastrand::Rng;
+use rustc_hash::FxHashSet;
 use sls_network::{Signal, Simulation};
 use std::collections::BTreeSet;
 
@@ -51,6 +53,43 @@ fn gate_by_gate_joins_only_equal_gates() {
         }
     }
     assert!(proved > cases(54), "only {proved} of the whole networks were proved");
+}
+
+/// The ends are the pairs so far, or a random part of all signals.
+#[test]
+fn counting_an_excerpt_joins_only_equal_gates() {
+    let (mut tried, mut joined) = (0, 0);
+    for seed in 0..cases(20) {
+        let mut random = Rng::with_seed(seed);
+        let mut chooser = random.fork();
+        for (miter, _) in with_mutants(exported(&mut random).each_ref(), &mut random) {
+            let (network, mut classes) = (&miter.network, Classes::by_structure(&miter));
+            let mut earlier = FxHashSet::default();
+            for &pair in &miter.outputs[1..] {
+                let any = (0..network.node_count()).filter(|_| chooser.usize(..8) == 0).collect();
+                for ends in [&any, &earlier] {
+                    let clock = Clock::endless();
+                    let budget = clock.budget(u64::MAX);
+                    if !classes.are_equal(pair)
+                        && excerpt::are_equal(
+                            network,
+                            &classes,
+                            pair,
+                            |node| ends.contains(&node),
+                            budget,
+                        )
+                    {
+                        classes.join(pair[0], pair[1]);
+                        joined += 1;
+                    }
+                }
+                earlier.extend(pair.map(Signal::node));
+                tried += 1;
+            }
+            assert_sound(&classes, network, &all_vectors(network), &format!("seed {seed}"));
+        }
+    }
+    assert!(4 * joined > tried, "only {joined} of {tried} pairs were joined");
 }
 
 /// Miters of a network of wide gates and of what ABC makes of its export, most of them damaged.
