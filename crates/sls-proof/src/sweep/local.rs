@@ -118,9 +118,7 @@ impl<'m> Local<'m> {
     /// The small gates for the operands of a node.
     fn below(&self, node: usize, classes: &Classes) -> impl Iterator<Item = usize> {
         let all = nodes(&self.miter.network, node).flat_map(|operand| {
-            let class = classes.find(Signal::of(operand)).node();
-            let own = self.miter.sides[0].contains(&operand).then_some(operand);
-            own.into_iter().chain(self.members(class))
+            [operand].into_iter().chain(self.members(classes.find(Signal::of(operand)).node()))
         });
         all.filter(|&node| self.miter.network.is_gate(node) && self.is_small(node))
     }
