@@ -59,9 +59,12 @@ pub fn match_blocks(miter: &Miter, classes: &mut Classes, mut budget: Budget) ->
         let counts = |ends: &FxHashSet<_>| {
             excerpt::are_equal(network, classes, pair, |node| ends.contains(&node), budget)
         };
-        let operands = with_twins(nodes(network, gate), &twins);
-        let is_counted = block.leaves.len() > FEW_LEAVES
-            && (counts(&block.ends) || operands != block.ends && counts(&operands));
+        let counts_operands = || {
+            let operands = with_twins(nodes(network, gate), &twins);
+            operands != block.ends && counts(&operands)
+        };
+        let is_counted =
+            block.leaves.len() > FEW_LEAVES && (counts(&block.ends) || counts_operands());
         if !is_counted {
             // The replacement goes first, as its adders need the variables in their own order.
             let theirs = block.build(pair[1], network, classes)?;

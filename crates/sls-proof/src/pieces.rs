@@ -93,6 +93,7 @@ impl<'p> Pieces<'p> {
         budget.charge(10 * network.wire_count());
         let mut random = Rng::with_seed(1);
         let widest = miter.sides[0].clone().map(|gate| network.operands(gate).len()).max();
+        // In a word of `search::ramp`, one of any two leaves implies the other, so too many gates would look alike.
         let mut word =
             |_| (0..64).fold(0, |word, lane| word << 1 | u64::from(random.u8(..63) < lane));
         let patterns = (0..widest.unwrap_or(0)).map(|_| array::from_fn(&mut word)).collect();
@@ -163,16 +164,14 @@ impl<'p> Pieces<'p> {
         for &other in closure.alike.get(&words).into_iter().flatten() {
             let pair = [Signal::of(gate), other ^ is_flipped];
             let is_end = |node| closure.is_end(self.classes.find(Signal::of(node)).node());
-            if self.classes.are_equal(pair) || failures == MOST_FAILURES {
+            if self.classes.are_equal(pair) {
                 continue;
-            } else if !excerpt::are_equal(
-                &self.miter.network,
-                &self.classes,
-                pair,
-                is_end,
-                self.budget,
-            ) {
+            }
+            if !excerpt::are_equal(&self.miter.network, &self.classes, pair, is_end, self.budget) {
                 failures += 1;
+                if failures == MOST_FAILURES {
+                    break;
+                }
                 continue;
             }
             let [low, high] = pair.map(|signal| self.classes.find(signal).node());

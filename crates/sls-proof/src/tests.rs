@@ -47,6 +47,17 @@ pub fn mutants(count: u64) -> impl Iterator<Item = Miter> {
     })
 }
 
+/// Miters of a design and of mutants of another. The first is of that one itself.
+pub fn with_mutants<'d>(
+    [ours, theirs]: [&'d Design; 2],
+    random: &'d mut Rng,
+) -> impl Iterator<Item = (Miter, bool)> {
+    (0..10).map(move |index| {
+        let other = if index == 0 { theirs.clone() } else { mutant(random, theirs) };
+        (Miter::new([ours, &other].map(|side| Circuit::new(&side.0, &side.1))), index == 0)
+    })
+}
+
 pub fn all_vectors(network: &Network) -> Vec<Simulation> {
     let count = network.input_count();
     let inputs = |word| Vec::from_iter((0..count).map(|input| window::variable(input, word)));
@@ -126,16 +137,14 @@ fn pieces_join_only_equal_gates() {
         let passes = flow(&mut random, k);
         let wide = run(&original, &passes);
         let narrow = run(&wide, &[Pass::ToMaj([3, 5][random.usize(..2)])]);
-        for index in 0..10 {
-            let other = if index == 0 { narrow.clone() } else { mutant(&mut random, &narrow) };
-            let miter = Miter::new([&wide, &other].map(|side| Circuit::new(&side.0, &side.1)));
+        for (miter, is_whole) in with_mutants([&wide, &narrow], &mut random) {
             let mut classes = Classes::by_structure(&miter);
             let was_open = miter.open_outputs(&classes).next().is_some();
             pieces::match_pieces(&miter, &mut classes, Clock::endless().budget(u64::MAX));
             let vectors = all_vectors(&miter.network);
             assert_sound(&classes, &miter.network, &vectors, &format!("seed {seed}"));
             proved +=
-                u64::from(index == 0 && was_open && miter.open_outputs(&classes).next().is_none());
+                u64::from(is_whole && was_open && miter.open_outputs(&classes).next().is_none());
         }
     }
     assert!(proved > cases(20), "only {proved} of the whole networks were proved");

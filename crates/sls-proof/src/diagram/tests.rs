@@ -2,14 +2,14 @@
 
 use super::{Cone, Nearby};
 use crate::{
-    Circuit, Finding, blocks,
+    Finding, blocks,
     budget::Clock,
     classes::Classes,
     excerpt,
     miter::Miter,
     search,
     sweep::sweep,
-    tests::{all_vectors, assert_sound, common::*},
+    tests::{all_vectors, assert_sound, common::*, with_mutants},
 };
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
@@ -26,17 +26,6 @@ fn exported(random: &mut Rng) -> [Design; 2] {
     let wide = with_every_gate(run(&original, &[Pass::Decompose { k, for_depth, repeats: true }]));
     let narrow = sls_synth::narrow(&wide.0, &wide.1, 5, usize::MAX).unwrap();
     [wide, narrow]
-}
-
-/// Miters of a design and of mutants of another. The first is of that one itself.
-fn with_mutants<'d>(
-    [ours, theirs]: [&'d Design; 2],
-    random: &'d mut Rng,
-) -> impl Iterator<Item = (Miter, bool)> {
-    (0..10).map(move |index| {
-        let other = if index == 0 { theirs.clone() } else { mutant(random, theirs) };
-        (Miter::new([ours, &other].map(|side| Circuit::new(&side.0, &side.1))), index == 0)
-    })
 }
 
 #[test]
