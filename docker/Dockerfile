@@ -33,8 +33,10 @@ FROM ${RUNTIME} AS circt
 RUN apt-get update \
  && apt-get install -y --no-install-recommends ca-certificates curl python3-venv \
  && rm -rf /var/lib/apt/lists/*
+COPY scripts/requirements.txt /tmp
 RUN python3 -m venv /opt/circt \
- && /opt/circt/bin/pip install --no-cache-dir pycde==0.12.1 numpy==2.4.6 executing==2.3.0
+ && /opt/circt/bin/pip install --no-cache-dir --requirement /tmp/requirements.txt \
+      pycde==0.12.1 numpy==2.4.6 executing==2.3.0
 ARG CIRCT_URL=
 ARG CIRCT_SHA256=
 # The libraries of a shared build lie beside its programs, so the archive keeps its layout.

@@ -23,7 +23,8 @@ config.test_exec_root = str(target / "lit")
 
 path = os.pathsep.join([str(target / "release"), f"{llvm}/bin", os.environ["PATH"]])
 python = target / "venv/bin/python3"
-config.environment.update(PATH=path, SLS_PYTHON=str(python))
+config.environment.update(PATH=path, SLS_PYTHON=str(python), PYTHONDONTWRITEBYTECODE="1")
+config.environment["SLS_TEST_SCALE"] = os.environ.get("SLS_TEST_SCALE", "1")
 config.substitutions += [
     ("%circt", f'"{python}" "{tests}/Inputs/circt_tool.py"'),
     ("%cosimulate", f'"{python}" "{tests}/Inputs/cosimulate.py"'),
@@ -31,7 +32,17 @@ config.substitutions += [
     ("%inputs", f'"{tests}/Inputs"'),
 ]
 
-needed = [python, "sls-opt", "FileCheck", "z3", "yosys", "berkeley-abc", "iverilog", "dot"]
+needed = [
+    python,
+    "sls-opt",
+    "FileCheck",
+    "z3",
+    "yosys",
+    "berkeley-abc",
+    "iverilog",
+    "verilator",
+    "dot",
+]
 missing = [str(tool) for tool in needed if not shutil.which(tool, path=path)]
 if missing:
     sys.exit(f"missing: {', '.join(missing)}; run scripts/test")

@@ -69,6 +69,15 @@ bool slsLocationPosition(MlirLocation location, MlirStringRef *file,
   return true;
 }
 
+/// The value of a parameter, and its name. Null for one without a value, or any other attribute.
+MlirAttribute slsParameterValue(MlirAttribute attribute, MlirStringRef *name) {
+  auto parameter = dyn_cast<hw::ParamDeclAttr>(unwrap(attribute));
+  if (!parameter)
+    return {};
+  *name = wrap(parameter.getName().getValue());
+  return wrap(parameter.getValue());
+}
+
 /// The ports of an hw.module or hw.module.extern; none for any other op.
 size_t slsModulePorts(MlirOperation op, SlsPort *ports, size_t capacity) {
   if (!isa<hw::HWModuleOp, hw::HWModuleExternOp>(unwrap(op)))

@@ -72,6 +72,7 @@ unsafe extern "C" {
         line: &mut u32,
         column: &mut u32,
     ) -> bool;
+    pub fn slsParameterValue(attribute: MlirAttribute, name: &mut MlirStringRef) -> MlirAttribute;
     pub fn slsModulePorts(op: MlirOperation, ports: *mut SlsPort, capacity: usize) -> usize;
     pub fn slsIntegerWords(attribute: MlirAttribute, words: *mut u64, capacity: usize) -> usize;
     pub fn slsIntegerGet(ty: MlirType, low: u64, high: u64) -> MlirAttribute;

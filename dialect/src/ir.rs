@@ -305,6 +305,34 @@ impl<'a> Attribute<'a> {
         }
     }
 
+    /// The width of an integer, and whether it is signed unless it is signless.
+    pub fn integer_type(self) -> Option<(usize, Option<bool>)> {
+        // SAFETY: live handle, and the kinds are checked first.
+        unsafe {
+            let ty = mlirAttributeIsAInteger(self.0).then(|| mlirAttributeGetType(self.0))?;
+            mlirTypeIsAInteger(ty).then(|| {
+                let signed = (!mlirIntegerTypeIsSignless(ty)).then(|| mlirIntegerTypeIsSigned(ty));
+                (mlirIntegerTypeGetWidth(ty) as usize, signed)
+            })
+        }
+    }
+
+    /// The value of a floating-point number.
+    pub fn real(self) -> Option<f64> {
+        // SAFETY: live handle, and the kind is checked first.
+        unsafe { mlirAttributeIsAFloat(self.0).then(|| mlirFloatAttrGetValueDouble(self.0)) }
+    }
+
+    /// The name and the value of a parameter that has both.
+    pub fn parameter(self) -> Option<(&'a [u8], Self)> {
+        let mut name = lend("");
+        // SAFETY: live handle, the call checks the kind, and the context owns the bytes.
+        unsafe {
+            let value = Self::non_null(ffi::slsParameterValue(self.0, &mut name))?;
+            Some((ffi::bytes(name), value))
+        }
+    }
+
     /// The elements of an `array<i64>`, `array<i32>` or `array<i1>`.
     pub fn numbers(self) -> Option<Vec<i64>> {
         // SAFETY: live handle, the kind is checked first, and the indices are in range.

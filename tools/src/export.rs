@@ -4,10 +4,17 @@ use crate::{input::Input, limits::Limits};
 use anyhow::{Result, bail};
 use sls_dialect::Op;
 use sls_formats::{Error, Format};
+use sls_netlist::Flat;
 
 /// Module `top` with those below it, or without one, every module. The whole netlist is made in
-/// memory, so that a refusal leaves no half-written output.
-pub fn export(input: &Input, top: Option<Op>, format: Format, limits: Limits) -> Result<Vec<u8>> {
+/// memory, so that a refusal leaves no half-written output. With it comes what it holds, if the format
+/// had wide gates decomposed.
+pub fn export(
+    input: &Input,
+    top: Option<Op>,
+    format: Format,
+    limits: Limits,
+) -> Result<(Vec<u8>, Option<Flat>)> {
     let reading = input.read(top)?;
     if reading.design.modules.is_empty() {
         // This reports that there is none.
@@ -24,12 +31,12 @@ pub fn export(input: &Input, top: Option<Op>, format: Format, limits: Limits) ->
         narrow,
         &mut netlist,
     ) {
-        Ok(()) => {
+        Ok(decomposed) => {
             input.mention_left_out(&reading);
-            return Ok(netlist);
+            return Ok((netlist, decomposed));
         }
         Err(Error::Unsupported(cell, message)) => reading.error(cell, message),
-        Err(Error::Flatten(error)) => reading.error(error.cell(), error),
+        Err(Error::Flatten(error)) => reading.refuse(error),
         Err(error) => bail!("{error}"),
     };
     Ok(input.check(Err(failed))?)

@@ -4,6 +4,7 @@ use anyhow::{Context, Result, anyhow};
 use std::{
     env,
     fs::{self, File},
+    io,
     os::unix::process::CommandExt,
     path::{Path, PathBuf},
     process::{Child, Command, ExitStatus, Stdio},
@@ -13,7 +14,7 @@ use tempfile::TempDir;
 use wait_timeout::ChildExt;
 
 /// Waits until its input ends, which it does however we end. Then it stops its process group and
-/// removes the directory.
+/// removes the path.
 const WATCHDOG: &str =
     r#"trap '' TERM; read -r _; kill -TERM 0; command -p rm -rf -- "$1"; kill -KILL 0"#;
 
@@ -29,12 +30,22 @@ pub fn find(variable: &str, name: &str) -> Result<Option<PathBuf>> {
     Ok(found.map(std::path::absolute).transpose()?)
 }
 
-/// A Python that has the `pycde` wheel: `SLS_PYTHON`, the one on the path, or the one that
-/// `scripts/setup` puts beside the build.
+/// Where wheels are looked for: `SLS_PYTHON`, the Python that `scripts/setup` puts beside the build, and
+/// the one on the path.
+pub fn pythons() -> Result<Vec<PathBuf>> {
+    let beside = env::current_exe().ok().and_then(|program| {
+        Some(program.parent()?.parent()?.join("venv/bin/python3")).filter(|python| python.is_file())
+    });
+    let is_named = env::var_os("SLS_PYTHON").is_some_and(|name| !name.is_empty());
+    let mut pythons = Vec::from_iter(beside.into_iter().chain(find("SLS_PYTHON", "python3")?));
+    if is_named {
+        pythons.reverse();
+    }
+    Ok(pythons)
+}
+
+/// The first of those that has the `pycde` wheel.
 pub fn find_wheel() -> Result<Option<PathBuf>> {
-    let beside = env::current_exe()
-        .ok()
-        .and_then(|program| Some(program.parent()?.parent()?.join("venv/bin/python3")));
     let has_wheel = |python: &PathBuf| {
         // Python would import from the current directory, which is the user's.
         let probe = "import importlib.util, sys; sys.exit(not importlib.util.find_spec('pycde'))";
@@ -44,13 +55,32 @@ pub fn find_wheel() -> Result<Option<PathBuf>> {
             .output()
             .is_ok_and(|output| output.status.success())
     };
-    Ok(find("SLS_PYTHON", "python3")?.into_iter().chain(beside).find(has_wheel))
+    Ok(pythons()?.into_iter().find(has_wheel))
+}
+
+/// A shell that removes a file or a directory once this is dropped, or once we end.
+pub struct Watchdog(Child);
+
+impl Watchdog {
+    /// Starts it in a process group of its own.
+    pub fn over(path: &Path) -> io::Result<Self> {
+        let mut command = Command::new("/bin/sh");
+        command.args(["-c", WATCHDOG, "sls"]).arg(path).process_group(0);
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().map(Self)
+    }
+}
+
+impl Drop for Watchdog {
+    fn drop(&mut self) {
+        // This closes its input first.
+        let _ = self.0.wait();
+    }
 }
 
 /// A directory to run programs in. When it is dropped, they are killed and it is removed.
 pub struct Workspace {
+    watchdog: Watchdog,
     directory: TempDir,
-    watchdog: Child,
 }
 
 /// How a program ended.
@@ -70,11 +100,8 @@ impl Workspace {
             .prefix("sls-")
             .tempdir()
             .context("cannot make a temporary directory")?;
-        let mut command = Command::new("/bin/sh");
-        command.args(["-c", WATCHDOG, "sls"]).arg(directory.path()).process_group(0);
-        let watchdog =
-            command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
-        Ok(Self { directory, watchdog: watchdog.context("cannot run /bin/sh")? })
+        let watchdog = Watchdog::over(directory.path()).context("cannot run /bin/sh")?;
+        Ok(Self { watchdog, directory })
     }
 
     /// The path of a file in it.
@@ -94,7 +121,9 @@ impl Workspace {
     /// Runs a command. After a timeout, nothing more should be run.
     pub fn run(&self, command: &mut Command, deadline: Instant) -> Result<Outcome> {
         let [output, log] = ["sls-output", "sls-log"].map(|name| self.path(name));
-        command.env("TMPDIR", self.directory.path()).process_group(self.watchdog.id().try_into()?);
+        command
+            .env("TMPDIR", self.directory.path())
+            .process_group(self.watchdog.0.id().try_into()?);
         command.stdin(Stdio::null()).stdout(File::create(&output)?).stderr(File::create(&log)?);
         let mut child = command
             .spawn()
@@ -110,13 +139,6 @@ impl Workspace {
             output: fs::read(output)?,
             log: String::from_utf8_lossy(&fs::read(log)?).into_owned(),
         })
-    }
-}
-
-impl Drop for Workspace {
-    fn drop(&mut self) {
-        // This closes its input first.
-        let _ = self.watchdog.wait();
     }
 }
 

@@ -34,7 +34,6 @@ fn every_way_to_save_a_file_gives_the_same_result() {
         windows.clone().into_bytes(),
         utf16(&windows, u16::to_le_bytes),
         utf16(&windows, u16::to_be_bytes),
-        utf16(VOTE, u16::to_le_bytes),
         [b"// Gr\xf6\xdfe \x93(((\x94 ...\n", VOTE.as_bytes()].concat(),
         VOTE.trim_end().into(),
         format!("module {{\n{VOTE}}}").into(),
@@ -75,7 +74,7 @@ fn bad_input_gets_a_message_that_names_the_cause() {
         ("alias-tree", aliases("[*, *]").into()),
         ("affine", format!("#a = affine_map<() -> ({}1)>", "- ".repeat(400_000)).into()),
         ("width", VOTE.replace("%c : i1, out", "%c : i16000000, out").into()),
-        ("half-utf16", b"\xff\xfem\0o".into()),
+        ("unmarked-utf16", VOTE.encode_utf16().flat_map(u16::to_le_bytes).collect()),
         ("bytecode", b"ML\xefR\x0dMLIR22\0\x01\x03".into()),
     ];
     cases.iter().for_each(|(name, content)| scratch.write(name, content));
@@ -304,6 +303,9 @@ fn output_goes_wherever_it_is_sent() {
     // A write that fails halfway leaves the old file, and nothing beside it.
     let cut_short = "mkdir d && echo old > d/out && (trap '' XFSZ; ulimit -f 1; ! sls-gen maj 1001 -o d/out) && ls -A d && cat d/out";
     assert_eq!(scratch.succeed(cut_short), "out\nold\n");
+    // So does a signal, which this limit sends in the middle of the write.
+    let killed = "(ulimit -c 0 -f 1; ! sls-gen maj 1001 -o d/out) && ls -A d && cat d/out";
+    assert_eq!(scratch.succeed(killed), "out\nold\n");
     let closed = scratch.run("sls-gen maj 20001 | head -c 6");
     assert_eq!(
         (closed.status, closed.stdout.as_str(), closed.stderr.as_str()),

@@ -11,8 +11,8 @@ const WIDEST_IDIOM: usize = 11;
 #[doc(hidden)]
 pub use {
     read::{
-        Bounds, Imported, Place, Problem, Source, Top, read_aiger, read_blif, read_plain_mlir,
-        read_yosys,
+        Bounds, Declared, Elaboration, Imported, Place, Problem, Source, Top, YosysDesign,
+        read_aiger, read_bench, read_blif, read_pla, read_plain_mlir, read_truth,
     },
     write::{Error, Format, NARROWED_INPUTS, Narrow, export, quoted, to_mlir},
 };

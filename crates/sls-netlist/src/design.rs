@@ -1,5 +1,7 @@
 //! The data of a design.
 
+use crate::Parameter;
+
 /// A multi-bit wire of a module, as an index into [`Module::widths`].
 pub type Net = usize;
 
@@ -23,6 +25,8 @@ pub struct Module {
     pub cells: Vec<Cell>,
     /// Set if the module is defined elsewhere, to its name there. It then has no cells.
     pub external: Option<String>,
+    /// The values that the instances of an external module give its parameters, sorted by name.
+    pub parameters: Vec<(String, Parameter)>,
 }
 
 /// A port of a module.
@@ -39,7 +43,7 @@ pub struct Port {
 }
 
 /// What a port has in Verilog beside its name and its width.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Declaration {
     /// Whether it is signed.
     pub signed: bool,
@@ -148,8 +152,8 @@ pub enum Operation {
         relation: Relation,
         signed: bool,
     },
-    /// Reads the next value and the clock, then the reset and its value if it has a reset, and
-    /// last the enable if it has one.
+    /// Reads the next value and the clock, then each reset and its value, and last the enable if
+    /// it has one. An earlier reset overrides a later one.
     Register(Box<Register>),
     /// Reads the module's inputs and drives its outputs.
     Instance {
@@ -159,16 +163,23 @@ pub enum Operation {
 }
 
 /// What a register has beside its operands.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Register {
     /// Its name.
     pub name: String,
-    /// How it is reset.
+    /// How it is reset. Only asynchronous resets come in numbers, as a set and a clear do.
     pub reset: Option<Reset>,
     /// Whether it keeps its value while an enable is false. A reset overrides that.
     pub has_enable: bool,
     /// Its bits at power-on, if they are known.
     pub initial: Option<Vec<bool>>,
+}
+
+impl Register {
+    /// Each reset and its value, among the operands of this register.
+    pub fn resets<'o, T>(&self, operands: &'o [T]) -> &'o [[T; 2]] {
+        operands[2..operands.len() - usize::from(self.has_enable)].as_chunks().0
+    }
 }
 
 /// When a reset takes effect.

@@ -65,7 +65,7 @@ pub struct BlackBox {
     pub cell: CellId,
     /// Its name, with a path like a register's.
     pub name: String,
-    /// The name of its module.
+    /// The name of its module, and then the values of any parameters.
     pub module: String,
     /// What it reads.
     pub inputs: Vec<FlatPort>,

@@ -259,7 +259,12 @@ impl<'d> Flattener<'d> {
                 self.boxes.push(BlackBox {
                     cell: id,
                     name: self.path(name),
-                    module: external.clone(),
+                    module: target
+                        .parameters
+                        .iter()
+                        .fold(external.clone(), |text, (name, value)| {
+                            format!("{text} {name}={value}")
+                        }),
                     inputs: ports(target, inputs, false),
                     outputs: ports(target, outputs.clone(), true),
                 });
@@ -271,11 +276,14 @@ impl<'d> Flattener<'d> {
                 if register.has_enable {
                     next = blaster.select(operands[operands.len() - 1][0], &next, &states);
                 }
-                if register.reset.is_some() {
-                    next = blaster.select(operands[2][0], operands[3], &next);
+                let resets = register.resets(operands);
+                for [reset, value] in resets.iter().rev() {
+                    next = blaster.select(reset[0], value, &next);
                 }
                 let asynchronous = match register.reset {
-                    Some(Reset::Asynchronous) => operands[2][0],
+                    Some(Reset::Asynchronous) => {
+                        blaster.network.or(&Vec::from_iter(resets.iter().map(|pair| pair[0][0])))
+                    }
                     _ => Signal::FALSE,
                 };
                 let name: Arc<str> = self.path(&register.name).into();

@@ -12,6 +12,7 @@ mod design;
 mod figures;
 mod flat;
 mod flatten;
+mod parameter;
 
 #[doc(hidden)]
 pub use {
@@ -23,4 +24,5 @@ pub use {
     figures::{Figures, junctions},
     flat::{BlackBox, ByZero, Division, Flat, FlatPort, Latch},
     flatten::{flatten, flatten_with},
+    parameter::Parameter,
 };

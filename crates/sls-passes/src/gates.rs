@@ -7,11 +7,13 @@ use crate::{
     budget::Budget,
     emit::{Emitter, Leaf},
     loops::Surroundings,
-    read::{Logic, blame, children, is_foreign_logic, is_register, text, width_of},
-    resets::around_resets,
+    read::{
+        Logic, blame, children, is_foreign_logic, is_register, is_register_instance, text, width_of,
+    },
+    state::{Role, State, own_role},
 };
 use rustc_hash::FxHashMap;
-use sls_dialect::{Editor, Failed, HandleSet, Kind, Op, Pass, Value};
+use sls_dialect::{Editor, Failed, HandleSet, Kind, Op, Value};
 use sls_lift::{gates_of, lower};
 use sls_network::{Gate, Network, Signal};
 use std::ops::Range;
@@ -29,6 +31,7 @@ pub enum Reach {
 struct Use<'a> {
     op: Op<'a>,
     index: usize,
+    role: Role,
     /// Its bits among the outputs.
     bits: Range<usize>,
 }
@@ -68,7 +71,12 @@ pub fn is_unmapped(op: Op) -> bool {
 }
 
 impl<'a> Gates<'a> {
-    pub fn read(module: Op<'a>, reach: Reach, budget: &Budget) -> Result<Self, Failed> {
+    pub fn read(
+        module: Op<'a>,
+        reach: Reach,
+        state: &State,
+        budget: &Budget,
+    ) -> Result<Self, Failed> {
         let is_wanted = |op: Op| match reach {
             Reach::Verbatim => op.kind().is_sls(),
             Reach::Lowering(is_wanted) => is_wanted(op),
@@ -94,14 +102,22 @@ impl<'a> Gates<'a> {
                     !is_nested || value.definition().is_some_and(|source| inside.contains(&source));
                 if let Some(width) = width_of(value.ty()).filter(|_| is_ours) {
                     budget.admit([(op, end + width)].into_iter())?;
-                    uses.push(Use { op, index, bits: end..end + width });
+                    uses.push(Use {
+                        op,
+                        index,
+                        role: state.role(module, op, index),
+                        bits: end..end + width,
+                    });
                     end += width;
                 }
             }
         }
-        let logic =
-            Logic::read(&ops, uses.iter().map(|used| used.op.operand(used.index)), module, budget)?;
-        let extract = if let Reach::Verbatim = reach { gates_of } else { lower };
+        let is_lowered = matches!(reach, Reach::Lowering(_));
+        let shown = uses
+            .iter()
+            .map(|used| (used.op.operand(used.index), is_lowered && used.role != Role::Data));
+        let logic = Logic::read(&ops, shown, module, budget)?;
+        let extract = if is_lowered { lower } else { gates_of };
         let found = extract(&logic.module, budget.left())
             .map_err(|refusal| logic.refuse(refusal, budget))?;
         let origins =
@@ -128,11 +144,10 @@ impl<'a> Gates<'a> {
                 "is not mapped to gates; run `--comb-to-gates --sls-decompose` first",
             ));
         }
-        let gates = Self::read(module, Reach::Verbatim, budget)?;
+        let gates = Self::read(module, Reach::Verbatim, &State::default(), budget)?;
         let is_control = |used: &Use| {
-            is_clock_cast(used.op)
-                || is_register(used.op)
-                    && (used.index == 1 || used.index > 1 && used.op.attribute("isAsync").is_some())
+            let is_loaded = used.index > 0 && own_role(used.op, used.index - 1) == Role::Trigger;
+            is_clock_cast(used.op) || used.role != Role::Data || is_loaded
         };
         let data = gates.uses.iter().flat_map(|used| {
             let is_data = |&output: &usize| {
@@ -144,20 +159,19 @@ impl<'a> Gates<'a> {
         Ok((gates, data))
     }
 
-    /// The positions of the outputs that go to registers with neither a reset nor a first value.
-    fn unset_states(&self) -> Vec<usize> {
-        let is_unset = |op: Op| {
-            is_register(op) && op.operands().len() == 2 && op.attribute("preset").is_none()
+    /// The role of each output, and whether it leaves the module, through a port or an instance.
+    pub fn roles(&self) -> Vec<(Role, bool)> {
+        let leaves = |op: Op| {
+            matches!(op.kind(), Kind::HwOutput | Kind::HwInstance) && !is_register_instance(op)
         };
         self.uses
             .iter()
-            .filter(|used| used.index == 0 && is_unset(used.op))
-            .flat_map(|used| used.bits.clone())
+            .flat_map(|used| used.bits.clone().map(|_| (used.role, leaves(used.op))))
             .collect()
     }
 
     /// The ops that stay, but for registers. A nested op counts as the one that holds it.
-    fn surroundings(&self) -> Surroundings {
+    pub fn surroundings(&self) -> Surroundings {
         let taken: HandleSet<_> = self.ops.iter().copied().collect();
         let staying = children(self.module).filter(|&op| !taken.contains(&op) && !is_register(op));
         let (mut numbers, mut count) = (FxHashMap::default(), 0);
@@ -208,7 +222,7 @@ impl<'a> Gates<'a> {
 
     /// The op that reads an output, and what to call that.
     pub fn describe_output(&self, output: usize) -> (Op<'a>, String) {
-        let Use { op, index, bits } =
+        let Use { op, index, bits, .. } =
             &self.uses[self.uses.partition_point(|used| used.bits.end <= output)];
         let mut ports = self
             .module
@@ -300,7 +314,7 @@ impl<'a> Gates<'a> {
             emitter.gates(node..node + 1, &live, origin.unwrap_or(self.module), &[]);
         }
         let mut words = FxHashMap::default();
-        for Use { op, index, bits } in &self.uses {
+        for Use { op, index, bits, .. } in &self.uses {
             let (bits, ty) = (&self.outputs[bits.clone()], op.operand(*index).ty());
             editor.set_operand(
                 *op,
@@ -315,28 +329,4 @@ impl<'a> Gates<'a> {
 
 fn quoted(name: &str, value: Value, bit: usize) -> String {
     if width_of(value.ty()) == Some(1) { format!("'{name}'") } else { format!("'{name}[{bit}]'") }
-}
-
-/// A pass that turns the network of each module into an equal one.
-pub struct Transform<F> {
-    pub reach: Reach,
-    pub budget: Budget,
-    pub apply: F,
-}
-
-impl<F: Fn(&Network, &[Signal]) -> (Network, Vec<Signal>) + Send + Sync + 'static> Pass
-    for Transform<F>
-{
-    fn run(&self, editor: &Editor) -> Result<String, Failed> {
-        if editor.root().kind() == Kind::HwModule {
-            let gates = Gates::read(editor.root(), self.reach, &self.budget)?;
-            let (network, outputs) =
-                around_resets(&gates.network, &gates.outputs, &gates.unset_states(), &self.apply);
-            let old = (&gates.network, &gates.outputs[..]);
-            if !gates.surroundings().may_close_loop(old, (&network, &outputs)) {
-                gates.replace(editor, network, outputs, &self.budget)?;
-            }
-        }
-        Ok(String::new())
-    }
 }

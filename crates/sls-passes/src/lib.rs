@@ -14,8 +14,9 @@ mod options;
 mod order;
 mod passes;
 mod read;
-mod resets;
 mod rewrite;
+mod state;
+mod transform;
 
 #[doc(hidden)]
 pub use {

@@ -8,7 +8,7 @@ use crate::{
     budget::{Budget, descendants},
     emit::{Emitter, Leaf, constant_bit},
     order::order,
-    read::weights_of,
+    read::{blame_loop, weights_of},
 };
 use sls_dialect::{Block, Editor, Failed, HandleMap, HandleSet, Kind, Op, Pass, Value};
 use sls_network::{Gate, Signal, Threshold};
@@ -151,7 +151,7 @@ impl<C: Construction> Rewrite<C> {
         }
         let order = order(&ops);
         if let Some(op) = order.looped.first() {
-            return Err(op.error(format!("'{}' op is part of a combinational loop", op.name())));
+            return Err(blame_loop(*op));
         }
 
         let mut reader = Reader::new(&self.budget);

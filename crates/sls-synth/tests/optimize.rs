@@ -189,3 +189,51 @@ fn a_chain_a_million_deep_is_merged_and_walked() {
     let (network, outputs) = optimize(&old.0, &old.1, options(3), Search::default());
     assert!((499_990..=500_000).contains(&network.measure(&outputs).gates));
 }
+
+/// The outputs in a simulator, where `None` is x. A gate is known if its known operands decide it.
+fn with_unknowns((network, outputs): &Design, inputs: &[Option<bool>]) -> Vec<Option<bool>> {
+    let mut values = Vec::<Option<bool>>::new();
+    let of =
+        |values: &[Option<bool>], s: &Signal| values[s.node()].map(|bit| bit ^ s.is_inverted());
+    for node in 0..network.node_count() {
+        let operands = network.operands(node);
+        let wins = |&bit: &bool| {
+            2 * operands.iter().filter(|s| of(&values, s) == Some(bit)).count() > operands.len()
+        };
+        values.push(match network.gate(node) {
+            Gate::False => Some(false),
+            Gate::Input(position) => inputs[position],
+            _ => [false, true].into_iter().find(wins),
+        });
+    }
+    outputs.iter().map(|output| of(&values, output)).collect()
+}
+
+#[test]
+fn known_values_are_kept_on_request_and_not_otherwise() {
+    let (mut losses, mut saved) = ([0; 2], 0);
+    for seed in 0..60 * scale() {
+        let mut random = Rng::with_seed(seed);
+        let k = 3 + 2 * random.usize(..2);
+        let old = random_design(&mut random, k, true, false);
+        let objective =
+            [Objective::Gates, Objective::Depth, Objective::Junctions][seed as usize % 3];
+        for keeps in [false, true] {
+            let search = Search::default().seed(seed).keep_known_values(keeps);
+            let new = optimize(&old.0, &old.1, options(k).objective(objective), search);
+            assert_equal(&old, &new);
+            saved +=
+                usize::from(keeps && new.0.measure(&new.1).gates < old.0.measure(&old.1).gates);
+            for _ in 0..500 {
+                let rarity = random.u8(2..8);
+                let input = |_| (random.u8(..rarity) > 0).then(|| random.bool());
+                let inputs = Vec::from_iter((0..old.0.input_count()).map(input));
+                let both =
+                    with_unknowns(&old, &inputs).into_iter().zip(with_unknowns(&new, &inputs));
+                losses[usize::from(keeps)] +=
+                    both.filter(|(old, new)| old.is_some() && old != new).count();
+            }
+        }
+    }
+    assert!(losses[0] > 0 && losses[1] == 0 && saved > 30, "{losses:?}, {saved}");
+}

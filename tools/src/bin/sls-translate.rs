@@ -21,7 +21,7 @@ Examples:
 
 Exit status: 0 on success, 1 on bad input, 2 on bad usage.";
 
-/// Reads Verilog, BLIF or AIGER as MLIR, and writes MLIR as one of those or as a Graphviz picture
+/// Reads Verilog, netlists and tables as MLIR, and writes MLIR as Verilog, BLIF, AIGER or a Graphviz picture
 #[derive(Parser)]
 #[command(name = "sls-translate", after_help = EXAMPLES, group(ArgGroup::new("format")))]
 struct Arguments {
@@ -39,6 +39,15 @@ struct Arguments {
     /// Binary or ASCII AIGER, with its latches and symbols
     #[arg(long, group = "format")]
     import_aiger: bool,
+    /// An Espresso table
+    #[arg(long, group = "format")]
+    import_pla: bool,
+    /// An ISCAS netlist, with its flip-flops
+    #[arg(long, group = "format")]
+    import_bench: bool,
+    /// IWLS truth tables, a line for each output
+    #[arg(long, group = "format")]
+    import_truth: bool,
     /// Structural Verilog-2005, with the modules, instances and registers kept
     #[arg(long, group = "format")]
     export_verilog: bool,
@@ -73,6 +82,9 @@ fn main() -> ExitCode {
         (arguments.import_verilog, Language::Verilog, None),
         (arguments.import_blif, Language::Blif, None),
         (arguments.import_aiger, Language::Aiger, None),
+        (arguments.import_pla, Language::Pla, None),
+        (arguments.import_bench, Language::Bench, None),
+        (arguments.import_truth, Language::Truth, None),
         (arguments.export_verilog, Language::Mlir, Some(Format::Verilog)),
         (arguments.export_blif, Language::Mlir, Some(Format::Blif)),
         (arguments.export_aiger, Language::Mlir, Some(Format::Aiger)),
@@ -80,7 +92,7 @@ fn main() -> ExitCode {
     ];
     let Some((_, language, format)) = choices.into_iter().find(|choice| choice.0) else {
         cli::usage_error(
-            "choose a format: --import-verilog, --import-blif, --import-aiger, --export-verilog, --export-blif, --export-aiger or --export-dot",
+            "choose a format: --import-verilog, --import-blif, --import-aiger, --import-pla, --import-bench, --import-truth, --export-verilog, --export-blif, --export-aiger or --export-dot",
         )
     };
     if arguments.files.len() > 1 && language != Language::Verilog {
@@ -91,11 +103,13 @@ fn main() -> ExitCode {
 
 fn run(arguments: &Arguments, language: Language, format: Option<Format>) -> Result<u8> {
     let Arguments { timeout, limits, .. } = *arguments;
+    arguments.output.check()?;
     let compiler = ManuallyDrop::new(Compiler::new());
     let (paths, top, verilog) =
         (&arguments.files[..], arguments.top.as_deref(), &arguments.verilog);
     let request = Request {
         paths,
+        libraries: &[],
         language: Some(language),
         top,
         verilog,
@@ -114,6 +128,6 @@ fn run(arguments: &Arguments, language: Language, format: Option<Format>) -> Res
     };
     let wants_all = format == Format::Verilog && top.is_none();
     let top = if wants_all { None } else { Some(input.module(top, "--top")?) };
-    let netlist = export(&input, top, format, limits)?;
+    let (netlist, _) = export(&input, top, format, limits)?;
     arguments.output.write(|out| out.write_all(&netlist)).map(|()| 0)
 }

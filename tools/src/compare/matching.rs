@@ -1,7 +1,7 @@
 //! Which port, register or black box of one module stands for which of another.
 
 use anyhow::{Result, bail};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sls_netlist::{Flat, FlatPort};
 use sls_network::{Gate, Network, Signal};
 use std::{collections::VecDeque, hash::Hash};
@@ -192,6 +192,19 @@ pub fn pair_latches(flats: [&Flat; 2], outputs: &[[Signal; 2]], matching: Matchi
         signal
     };
     pairing.by(|side, item| Some(loosened_path(&latch(side, item).name())));
+    // Yosys names a latch in AIGER by all the nets that hold it.
+    for aliased in 0..2 {
+        let names =
+            pairing.single(1 - aliased).map(|item| loosened_path(&latch(1 - aliased, item).name()));
+        let names = FxHashSet::from_iter(names);
+        pairing.by(|side, item| {
+            let name = latch(side, item).name();
+            match side == aliased {
+                true => name.split(' ').map(loosened_path).find(|alias| names.contains(alias)),
+                false => Some(loosened_path(&name)),
+            }
+        });
+    }
     let shown = [0, 1].map(|side| -> FxHashMap<_, _> {
         outputs
             .iter()

@@ -1,6 +1,5 @@
 //! Reading a file within the limits, and telling what it holds.
 
-use super::decode::decode;
 use crate::{
     limits::Limits,
     report::{self, Reported},
@@ -22,9 +21,29 @@ pub enum Language {
     Aiger,
     /// BLIF.
     Blif,
+    /// Espresso's tables.
+    Pla,
+    /// The netlists of ISCAS.
+    Bench,
+    /// The truth tables of IWLS.
+    Truth,
 }
 
-/// The content of an input, as UTF-8 if it was UTF-16.
+impl Language {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Mlir => "MLIR",
+            Self::Verilog => "Verilog",
+            Self::Aiger => "AIGER",
+            Self::Blif => "BLIF",
+            Self::Pla => "PLA",
+            Self::Bench => "BENCH",
+            Self::Truth => "a truth table",
+        }
+    }
+}
+
+/// The content of an input. Text has become UTF-8, without a byte-order mark.
 pub struct File {
     pub path: PathBuf,
     /// The name in messages.
@@ -42,12 +61,13 @@ impl File {
         } else {
             read_file(path, limits)
         };
-        let bytes = raw.map_err(|error| format!("cannot read the file: {error}")).and_then(decode);
-        Ok(Self {
-            path: path.to_owned(),
-            bytes: bytes.map_err(|message| report::error_in(&name, message))?,
-            name,
-        })
+        let mut bytes = raw.map_err(|error| {
+            report::error_in(&name, format_args!("cannot read the file: {error}"))
+        })?;
+        if !sls_dialect::is_bytecode(&bytes) && !bytes.starts_with(b"aig ") {
+            bytes = encoding_rs::UTF_8.decode(&bytes).0.into_owned().into();
+        }
+        Ok(Self { path: path.to_owned(), name, bytes })
     }
 
     pub fn extension(&self) -> String {
@@ -55,35 +75,67 @@ impl File {
     }
 
     /// By the extension, and else by the content.
-    pub fn language(&self) -> Language {
-        match self.extension().as_str() {
+    pub fn known_language(&self) -> Option<Language> {
+        Some(match self.extension().as_str() {
             "v" | "sv" | "vh" | "svh" => Language::Verilog,
             "aig" | "aag" => Language::Aiger,
             "blif" | "eblif" => Language::Blif,
+            "pla" => Language::Pla,
+            "bench" => Language::Bench,
+            "truth" => Language::Truth,
             "mlir" | "mlirbc" => Language::Mlir,
-            _ => self.content().unwrap_or(Language::Mlir),
-        }
+            _ => self.content().ok()??,
+        })
     }
 
-    /// The language that its start shows, or else what it is instead of any.
-    pub fn content(&self) -> Result<Language, &'static str> {
-        let bytes = &self.bytes;
-        let mut lines = bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
-        let line =
-            lines.find(|line| !line.is_empty() && !line.starts_with(b"//")).unwrap_or_default();
-        let line = String::from_utf8_lossy(&line[..line.len().min(200)]);
+    /// The same, and an error that lists the formats for a file in none of them.
+    pub fn language(&self) -> Result<Language, Reported> {
+        self.known_language().ok_or_else(|| {
+            let what = self
+                .content()
+                .err()
+                .map_or("in no known format".to_owned(), |what| what.to_owned());
+            let known =
+                "Verilog (.v, .sv), AIGER (.aig, .aag), .blif, .pla, .bench, .truth and .mlir";
+            report::error_in(&self.name, format_args!("this is {what}; SLS reads {known}"))
+        })
+    }
+
+    /// The language that its start shows, if any, or else what it is instead.
+    fn content(&self) -> Result<Option<Language>, &'static str> {
+        let head = String::from_utf8_lossy(&self.bytes[..self.bytes.len().min(1 << 16)]);
+        // `#name =` is an alias in MLIR, and any other `#` starts a comment.
+        let is_alias = |line: &str| {
+            let name = line.split_once(" = ").and_then(|alias| alias.0.strip_prefix('#'));
+            name.is_some_and(|name| !name.is_empty() && !name.contains(' '))
+        };
+        let is_comment =
+            |line: &str| line.starts_with("//") || line.starts_with('#') && !is_alias(line);
+        let mut lines = head.split(['\n', '\r']).map(str::trim);
+        let line = lines.find(|line| !line.is_empty() && !is_comment(line)).unwrap_or_default();
         let mut words = line.split_whitespace();
         let starts_name = |word: &str| {
             word.starts_with(|first: char| first.is_ascii_alphabetic() || "_\\".contains(first))
         };
-        let has_model = || {
-            bytes[..bytes.len().min(1 << 16)]
-                .split(|&byte| byte == b'\n')
-                .any(|line| line.starts_with(b".model"))
+        let is_op = |word: &str| {
+            let name = word.split(['(', '@', '{']).next().and_then(|name| name.split_once('.'));
+            name.is_some_and(|(dialect, op)| {
+                [dialect, op]
+                    .iter()
+                    .all(|part| part.starts_with(|first: char| first.is_ascii_lowercase()))
+            })
         };
-        Ok(match (words.next().unwrap_or_default(), words.next()) {
-            _ if sls_dialect::is_bytecode(bytes) => Language::Mlir,
+        Ok(Some(match (words.next().unwrap_or_default(), words.next()) {
+            _ if sls_dialect::is_bytecode(&self.bytes) => Language::Mlir,
             ("aig" | "aag", Some(_)) => Language::Aiger,
+            _ if head.starts_with("\x1f\u{fffd}") => {
+                return Err("a gzip archive, which has to be unpacked");
+            }
+            _ if head.chars().take(4096).any(|character| character == '\0') => {
+                return Err(
+                    "a binary file, or text in UTF-32 or in UTF-16 without a byte-order mark",
+                );
+            }
             ("module" | "package" | "interface" | "typedef" | "import", Some(name))
                 if starts_name(name) && !name.starts_with("attributes") =>
             {
@@ -93,38 +145,47 @@ impl File {
                 Language::Verilog
             }
             (".model" | ".inputs", _) => Language::Blif,
-            (word, _) if word.starts_with('#') && has_model() => Language::Blif,
+            (".i" | ".o" | ".type", _) => Language::Pla,
+            _ if ["INPUT(", "OUTPUT("]
+                .iter()
+                .any(|start| line.replace(' ', "").starts_with(start)) =>
+            {
+                Language::Bench
+            }
+            _ if line.len() > 1 && line.bytes().all(|digit| b"01".contains(&digit)) => {
+                Language::Truth
+            }
             ("digraph", _) => return Err("a Graphviz file"),
             ("FIRRTL" | "circuit", Some(_)) => {
-                return Err("FIRRTL; convert it with `firtool --ir-hw` first");
+                return Err("FIRRTL, which `firtool --ir-hw` converts");
             }
-            _ if bytes.starts_with(&[0x1f, 0x8b]) => return Err("a gzip archive; unpack it first"),
-            _ if bytes.iter().take(4096).any(|&byte| byte == 0) => return Err("a binary file"),
-            _ => Language::Mlir,
-        })
+            (word, _)
+                if word.is_empty()
+                    || word.starts_with("module")
+                    || word.starts_with(['#', '!', '%'])
+                    || word.starts_with("{-#")
+                    || is_op(word.trim_start_matches('"')) =>
+            {
+                Language::Mlir
+            }
+            _ => return Ok(None),
+        }))
     }
 
-    /// Refuses a file whose start shows that it is not in this language. One that shows nothing
-    /// counts as MLIR, and is left to any reader.
+    /// Refuses a file whose start shows that it is not in this language. Much looks like MLIR, so that
+    /// is left to any reader.
     pub fn expect(&self, language: Language) -> Result<(), Reported> {
-        let name = |language| match language {
-            Language::Mlir => ["MLIR", ""],
-            Language::Verilog => ["Verilog", "verilog"],
-            Language::Aiger => ["AIGER", "aiger"],
-            Language::Blif => ["BLIF", "blif"],
-        };
         let what = match self.content() {
-            Ok(found) if found == language || found == Language::Mlir => return Ok(()),
-            Ok(found) => format!(
-                "{}; read it with `sls-translate --import-{}`",
-                name(found)[0],
-                name(found)[1]
-            ),
+            Ok(Some(found)) if found != language && found != Language::Mlir => {
+                let flag = format!("{found:?}").to_lowercase();
+                format!("{}; read it with `sls-translate --import-{flag}`", found.name())
+            }
+            Ok(_) => return Ok(()),
             Err(what) => what.to_owned(),
         };
         Err(report::error_in(
             &self.name,
-            format_args!("this is not {} but {what}", name(language)[0]),
+            format_args!("this is not {} but {what}", language.name()),
         ))
     }
 }

@@ -1,6 +1,5 @@
 //! From paths to a verified program. Every tool reads through here, and every language becomes MLIR.
 
-mod decode;
 mod file;
 mod generic;
 mod scan;
@@ -21,7 +20,9 @@ use anyhow::{Result, bail};
 use file::File;
 use regex_lite::Regex;
 use sls_dialect::{Compiler, Diagnostic, Failed, Op, Position, Program};
-use sls_formats::{Problem, read_aiger, read_blif, read_plain_mlir, to_mlir};
+use sls_formats::{
+    Problem, read_aiger, read_bench, read_blif, read_pla, read_plain_mlir, read_truth, to_mlir,
+};
 use sls_netlist::{ByZero, Design, Flat, flatten, flatten_with};
 use sls_passes::Reading;
 use std::{
@@ -30,14 +31,13 @@ use std::{
     time::Duration,
 };
 
-/// Yosys gets this long even if a proof is to get less.
-const LEAST_TIME: Duration = Duration::from_secs(10);
-
 /// What to read, and how.
 #[derive(Clone, Copy)]
 pub struct Request<'r> {
     /// At least one. Only Verilog may have more.
     pub paths: &'r [PathBuf],
+    /// Further Verilog files, which are read only if those are Verilog too.
+    pub libraries: &'r [PathBuf],
     /// Without one, the extension and else the content decide.
     pub language: Option<Language>,
     /// The module to read from Verilog or BLIF.
@@ -104,9 +104,15 @@ impl<'c> Input<'c> {
             .iter()
             .map(|path| File::open(path, limits))
             .collect::<Result<Vec<_>, _>>()?;
-        let language = request.language.unwrap_or(files[0].language());
-        let is_verilog =
-            |file: &File| request.language.unwrap_or(file.language()) == Language::Verilog;
+        let language = request.language.map_or_else(|| files[0].language(), Ok)?;
+        if language == Language::Verilog {
+            for path in request.libraries {
+                files.push(File::open(path, limits)?);
+            }
+        }
+        let is_verilog = |file: &File| {
+            request.language.or(file.known_language()).unwrap_or(language) == Language::Verilog
+        };
         if let Some(file) = files.iter().find(|file| files.len() > 1 && !is_verilog(file)) {
             bail!(report::error_in(&file.name, "only Verilog can be read from several files"));
         }
@@ -125,23 +131,18 @@ impl<'c> Input<'c> {
             .map_or("top".into(), |stem| stem.to_string_lossy())
             .into_owned();
         let bounds = limits.for_readers(options.max_memory);
+        let (text, name) = (|| String::from_utf8_lossy(&files[0].bytes), top.unwrap_or(&stem));
         let imported = match language {
             Language::Mlir => None,
-            Language::Aiger => Some(read_aiger(&files[0].bytes, top.unwrap_or(&stem), bounds)),
-            Language::Blif => {
-                Some(read_blif(&String::from_utf8_lossy(&files[0].bytes), &stem, top, bounds))
-            }
+            Language::Aiger => Some(read_aiger(&files[0].bytes, name, bounds)),
+            Language::Blif => Some(read_blif(&text(), &stem, top, bounds)),
+            Language::Pla => Some(read_pla(&text(), name, bounds)),
+            Language::Bench => Some(read_bench(&text(), name, bounds)),
+            Language::Truth => Some(read_truth(&text(), name, bounds)),
             Language::Verilog => {
                 let design;
-                (design, files) = verilog::read(
-                    files,
-                    top,
-                    &mut options,
-                    request.skips_parameters,
-                    request.timeout.max(LEAST_TIME),
-                    limits,
-                )?;
-                Some(design)
+                (design, files) = verilog::read(files, &mut options, request)?;
+                Some(Ok(design))
             }
         };
         let source = match imported {
@@ -202,7 +203,7 @@ impl<'c> Input<'c> {
     /// The first module of a reading, as one network.
     pub fn flatten(&self, reading: &Reading, by_zero: ByZero) -> Result<Flat, Reported> {
         let flat = flatten_with(&reading.design, 0, self.source.limits.max_wires, by_zero);
-        self.check(flat.map_err(|error| reading.error(error.cell(), error)))
+        self.check(flat.map_err(|error| reading.refuse(error)))
     }
 
     /// Says which ops a netlist made from this reading does not hold.

@@ -99,7 +99,7 @@ impl<'c> Source<'c> {
         Self { name, originals, ..Self::trusted(compiler, text.into(), limits) }
     }
 
-    /// The content, as UTF-8 if it was UTF-16.
+    /// The content, as UTF-8 if it is text.
     pub fn text(&self) -> &[u8] {
         self.file.text()
     }

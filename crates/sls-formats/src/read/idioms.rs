@@ -105,7 +105,7 @@ fn drivers(module: &Module) -> Vec<Option<usize>> {
 }
 
 /// The cells that the outputs and the instances depend on, each after those that it reads.
-fn live_cells(module: &Module) -> Vec<usize> {
+pub fn live_cells(module: &Module) -> Vec<usize> {
     let drivers = drivers(module);
     let is_instance =
         |&cell: &usize| matches!(module.cells[cell].operation, Operation::Instance { .. });

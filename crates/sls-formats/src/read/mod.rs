@@ -1,12 +1,26 @@
 //! Readers. Each gives a design whose first module is the top one, with a place for every cell.
 
 mod aiger;
+mod bench;
 mod blif;
+mod cells;
+mod copies;
+mod cover;
 mod idioms;
+mod pla;
 mod plain;
+mod truth;
 mod yosys;
 
-pub use {aiger::read_aiger, blif::read_blif, plain::read_plain_mlir, yosys::read_yosys};
+pub use {
+    aiger::read_aiger,
+    bench::read_bench,
+    blif::read_blif,
+    pla::read_pla,
+    plain::read_plain_mlir,
+    truth::read_truth,
+    yosys::{Declared, Elaboration, Top, YosysDesign},
+};
 
 use rustc_hash::FxHashMap;
 use sls_netlist::{Assembler, Declaration, Design, Net, Port};
@@ -33,7 +47,7 @@ impl Place {
 }
 
 /// What is wrong with an input, or worth a warning.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[error("{message}")]
 pub struct Problem {
     /// Where.
@@ -53,18 +67,11 @@ pub struct Bounds {
     pub memory: usize,
 }
 
-/// How to choose the top module.
-#[derive(Clone, Copy, Debug)]
-pub enum Top<'t> {
-    /// The one that no other instantiates.
-    Outermost,
-    /// The one that another was written to instantiate.
-    Inside {
-        /// That other module.
-        wrapper: &'t str,
-        /// The name that was asked for.
-        name: &'t str,
-    },
+impl Bounds {
+    fn admit(self, wires: usize, place: Place) -> Result<(), Problem> {
+        let message = "the circuit has too many wires; --max-wires raises the limit";
+        if wires > self.wires { Err(place.problem(message)) } else { Ok(()) }
+    }
 }
 
 /// What is known of a module beside its cells.
@@ -90,6 +97,13 @@ pub struct Imported {
 }
 
 impl Imported {
+    /// A design of one module, whose nets have no names.
+    fn of(built: Assembler<Place>, warnings: Vec<Problem>) -> Self {
+        let mut imported = Self { warnings, ..Self::default() };
+        imported.add(built, Place::at_line(1), FxHashMap::default());
+        idioms::settle(imported)
+    }
+
     fn add(&mut self, built: Assembler<Place>, place: Place, names: FxHashMap<Net, String>) {
         self.design.modules.push(built.module);
         self.sources.push(Source { place, places: built.origins, names });
@@ -104,6 +118,21 @@ fn implied_clock(built: &mut Assembler<Place>) -> Net {
     let declaration = Declaration { is_implied_clock: true, ..Declaration::default() };
     built.module.ports.push(Port { declaration, ..Port::input(name.unwrap_or_default(), net) });
     net
+}
+
+/// The lines of a text that hold more than a `#` comment, trimmed, each with its place.
+fn lines(text: &str) -> impl Iterator<Item = (&str, Place)> {
+    let all = text.split(if text.contains('\n') { '\n' } else { '\r' }).zip(1..);
+    all.map(|(line, number)| {
+        (line.split('#').next().unwrap_or_default().trim(), Place::at_line(number))
+    })
+    .filter(|line| !line.0.is_empty())
+}
+
+/// The names that ABC gives to ports that have none.
+fn numbered(letter: char, count: usize) -> impl Iterator<Item = String> {
+    let digits = count.saturating_sub(1).to_string().len();
+    (0..count).map(move |index| format!("{letter}{index:0digits$}"))
 }
 
 /// Some names for a message.

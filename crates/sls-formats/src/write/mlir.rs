@@ -2,14 +2,19 @@
 
 use crate::read::{Imported, Place, Source};
 use rustc_hash::FxHashMap;
-use sls_netlist::{Cell, Design, Module, Net, Operation, Port, Register, Relation, Reset};
-use std::fmt::{self, Display, Write};
+use sls_netlist::{
+    Cell, Design, Module, Net, Operation, Parameter, Port, Register, Relation, Reset,
+};
+use std::{
+    collections::BTreeSet,
+    fmt::{self, Display, Write},
+};
 
 /// One of MLIR's string literals. Anything but plain ASCII is escaped.
-pub fn quoted(text: &str) -> impl Display {
+pub fn quoted(text: &(impl AsRef<[u8]> + ?Sized)) -> impl Display {
     fmt::from_fn(move |f| {
         f.write_char('"')?;
-        text.bytes().try_for_each(|byte| match byte {
+        text.as_ref().iter().try_for_each(|&byte| match byte {
             b' '..=b'~' if byte != b'"' && byte != b'\\' => f.write_char(byte.into()),
             _ => write!(f, "\\{byte:02X}"),
         })?;
@@ -54,7 +59,93 @@ pub fn to_mlir(imported: &Imported, files: &[String]) -> String {
         };
         writer.module(index == 0).expect("a string takes any text");
     }
+    let shapes = imported.design.cells().filter_map(|(id, cell)| {
+        RegisterModule::of(cell, &imported.design.modules[id.module].widths)
+    });
+    for shape in BTreeSet::from_iter(shapes) {
+        let inputs = shape.inputs().map(|(name, width)| format!("in %{name} : i{width}, "));
+        text += &format!(
+            "hw.module.extern {shape}({}out q : i{}) attributes {{sls.register}}\n",
+            String::from_iter(inputs),
+            shape.width
+        );
+    }
     text
+}
+
+/// The extern module that stands for registers with several resets, since `seq` has none. It is
+/// displayed as its symbol.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct RegisterModule {
+    width: usize,
+    resets: usize,
+}
+
+impl RegisterModule {
+    fn of(cell: &Cell, widths: &[usize]) -> Option<Self> {
+        let Operation::Register(register) = &cell.operation else { return None };
+        let resets = register.resets(&cell.operands).len();
+        (resets > 1).then(|| Self { width: widths[cell.results.start], resets })
+    }
+
+    fn inputs(self) -> impl Iterator<Item = (String, usize)> + Clone {
+        let reset = move |at| [(format!("reset{at}"), 1), (format!("value{at}"), self.width)];
+        [("d".to_owned(), self.width), ("clk".to_owned(), 1)]
+            .into_iter()
+            .chain((0..self.resets).flat_map(reset))
+    }
+
+    fn write_instance(
+        self,
+        out: &mut String,
+        register: &Register,
+        operands: &[Net],
+    ) -> fmt::Result {
+        let pin = |((name, width), net)| format!("{name}: %{net}: i{width}");
+        let (name, pins) = (quoted(&register.name), joined(self.inputs().zip(operands).map(pin)));
+        write!(out, "hw.instance {name} {self}({pins}) -> (q: i{}) {{sls.register", self.width)?;
+        if let Some(bits) = &register.initial {
+            write!(out, ", sls.initial = {} : ui{}", hexadecimal(bits), self.width)?;
+        }
+        write!(out, "}}")
+    }
+}
+
+impl Display for RegisterModule {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "@sls_register_{}_bits_{}_resets", self.width, self.resets)
+    }
+}
+
+/// The list that follows the name of a module, with the values or only their types.
+fn parameter_list(parameters: &[(String, Parameter)], has_values: bool) -> String {
+    let entry = |(name, parameter): &(String, Parameter)| {
+        let (ty, value) = match parameter {
+            _ if let Some(value) = parameter.as_decimal() => ("i32".to_owned(), value.to_string()),
+            Parameter::Number { bits, signed: true } if bits[bits.len() - 1] => {
+                // −x has the bits of x up to its lowest one, and the others inverted.
+                let lowest = bits.iter().position(|&bit| bit).unwrap_or(0);
+                let size =
+                    Vec::from_iter(bits.iter().zip(0..).map(|(bit, at)| bit ^ (at > lowest)));
+                (format!("si{}", bits.len()), format!("-{}", hexadecimal(&size)))
+            }
+            Parameter::Number { bits, signed } => {
+                (format!("{}i{}", if *signed { 's' } else { 'u' }, bits.len()), hexadecimal(bits))
+            }
+            Parameter::Text(bytes) => ("none".to_owned(), quoted(bytes).to_string()),
+            Parameter::Real(bits) => ("f64".to_owned(), format!("{bits:#018X}")),
+        };
+        format!(
+            "{}: {ty}{}",
+            quoted(name),
+            if has_values { format!(" = {value}") } else { String::new() }
+        )
+    };
+    if parameters.is_empty() {
+        String::new()
+    } else {
+        format!("<{}>", joined(parameters.iter().map(entry)))
+    }
 }
 
 struct Writer<'w> {
@@ -76,7 +167,7 @@ impl Writer<'_> {
     }
 
     fn module(&mut self, is_top: bool) -> fmt::Result {
-        let Module { name, ports, widths, cells, external } = self.module;
+        let Module { name, ports, widths, cells, external, parameters } = self.module;
         let port = |port: &Port| {
             let mut attributes = Vec::new();
             attributes
@@ -100,7 +191,9 @@ impl Writer<'_> {
         } else {
             " private"
         };
-        write!(self.out, "hw.module{kind} @{}({})", quoted(name), joined(ports.iter().map(port)))?;
+        let (parameters, ports) =
+            (parameter_list(parameters, false), joined(ports.iter().map(port)));
+        write!(self.out, "hw.module{kind} @{}{parameters}({ports})", quoted(name))?;
         if let Some(external) = external {
             if external != name {
                 write!(self.out, " attributes {{verilogName = {}}}", quoted(external))?;
@@ -110,6 +203,7 @@ impl Writer<'_> {
         writeln!(self.out, " {{")?;
         for (cell, &place) in cells.iter().zip(&self.source.places) {
             if matches!(cell.operation, Operation::Register(_))
+                && RegisterModule::of(cell, widths).is_none()
                 && self.clocks.insert(cell.operands[1], place).is_none()
             {
                 write!(
@@ -132,7 +226,7 @@ impl Writer<'_> {
         self.end_line(self.source.place)
     }
 
-    fn cell(&mut self, Cell { operation, operands, results }: &Cell) -> fmt::Result {
+    fn cell(&mut self, cell @ Cell { operation, operands, results }: &Cell) -> fmt::Result {
         use Operation::*;
         let (out, widths) = (&mut *self.out, &self.module.widths);
         if !results.is_empty() {
@@ -176,7 +270,12 @@ impl Writer<'_> {
                 };
                 return write!(out, "comb.icmp {predicate} {list}{hint} : i{from}");
             }
-            Register(ref register) => return write_register(out, register, operands, width),
+            Register(ref register) => {
+                return match RegisterModule::of(cell, widths) {
+                    Some(module) => module.write_instance(out, register, operands),
+                    None => write_register(out, register, operands, width),
+                };
+            }
             Instance { ref name, module } => {
                 let target = &self.design.modules[module];
                 let typed = |port: &Port| format!("i{}", target.widths[port.net]);
@@ -190,9 +289,10 @@ impl Writer<'_> {
                     [inputs.collect::<Vec<_>>(), outputs.collect()].map(|pins| pins.join(", "));
                 return write!(
                     out,
-                    "hw.instance {} @{}({inputs}) -> ({outputs})",
-                    quoted(name),
-                    quoted(&target.name)
+                    "hw.instance {} @{}{}({inputs}) -> ({outputs})",
+                    quoted(&**name),
+                    quoted(&target.name),
+                    parameter_list(&target.parameters, true)
                 );
             }
             Divide { signed } => format!("div{}", sign(signed)),

@@ -11,8 +11,8 @@ mod verilog;
 
 pub use mlir::{quoted, to_mlir};
 
-use sls_netlist::{CellId, Design, Operation, Reset};
-use sls_network::{Network, Signal};
+use sls_netlist::{CellId, Design, Flat, Operation, Reset};
+use sls_network::{Gate, Network, Signal};
 use std::io::{self, Write};
 
 /// A netlist format.
@@ -93,14 +93,15 @@ pub const NARROWED_INPUTS: [usize; 2] = [blif::MOST_INPUTS, aiger::MOST_INPUTS];
 pub type Narrow = fn(&Network, &[Signal], usize, usize) -> Option<(Network, Vec<Signal>)>;
 
 /// Writes every module as Verilog, or module 0 flattened in any other format. Nothing is written
-/// if the format cannot hold the design.
+/// if the format cannot hold the design. Gives the module as it was written, if wide gates had to be
+/// decomposed for that.
 pub fn export(
     design: &Design,
     format: Format,
     wire_limit: usize,
     narrow: Narrow,
     out: &mut dyn Write,
-) -> Result<(), Error> {
+) -> Result<Option<Flat>, Error> {
     for (id, cell) in design.cells() {
         if let Some(remedy) = format.remedy(&cell.operation) {
             return Err(format.refuse(id, remedy));
@@ -127,13 +128,18 @@ pub fn export(
         }
         Ok(flat)
     };
-    let narrowed = |most| {
+    let mut decomposed = None;
+    let mut narrowed = |most| {
         let mut flat = flat()?;
+        let old = &flat.network;
+        let is_wide = (0..old.node_count())
+            .any(|node| old.gate(node) == Gate::Maj && old.operands(node).len() > most);
         let shown: Vec<_> = flat.roots().map(|signal| *signal).collect();
         let (network, shown) =
             narrow(&flat.network, &shown, most, wire_limit).ok_or(Error::TooLarge(wire_limit))?;
         flat.network = network;
         flat.roots().zip(shown).for_each(|(root, signal)| *root = signal);
+        decomposed = is_wide.then(|| flat.clone());
         Ok::<_, Error>(flat)
     };
     match format {
@@ -155,5 +161,5 @@ pub fn export(
         }
         Format::Dot => dot::write(&flat()?, out)?,
     }
-    Ok(())
+    Ok(decomposed)
 }

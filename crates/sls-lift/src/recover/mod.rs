@@ -7,6 +7,7 @@
 mod edit;
 mod fit;
 mod guess;
+mod masks;
 mod probes;
 mod region;
 mod small;
@@ -25,8 +26,13 @@ use wide::Floor;
 const MOST_LAYERS: usize = 16;
 
 /// An equal network, with the same inputs and no dead gates, that is no worse under `options` once
-/// it is decomposed.
-pub fn recover(network: &Network, outputs: &[Signal], options: Options) -> (Network, Vec<Signal>) {
+/// it is decomposed. With `keeps_masks`, an enable or a reset still hides an `x` from a simulator.
+pub fn recover(
+    network: &Network,
+    outputs: &[Signal],
+    options: Options,
+    keeps_masks: bool,
+) -> (Network, Vec<Signal>) {
     let (mut prices, mut solver) = (Prices::new(options), Solver::new());
     let (mut best, mut score) = (pruned(network, outputs), None);
     // Runs one pass, and returns how many wide gates it adds, unless it gains nothing.
@@ -38,7 +44,8 @@ pub fn recover(network: &Network, outputs: &[Signal], options: Options) -> (Netw
         // Prices leave out what gates gain from their neighbours, and when operands settle.
         let old_score = *score.get_or_insert_with(|| prices.score(&best.0, &best.1));
         let new_score = prices.score(&new.0, &new.1);
-        prices.is_no_worse(new_score, old_score).then(|| {
+        let is_safe = || !keeps_masks || masks::are_kept(&best, &new, options);
+        (prices.is_no_worse(new_score, old_score) && is_safe()).then(|| {
             (best, score) = (new, Some(new_score));
             added
         })

@@ -135,10 +135,7 @@ impl<'m> Sums<'m> {
     /// The fields of the [`Word`] for the result of `cell`.
     fn analyse(&mut self, cell: &Cell) -> ([Option<Sum>; 2], bool) {
         let value = cell.results.start;
-        let computes = matches!(
-            cell.operation,
-            Operation::Add | Operation::Sub | Operation::Mul | Operation::ShiftLeft
-        );
+        let computes = matches!(cell.operation, Operation::Add | Operation::Sub | Operation::Mul);
         let is_arithmetic =
             computes || cell.operands.iter().any(|&operand| self.is_arithmetic(operand));
         let sums = [false, true].map(|signed| self.sum_of_operands(cell, signed));

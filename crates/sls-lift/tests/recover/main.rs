@@ -27,7 +27,7 @@ fn gates(design: &Design, options: Options) -> usize {
 
 /// Recovers, and compares the two on vectors of every density, which for up to 12 inputs are all.
 fn recovered(old: &Design, options: Options) -> Design {
-    let new = recover(&old.0, &old.1, options);
+    let new = recover(&old.0, &old.1, options, false);
     let n = old.0.input_count();
     let mut random = Rng::with_seed(1);
     for batch in 0..64 {
@@ -217,6 +217,6 @@ fn a_deep_chain_needs_no_deep_stack() {
     let chain = design(100_001, |network, x| {
         vec![x[1..].iter().fold(x[0], |parity, &next| xor(network, next, parity))]
     });
-    let (network, outputs) = recover(&chain.0, &chain.1, options(3));
+    let (network, outputs) = recover(&chain.0, &chain.1, options(3), false);
     assert_eq!(Prices::new(options(3)).network(&network, &outputs), 150_000);
 }

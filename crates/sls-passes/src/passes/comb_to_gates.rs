@@ -6,14 +6,15 @@ use crate::{
     gates::{Gates, Reach},
     options::Options,
     read::is_foreign_logic,
+    state::State,
 };
 use sls_dialect::{Editor, Failed, Kind, Op, Pass};
 use std::sync::Arc;
 
-struct CombToGates(Budget);
+struct CombToGates(Budget, State);
 
 pub fn make(options: &mut Options) -> Made {
-    Ok(Arc::new(CombToGates(options.budget())))
+    Ok(Arc::new(CombToGates(options.budget(), State::default())))
 }
 
 /// A buffer stands where it does for a reason, so it stays.
@@ -22,9 +23,14 @@ fn is_lowered(op: Op) -> bool {
 }
 
 impl Pass for CombToGates {
+    fn survey(&self, roots: &[Op]) -> Result<(), Failed> {
+        self.1.survey(roots);
+        Ok(())
+    }
+
     fn run(&self, editor: &Editor) -> Result<String, Failed> {
         if editor.root().kind() == Kind::HwModule {
-            Gates::read(editor.root(), Reach::Lowering(is_lowered), &self.0)?
+            Gates::read(editor.root(), Reach::Lowering(is_lowered), &self.1, &self.0)?
                 .write(editor, &self.0)?;
         }
         Ok(String::new())

@@ -71,7 +71,7 @@ impl CombToSls {
         };
         let logic = Logic::read(
             &ops,
-            ops.iter().filter(is_observed).map(|op| op.result()),
+            ops.iter().filter(is_observed).map(|op| (op.result(), false)),
             first,
             &self.0,
         )?;

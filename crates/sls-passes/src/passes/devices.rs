@@ -7,7 +7,7 @@ use crate::{
     budget::Budget,
     gates::Gates,
     options::{OptionError, Options},
-    read::blame,
+    read::{blame, children, is_register_instance, text},
 };
 use sls_device::{Aim, Error, Mapped, Place, Rules, Schedule, check_aqfp, to_dual_rail};
 use sls_dialect::{Editor, Failed, Kind, Op, Pass};
@@ -50,6 +50,12 @@ impl Pass for Device {
         let ops = || roots.iter().flat_map(|root| root.descendants());
         let modules: rustc_hash::FxHashSet<_> =
             ops().filter(|op| op.kind() == Kind::HwModule).map(|op| op.text("sym_name")).collect();
+        if let (Job::Check(_), [root]) = (&self.0, roots)
+            && root.kind() == Kind::BuiltinModule
+            && modules.is_empty()
+        {
+            return Err(root.error("there is no hw.module to check"));
+        }
         match ops()
             .find(|op| op.kind() == Kind::HwInstance && modules.contains(op.text("moduleName")))
         {
@@ -84,15 +90,14 @@ impl Pass for Device {
                 schedule.build().map_err(refuse)?
             }
             Job::Check(rules) => {
-                return check_aqfp(network, &outputs, rules).map(|_| String::new()).map_err(
-                    |violation| {
-                        let (op, name) = match violation.place {
-                            Place::Node(node) => gates.describe_node(node),
-                            Place::Output(output) => gates.describe_output(data[output]),
-                        };
-                        op.error(format!("not legal AQFP: {name} {violation}"))
-                    },
-                );
+                let note = unchecked_cells(module)?;
+                return check_aqfp(network, &outputs, rules).map(|_| note).map_err(|violation| {
+                    let (op, name) = match violation.place {
+                        Place::Node(node) => gates.describe_node(node),
+                        Place::Output(output) => gates.describe_output(data[output]),
+                    };
+                    op.error(format!("not legal AQFP: {name} {violation}"))
+                });
             }
         };
         // The outputs that are no data are inputs or constants.
@@ -108,4 +113,25 @@ impl Pass for Device {
         gates.replace(editor, mapped, outputs, budget)?;
         Ok(String::new())
     }
+}
+
+/// A note on the black boxes of a module, which count as ports. If it has no other cell, a verdict
+/// would say nothing.
+fn unchecked_cells(module: Op) -> Result<String, Failed> {
+    let boxes = Vec::from_iter(
+        children(module).filter(|&op| op.kind() == Kind::HwInstance && !is_register_instance(op)),
+    );
+    let Some(first) = boxes.first() else { return Ok(String::new()) };
+    let name = text(first.text("moduleName"));
+    if !children(module)
+        .any(|op| matches!(op.kind(), Kind::Maj | Kind::And | Kind::Or | Kind::Buffer))
+    {
+        return Err(first.error(format!(
+            "cannot check AQFP: '{name}' is a black box, and so is every other cell; give the gates a body, and name the buffers `buffer(i, o)`"
+        )));
+    }
+    Ok(format!(
+        "note: the AQFP rules were not checked for black boxes such as '{name}' ({})\n",
+        boxes.len()
+    ))
 }

@@ -5,6 +5,7 @@ use crate::{
     budget::Budget,
     gates::{Gates, Reach},
     read::is_foreign_logic,
+    state::State,
 };
 use sls_dialect::{Editor, Failed, Kind, Op, Pass};
 
@@ -18,7 +19,7 @@ impl Pass for PrepareForSmt {
     fn run(&self, editor: &Editor) -> Result<String, Failed> {
         let module = editor.root();
         if module.kind() == Kind::HwModule && module.descendants().any(is_beyond_circt) {
-            Gates::read(module, Reach::Lowering(is_beyond_circt), &self.0)?
+            Gates::read(module, Reach::Lowering(is_beyond_circt), &State::default(), &self.0)?
                 .write(editor, &self.0)?;
         }
         Ok(String::new())

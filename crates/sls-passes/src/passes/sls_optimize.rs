@@ -2,12 +2,12 @@
 
 use super::Made;
 use crate::{
-    gates::{Reach, Transform},
+    gates::Reach,
     options::Options,
+    transform::{Keep, transform},
 };
 use sls_network::{Network, Signal};
 use sls_synth::{Search, optimize};
-use std::sync::Arc;
 
 pub fn make(options: &mut Options) -> Made {
     let target = options.target()?;
@@ -16,7 +16,9 @@ pub fn make(options: &mut Options) -> Made {
         .effort(effort)
         .seed(options.number("seed", 0)? as u64)
         .threads(options.threads());
-    let apply =
-        move |network: &Network, outputs: &[Signal]| optimize(network, outputs, target, search);
-    Ok(Arc::new(Transform { reach: Reach::Verbatim, budget: options.budget(), apply }))
+    let apply = move |network: &Network, outputs: &[Signal], keep| {
+        let search = if keep == Keep::Gates { search.effort(0) } else { search };
+        optimize(network, outputs, target, search.keep_known_values(keep == Keep::KnownValues))
+    };
+    Ok(transform(Reach::Verbatim, options.budget(), apply))
 }

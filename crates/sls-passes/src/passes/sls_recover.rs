@@ -2,13 +2,13 @@
 
 use super::Made;
 use crate::{
-    gates::{Reach, Transform},
+    gates::Reach,
     options::Options,
     read::is_foreign_logic,
+    transform::{Keep, transform},
 };
 use sls_dialect::{Kind, Op};
 use sls_network::{Network, Signal};
-use std::sync::Arc;
 
 /// A netlist's gates may be of any of three dialects.
 fn is_gate(op: Op) -> bool {
@@ -20,7 +20,9 @@ fn is_gate(op: Op) -> bool {
 
 pub fn make(options: &mut Options) -> Made {
     let target = options.target()?;
-    let apply =
-        move |network: &Network, outputs: &[Signal]| sls_lift::recover(network, outputs, target);
-    Ok(Arc::new(Transform { reach: Reach::Lowering(is_gate), budget: options.budget(), apply }))
+    let apply = move |network: &Network, outputs: &[Signal], keep| match keep {
+        Keep::Gates => sls_synth::pruned(network, outputs),
+        keep => sls_lift::recover(network, outputs, target, keep == Keep::KnownValues),
+    };
+    Ok(transform(Reach::Lowering(is_gate), options.budget(), apply))
 }

@@ -2,16 +2,17 @@
 
 use super::Made;
 use crate::{
-    gates::{Reach, Transform},
+    gates::Reach,
     options::Options,
+    transform::{Keep, transform},
 };
 use sls_network::{Network, Signal};
-use std::sync::Arc;
 
 pub fn make(options: &mut Options) -> Made {
     let target = options.target()?;
-    let apply = move |network: &Network, outputs: &[Signal]| {
-        sls_synth::share_counts(network, outputs, target)
+    let apply = move |network: &Network, outputs: &[Signal], keep| match keep {
+        Keep::Gates => sls_synth::pruned(network, outputs),
+        _ => sls_synth::share_counts(network, outputs, target),
     };
-    Ok(Arc::new(Transform { reach: Reach::Verbatim, budget: options.budget(), apply }))
+    Ok(transform(Reach::Verbatim, options.budget(), apply))
 }

@@ -137,8 +137,8 @@ impl Stats {
         let top = find_module(root, None, "--sls-extract-top=top=NAME")
             .map_err(|message| root.error(message))?;
         let reading = read_design(root, Some(top), self.wire_limit)?;
-        let total = Figures::of(&reading.design, self.wire_limit)
-            .map_err(|error| reading.error(error.cell(), error))?;
+        let total =
+            Figures::of(&reading.design, self.wire_limit).map_err(|error| reading.refuse(error))?;
         Ok(self.report(
             "design",
             &reading.design.modules[0].name,

@@ -2,12 +2,15 @@
 
 use super::{
     cells::{Reader, bits_of, blame},
-    outline::{Body, children, is_annotation, is_register, text},
+    loops::blame_loop,
+    outline::{Body, children, is_annotation, is_register, is_register_instance, text},
 };
 use crate::budget::Budget;
 use rustc_hash::FxHashMap;
-use sls_dialect::{Attribute, Direction, Failed, HandleMap, Kind, Op, Value};
-use sls_netlist::{Cell, CellId, Declaration, Design, Module, Operation, Port, Register, Reset};
+use sls_dialect::{Attribute, Direction, Failed, Kind, Op, Value};
+use sls_netlist::{
+    Cell, CellId, Declaration, Design, Error, Module, Operation, Parameter, Port, Register, Reset,
+};
 use std::fmt::Display;
 
 /// A design, and the op that each cell came from, followed by that of its module.
@@ -24,19 +27,30 @@ impl Reading<'_> {
     pub fn error(&self, cell: CellId, message: impl Display) -> Failed {
         blame(self.origins[cell.module][cell.cell], message)
     }
+
+    /// Reports why the design cannot be flattened.
+    pub fn refuse(&self, error: Error) -> Failed {
+        match error {
+            Error::Loop(cell) => blame_loop(self.origins[cell.module][cell.cell]),
+            error => self.error(error.cell(), error),
+        }
+    }
 }
+
+/// A module, and the values that some of its instances give its parameters.
+type Variant<'a> = (Op<'a>, Vec<(String, Parameter)>);
 
 /// The modules in sight, and the order in which they joined the design.
 struct Modules<'a> {
     by_name: FxHashMap<&'a [u8], Op<'a>>,
-    indices: HandleMap<Op<'a>, usize>,
-    list: Vec<Op<'a>>,
+    indices: FxHashMap<Variant<'a>, usize>,
+    list: Vec<Variant<'a>>,
 }
 
 impl<'a> Modules<'a> {
-    fn index(&mut self, module: Op<'a>) -> usize {
-        *self.indices.entry(module).or_insert_with(|| {
-            self.list.push(module);
+    fn index(&mut self, variant: Variant<'a>) -> usize {
+        *self.indices.entry(variant).or_insert_with_key(|variant| {
+            self.list.push(variant.clone());
             self.list.len() - 1
         })
     }
@@ -49,18 +63,22 @@ pub fn read_design<'a>(
     top: Option<Op<'a>>,
     wire_limit: usize,
 ) -> Result<Reading<'a>, Failed> {
-    let (all, others): (Vec<_>, Vec<_>) =
+    let (mut all, others): (Vec<_>, Vec<_>) =
         children(root).partition(|op| matches!(op.kind(), Kind::HwModule | Kind::HwModuleExtern));
+    all.retain(|module| module.attribute("sls.register").is_none());
     let by_name = all.iter().map(|&module| (module.text("sym_name"), module)).collect();
-    let mut modules = Modules { by_name, indices: HandleMap::default(), list: Vec::new() };
-    for module in top.map_or(all, |top| vec![top]) {
-        modules.index(module);
+    let mut modules = Modules { by_name, indices: FxHashMap::default(), list: Vec::new() };
+    // An extern module with parameters means nothing until an instance sets them.
+    let is_whole = |module: &Op| module.kind() == Kind::HwModule || !has_parameters(*module);
+    for module in top.map_or(all, |top| vec![top]).into_iter().filter(is_whole) {
+        modules.index((module, Vec::new()));
     }
     let left_out = others.into_iter().filter(|&op| is_annotation(op)).collect();
     let mut reading = Reading { design: Design::default(), left_out, origins: Vec::new() };
     let mut budget = Budget::new(wire_limit);
-    while let Some(&op) = modules.list.get(reading.origins.len()) {
+    while let Some((op, parameters)) = modules.list.get(reading.origins.len()).cloned() {
         let mut reader = Reader::new(&text(op.text("sym_name")), op, budget);
+        reader.built.module.parameters = parameters;
         read_ports(op, &mut reader)?;
         if op.kind() == Kind::HwModule {
             let body = Body::of(op);
@@ -152,6 +170,9 @@ fn read_body<'a>(
                 let outputs = reader.built.module.ports.iter_mut().filter(|port| port.is_output);
                 outputs.zip(nets).for_each(|(port, net)| port.net = net);
             }
+            Kind::HwInstance if is_register_instance(op) => {
+                register_instance(op, names.remove(&op).unwrap_or_default(), reader)?
+            }
             Kind::HwInstance => {
                 instance(op, names.remove(&op).unwrap_or_default(), reader, modules)?
             }
@@ -177,19 +198,78 @@ fn instance<'a>(
     reader: &mut Reader<'a>,
     modules: &mut Modules<'a>,
 ) -> Result<(), Failed> {
-    if op.attribute("parameters").and_then(|list| list.element(0)).is_some() {
-        return Err(blame(
-            op,
-            "has parameters, which are not supported; run `circt-opt --hw-specialize` first",
-        ));
-    }
     let target = modules.by_name.get(op.text("moduleName")).copied();
     let target = target.ok_or_else(|| {
         blame(op, "instantiates something other than an hw.module, which is not supported")
     })?;
-    let operation = Operation::Instance { name: name.into(), module: modules.index(target) };
+    let parameters = match target.kind() {
+        _ if !has_parameters(op) => Some(Vec::new()),
+        Kind::HwModuleExtern => parameters_of(op).filter(|_| has_types_of(op, target)),
+        _ => None,
+    };
+    let parameters = parameters.ok_or_else(|| {
+        blame(op, "has parameters that are no plain values for an extern module; run `circt-opt --hw-specialize` first")
+    })?;
+    let operation =
+        Operation::Instance { name: name.into(), module: modules.index((target, parameters)) };
     let (operands, results) = (reader.nets(op.operands(), op)?, reader.results(op));
     reader.built.push(Cell { operation, operands, results });
+    Ok(())
+}
+
+fn has_parameters(op: Op) -> bool {
+    op.attribute("parameters").and_then(|list| list.element(0)).is_some()
+}
+
+/// The verifier leaves this open where there are parameters.
+fn has_types_of(instance: Op, module: Op) -> bool {
+    let types = |is_output| {
+        let ports = module.ports().into_iter();
+        ports
+            .filter(move |port| (port.direction == Direction::Output) == is_output)
+            .map(|port| port.ty)
+    };
+    instance.operands().map(Value::ty).eq(types(false))
+        && instance.results().map(Value::ty).eq(types(true))
+}
+
+/// The parameters of an instance, as CIRCT would write them in Verilog.
+fn parameters_of(instance: Op) -> Option<Vec<(String, Parameter)>> {
+    let value_of = |value: Attribute| {
+        if let Some((width, signed)) = value.integer_type().filter(|ty| ty.0 > 0) {
+            let mut bits = bits_of(Some(value), width)?;
+            let is_decimal = signed.is_none() && (width < 32 || width == 32 && !bits[31]);
+            bits.resize(if is_decimal { 32 } else { width }, false);
+            return Some(Parameter::Number { bits, signed: signed.unwrap_or(is_decimal) });
+        }
+        let real = value.real().filter(|real| real.is_finite());
+        (real.map(|real| Parameter::Real(real.to_bits())))
+            .or_else(|| Some(Parameter::Text(value.text()?.to_vec())))
+    };
+    let list = instance.attribute("parameters")?;
+    let named = |entry: Attribute| {
+        let (name, value) = entry.parameter()?;
+        Some((text(name), value_of(value)?))
+    };
+    let mut parameters: Vec<_> =
+        (0..).map_while(|index| list.element(index)).map(named).collect::<Option<_>>()?;
+    parameters.sort_by(|a, b| a.0.cmp(&b.0));
+    Some(parameters)
+}
+
+/// Its operands are the next value and the clock, and then each asynchronous reset and its value.
+fn register_instance<'a>(op: Op<'a>, name: String, reader: &mut Reader<'a>) -> Result<(), Failed> {
+    let (operands, results) = (reader.nets(op.operands(), op)?, reader.results(op));
+    let width = results.clone().map(|net| reader.built.width(net)).sum();
+    let wanted = [width, 1].into_iter().chain([1, width].into_iter().cycle());
+    let fits = operands.iter().zip(wanted).all(|(&net, width)| reader.built.width(net) == width);
+    if !fits || results.len() != 1 || operands.len() < 4 || operands.len() % 2 == 1 {
+        return Err(blame(op, "does not have the operands of a register"));
+    }
+    reader.budget.spend(width, op)?;
+    let initial = bits_of(op.attribute("sls.initial"), width);
+    let register = Register { name, reset: Some(Reset::Asynchronous), has_enable: false, initial };
+    reader.built.drive(results.start, Operation::Register(Box::new(register)), operands);
     Ok(())
 }
 

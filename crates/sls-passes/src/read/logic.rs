@@ -15,20 +15,25 @@ pub struct Logic<'a> {
 }
 
 impl<'a> Logic<'a> {
-    /// Reads `ops`, with `shown` as the outputs. Errors that have no op of their own are at `anchor`.
+    /// Reads `ops`, with `shown` as the outputs, each with whether it must not glitch. Errors that have
+    /// no op of their own are at `anchor`.
     pub fn read(
         ops: &[Op<'a>],
-        shown: impl Iterator<Item = Value<'a>>,
+        shown: impl Iterator<Item = (Value<'a>, bool)>,
         anchor: Op<'a>,
         budget: &Budget,
     ) -> Result<Self, Failed> {
         let mut reader = Reader::new("", anchor, budget.copy());
         ops.iter().try_for_each(|&op| reader.define(op))?;
         ops.iter().try_for_each(|&op| reader.logic(op))?;
-        for value in shown {
+        let mut clocks = Vec::new();
+        for (value, is_clock) in shown {
             let net = reader.net(value, anchor)?;
             reader.built.module.ports.push(Port::output("", net));
+            clocks.extend(is_clock.then_some(net));
         }
+        sls_lift::spell_without_hazards(&mut reader.built, clocks, budget.left())
+            .map_err(|op| budget.exceeded(op))?;
         let mut values = vec![None; reader.built.module.widths.len()];
         reader.nets.into_iter().for_each(|(value, net)| values[net] = Some(value));
         let mut origins = reader.built.origins;
@@ -52,9 +57,7 @@ impl<'a> Logic<'a> {
     pub fn refuse(&self, refusal: Refusal, budget: &Budget) -> Failed {
         match refusal {
             Refusal::TooLarge(cell) => budget.exceeded(self.origins[cell]),
-            Refusal::Loop(cell) => {
-                super::blame(self.origins[cell], "is part of a combinational loop")
-            }
+            Refusal::Loop(cell) => super::blame_loop(self.origins[cell]),
         }
     }
 }

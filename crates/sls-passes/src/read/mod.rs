@@ -4,6 +4,7 @@ mod cells;
 mod design;
 mod foreign;
 mod logic;
+mod loops;
 mod outline;
 mod shape;
 
@@ -12,6 +13,9 @@ pub use {
     design::{Reading, read_design},
     foreign::is_foreign_logic,
     logic::Logic,
-    outline::{Body, children, find_module, is_annotation, is_register, text},
+    loops::blame_loop,
+    outline::{
+        Body, children, find_module, is_annotation, is_register, is_register_instance, text,
+    },
     shape::width_of,
 };

@@ -50,6 +50,11 @@ pub fn is_register(op: Op) -> bool {
         || op.kind() == Kind::Other && op.name() == "seq.compreg.ce"
 }
 
+/// Whether an op stands for a register with several asynchronous resets, which `seq` lacks.
+pub fn is_register_instance(op: Op) -> bool {
+    op.kind() == Kind::HwInstance && op.attribute("sls.register").is_some()
+}
+
 /// Whether an op is there for debugging, verification, simulation or other tools. It is part of the
 /// circuit only if the circuit reads its result.
 pub fn is_annotation(op: Op) -> bool {

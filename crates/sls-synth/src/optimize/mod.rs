@@ -24,12 +24,13 @@ pub struct Search {
     effort: u32,
     seed: u64,
     threads: usize,
+    keeps_known: bool,
 }
 
 impl Default for Search {
     /// An effort of 1 and a seed of 0, on all cores.
     fn default() -> Self {
-        Self { effort: 1, seed: 0, threads: 0 }
+        Self { effort: 1, seed: 0, threads: 0, keeps_known: false }
     }
 }
 
@@ -44,6 +45,13 @@ impl Search {
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// Sets whether each output must stay known in a simulator, wherever it is known while some inputs
+    /// are `x`. A design with registers needs that, or one that it loads could stay `x` for ever.
+    #[must_use]
+    pub fn keep_known_values(self, keeps_known: bool) -> Self {
+        Self { keeps_known, ..self }
     }
 
     /// Sets the most threads to use. Zero means one for each core.

@@ -218,7 +218,11 @@ impl Rounds {
         seed: u64,
     ) -> Option<(Graph, bool)> {
         let (graph, reach) = (window.graph(network), window.reach());
-        let rules = Rules { reach: &reach, ..Rules::new(self.options) };
+        let rules = Rules {
+            reach: &reach,
+            keeps_known: self.search.keeps_known,
+            ..Rules::new(self.options)
+        };
         let mut walk = Walk::new(&graph, rules, cost, seed)?;
         let before = walk.cost();
         walk.run(steps / 2, if self.options.objective == Objective::Gates { 0.6 } else { 0.4 });

@@ -5,6 +5,7 @@
 //! by the Metropolis rule. So the outputs never change, and any [`Cost`] can steer.
 
 mod graph;
+mod known;
 mod offer;
 mod truth;
 
@@ -12,11 +13,15 @@ pub use graph::{Graph, Literal, MOST_OPERANDS, Operands, SLOTS, slots};
 
 use crate::Options;
 use fastrand::Rng;
+use known::Known;
 use offer::Offers;
 use truth::{Tables, simulate};
 
 /// The searches for other operands in one step, unless an offer is taken sooner.
 const ATTEMPTS: usize = 3;
+
+/// How often a run may end in a graph that has lost a known value.
+const RETRIES: usize = 3;
 
 /// What a walk makes small.
 pub trait Cost {
@@ -56,12 +61,14 @@ pub struct Rules<'r> {
     pub weights: &'r [usize],
     /// If not empty, each output may depend on just so many of the first inputs.
     pub reach: &'r [usize],
+    /// Whether each output must stay known in a simulator, wherever it is while some inputs are `x`.
+    pub keeps_known: bool,
 }
 
 impl Rules<'_> {
     /// No rule but the gates of `options`.
     pub fn new(options: Options) -> Self {
-        Self { options, weights: &[], reach: &[] }
+        Self { options, weights: &[], reach: &[], keeps_known: false }
     }
 
     /// Among three operands, a repeated one decides, and the gate soon goes.
@@ -76,6 +83,8 @@ pub struct Walk<'w> {
     measure: &'w dyn Cost,
     random: Rng,
     tables: Tables,
+    /// What the start knows, if that must be kept.
+    known: Option<Known>,
     start: Graph,
     graph: Box<Graph>,
     /// Room for an offer.
@@ -93,14 +102,36 @@ impl<'w> Walk<'w> {
         let (cost, mut random) = (measure.of(graph)?, Rng::with_seed(seed));
         let tables = Tables::new(graph, rules.weights, &mut random);
         let (start, [graph, next]) = (*graph, [*graph; 2].map(Box::new));
-        Some(Self { rules, measure, random, tables, start, graph, next, cost, best: (cost, start) })
+        let known = rules.keeps_known.then(|| Known::new(&start, &mut random));
+        Some(Self {
+            rules,
+            measure,
+            random,
+            tables,
+            known,
+            start,
+            graph,
+            next,
+            cost,
+            best: (cost, start),
+        })
     }
 
     /// Takes `steps` steps. An offer that costs `temperature` gates more is taken one time in e.
+    ///
+    /// Known values are checked on a sample in each step, and in all rows at the end. If some were
+    /// lost, the steps are taken anew with a better sample, or in the end not at all.
     pub fn run(&mut self, steps: u64, temperature: f32) {
         let scale = temperature * self.measure.gate() as f32;
-        for _ in 0..steps {
-            self.step(scale);
+        let before = (self.cost, *self.graph, self.best);
+        for _ in 0..RETRIES {
+            (0..steps).for_each(|_| self.step(scale));
+            let best = if self.cost <= self.best.0 { &*self.graph } else { &self.best.1 };
+            if self.known.as_mut().is_none_or(|known| known.is_kept(&self.start, best)) {
+                return;
+            }
+            (self.cost, *self.graph, self.best) = (before.0, before.1, before.2);
+            simulate(&mut self.tables, &self.graph, u64::MAX);
         }
     }
 
@@ -148,6 +179,7 @@ impl<'w> Walk<'w> {
             if is_made
                 && !(distinct && next.has_repeats())
                 && let Some(cost) = self.measure.of(next).filter(|&cost| cost <= limit)
+                && self.known.as_mut().is_none_or(|known| known.is_kept_in_sample(next))
             {
                 simulate(&mut self.tables, next, cone);
                 std::mem::swap(&mut self.graph, next);

@@ -17,7 +17,7 @@ const PAGE_INPUTS: usize = 9;
 /// One bit for each row of a page.
 #[derive(Clone, Copy, Default, PartialEq)]
 #[repr(align(64))]
-pub struct Rows([u64; 8]);
+pub struct Rows(pub [u64; 8]);
 
 macro_rules! wordwise {
     ($($name:ident $method:ident),*) => {$(
@@ -47,23 +47,42 @@ impl Not for Rows {
 
 impl Rows {
     #[inline(always)]
-    fn all(value: bool) -> Self {
+    pub fn all(value: bool) -> Self {
         Self([u64::from(value).wrapping_neg(); 8])
     }
 
     #[inline(always)]
-    fn is_empty(self) -> bool {
+    pub fn is_empty(self) -> bool {
         self.0.into_iter().fold(0, |any, word| any | word) == 0
+    }
+
+    pub fn of(has: impl Fn(usize) -> bool) -> Self {
+        let mut rows = Self::default();
+        (0..512).for_each(|row| rows.set(row, has(row)));
+        rows
+    }
+
+    pub fn get(self, row: usize) -> bool {
+        self.0[row / 64] >> (row % 64) & 1 == 1
+    }
+
+    pub fn set(&mut self, row: usize, value: bool) {
+        self.0[row / 64] ^= u64::from(self.get(row) != value) << (row % 64);
+    }
+
+    pub fn first(self) -> Option<usize> {
+        let word = self.0.iter().position(|&word| word != 0)?;
+        Some(64 * word + self.0[word].trailing_zeros() as usize)
     }
 }
 
 /// A number for each row, as its bits from the lowest. It wraps around.
 #[derive(Clone, Copy)]
-struct Numbers<const BITS: usize>([Rows; BITS]);
+pub struct Numbers<const BITS: usize>(pub [Rows; BITS]);
 
 impl<const BITS: usize> Numbers<BITS> {
     #[inline(always)]
-    fn all(value: usize) -> Self {
+    pub fn all(value: usize) -> Self {
         let mut bits = [Rows::default(); BITS];
         for (bit, rows) in bits.iter_mut().enumerate() {
             *rows = Rows::all(value >> bit & 1 == 1);
@@ -73,7 +92,7 @@ impl<const BITS: usize> Numbers<BITS> {
 
     /// Adds 2^`bit` in these rows.
     #[inline(always)]
-    fn add(&mut self, mut rows: Rows, bit: usize) {
+    pub fn add(&mut self, mut rows: Rows, bit: usize) {
         for digit in &mut self.0[bit..] {
             (*digit, rows) = (*digit ^ rows, *digit & rows);
         }

@@ -32,7 +32,7 @@ Examples:
   sls-opt --sls-decompose=k=5 maj.mlir | sls-lec maj.mlir -
   sls-lec both.mlir -c1=reference -c2=design --engine=circt
 
-A file may be Verilog, SystemVerilog, AIGER, BLIF or MLIR. Ports, registers and instances of extern \
+A file may be Verilog, SystemVerilog, AIGER, BLIF, PLA, BENCH, a truth table or MLIR. Ports, registers and instances of extern \
 modules are matched by name.
 
 Exit status: 0 for `c1 == c2`, which is proved; 1 for `c1 != c2`, with a counterexample; \
@@ -59,6 +59,9 @@ struct Arguments {
     /// The module in both files, unless -c1 or -c2 says otherwise
     #[arg(long, value_name = "NAME")]
     top: Option<String>,
+    /// A further Verilog file, for each side that is Verilog
+    #[arg(long = "lib", value_name = "FILE")]
+    libraries: Vec<PathBuf>,
     /// How to pair the ports
     #[arg(long, value_enum, default_value_t = Matching::Name)]
     match_ports: Matching,
@@ -116,6 +119,7 @@ struct Side {
 }
 
 fn run(arguments: &Arguments) -> Result<u8> {
+    arguments.output.check()?;
     let top = arguments.top.as_deref();
     let (c1, c2) =
         ((arguments.c1.as_deref().or(top), "-c1"), (arguments.c2.as_deref().or(top), "-c2"));
@@ -163,6 +167,7 @@ fn read<'c>(
     let (paths, verilog) = (&[path.to_owned()][..], &arguments.verilog);
     let request = Request {
         paths,
+        libraries: &arguments.libraries,
         language: None,
         top,
         verilog,

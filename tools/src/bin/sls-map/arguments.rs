@@ -19,9 +19,9 @@ Examples:
   sls-map top.sv lib.sv --top voter -P N=63 -I include --target=aqfp -o gates.v
   sls-map netlist.aig --effort 8 -o gates.blif --report gates.json
 
-Input is Verilog, SystemVerilog, AIGER, BLIF or MLIR, by its extension and else by its content. \
+Input is Verilog, SystemVerilog, AIGER, BLIF, PLA, BENCH, a truth table or MLIR, by its extension and else by its content. \
 The extension of -o chooses the output: .v, .blif, .aig, .dot or .mlir, which standard output gets too. \
-SLS_YOSYS names the Yosys that reads Verilog.
+Verilog needs Yosys 0.71: the pyosys wheel in SLS_PYTHON or python3, or a program in SLS_YOSYS or on the PATH.
 
 Exit status: 0 if the result is proved, or with --no-prove; 3 if it is written but has no verdict; \
 1 on bad input, or if the result differs; 2 on bad usage. With 1 or 2, the output is untouched.";

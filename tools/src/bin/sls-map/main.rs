@@ -38,6 +38,8 @@ fn main() -> ExitCode {
 
 fn run(arguments: &Arguments, form: &Form) -> Result<u8> {
     let Arguments { timeout, limits, .. } = *arguments;
+    let report = arguments.report.clone().map(Output::to);
+    report.iter().chain([&arguments.output]).try_for_each(Output::check)?;
     progress::step("reading");
     // Freeing a large program takes long, and the process is about to end.
     let compiler = ManuallyDrop::new(Compiler::new());
@@ -45,6 +47,7 @@ fn run(arguments: &Arguments, form: &Form) -> Result<u8> {
         (&arguments.files[..], arguments.top.as_deref(), &arguments.verilog);
     let request = Request {
         paths,
+        libraries: &[],
         language: None,
         top,
         verilog,
@@ -62,7 +65,6 @@ fn run(arguments: &Arguments, form: &Form) -> Result<u8> {
     });
     let mut flat = input.flatten(&reading, ByZero::LongDivision)?;
     drop(reading);
-    let gated = summary::gated_register(&flat);
     let prover = (!arguments.no_prove).then(|| Prover::start(flat.clone(), timeout)).transpose()?;
 
     let mut found = Found::default();
@@ -81,7 +83,10 @@ fn run(arguments: &Arguments, form: &Form) -> Result<u8> {
     let mut bytes = Vec::new();
     match *form {
         Form::Netlist(format) => {
-            bytes = export(&input, Some(input.module(top, "--top")?), format, limits)?
+            let decomposed;
+            (bytes, decomposed) =
+                export(&input, Some(input.module(top, "--top")?), format, limits)?;
+            prover.iter().zip(decomposed).for_each(|(prover, flat)| prover.add("exporting", flat));
         }
         Form::Mlir(format) => input.program.write(format, &mut bytes)?,
     }
@@ -91,9 +96,9 @@ fn run(arguments: &Arguments, form: &Form) -> Result<u8> {
     };
     progress::step("proving");
     let outcome = prover.map(Prover::finish).transpose()?;
-    let summary = Summary { arguments, found, figures, top: flat.name, divides, gated, outcome };
-    if let Some(path) = &arguments.report {
-        Output::to(path.clone()).write(|out| writeln!(out, "{:#}", summary.json()))?;
+    let summary = Summary { arguments, found, figures, top: flat.name, divides, outcome };
+    if let Some(report) = report {
+        report.write(|out| writeln!(out, "{:#}", summary.json()))?;
     }
     arguments.output.write(|out| out.write_all(&bytes))?;
     report::say(summary.text());

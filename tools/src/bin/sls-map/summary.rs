@@ -7,7 +7,7 @@ use crate::{
 use clap::ValueEnum;
 use serde_json::{Value as Json, json};
 use sls_netlist::{Figures, Flat};
-use sls_network::{Gate, Signal};
+use sls_network::Gate;
 
 /// The wide gates of a design before they are decomposed.
 #[derive(Default)]
@@ -44,18 +44,8 @@ pub struct Summary<'s> {
     pub figures: Figures,
     /// Whether the source can divide by zero.
     pub divides: bool,
-    /// What [`gated_register`] found in the source.
-    pub gated: Option<String>,
     /// None if there was no proof.
     pub outcome: Option<Outcome>,
-}
-
-/// The name of a register whose clock or asynchronous reset comes from gates.
-pub fn gated_register(flat: &Flat) -> Option<String> {
-    let is_made = |signal: Signal| flat.network.is_gate(signal.node());
-    let latch =
-        flat.latches.iter().find(|latch| is_made(latch.clock) || is_made(latch.asynchronous));
-    latch.map(|latch| latch.register.to_string())
 }
 
 fn counted(count: usize, noun: &str) -> String {
@@ -108,12 +98,6 @@ impl Summary<'_> {
                 counted(levels, "level")
             ));
         }
-        lines.extend(self.gated.iter().map(|name| {
-            format!(
-                "warning: logic makes the clock or the asynchronous reset of '{}', and may glitch in other ways once it is mapped; put it in a black box",
-                name.escape_debug()
-            )
-        }));
         lines.push(match &self.outcome {
             None => "no proof was tried".to_owned(),
             Some(_) if !self.is_open() && self.divides => {

@@ -112,6 +112,7 @@ fn pass_flags(matches: &ArgMatches) -> Vec<(&'static str, String)> {
 }
 
 fn run(arguments: &Arguments, flags: &[(&str, String)]) -> Result<u8> {
+    arguments.output.check()?;
     let limits = arguments.limits;
     // Freeing a large program takes longer than printing it, and the process is about to end.
     let compiler = Box::leak(Box::new(Compiler::new()));

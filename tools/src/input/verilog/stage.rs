@@ -1,9 +1,7 @@
 //! Copying the user's files to where Yosys runs.
 //!
-//! Yosys then sees only names that we chose, and text that is decoded and within the limits. It also
-//! needs no access to the user's directories, which the WebAssembly build lacks.
+//! Yosys then sees only names that we chose, and text that is decoded and within the limits.
 
-use super::{COMMENT, QUOTED, quirks};
 use crate::{
     input::{file::File, regex},
     limits::Limits,
@@ -19,8 +17,20 @@ use std::{
 
 /// A comment, or a string with the directive or the task that takes it as a file, if one does.
 static STRING: LazyLock<Regex> = LazyLock::new(|| {
-    regex(&format!(r#"{COMMENT}|(?<taker>`include\s*|\$readmem[bh]\s*\(\s*)?"(?<name>{QUOTED})""#))
+    let (comment, quoted) = (r"//[^\n]*|/\*(?s:.*?)\*/", r#"(?:[^"\\\n]|\\.)*"#);
+    regex(&format!(r#"{comment}|(?<taker>`include\s*|\$readmem[bh]\s*\(\s*)?"(?<name>{quoted})""#))
 });
+
+/// A string, or else a comment, an attribute or a keyword that may promise that a `case` covers all values.
+static PROMISE: LazyLock<Regex> = LazyLock::new(|| {
+    let (comment, attribute) = (r"//[^\n]*|/\*(?s:.*?)\*/", r"\(\*[^)](?s:.*?)\*\)");
+    let keyword = r"\b(?<keyword>unique|priority)\s+(?:case[xz]?|if)\b";
+    regex(&format!(
+        r#""(?:[^"\\\n]|\\.)*"|\\\S+|@\s*\(\s*\*|(?<note>{comment}|{attribute})|{keyword}"#
+    ))
+});
+
+pub const PROMISES: [&str; 3] = ["unique", "priority", "full_case"];
 
 const START: &str = "sls-file-";
 
@@ -28,6 +38,8 @@ pub struct Stage {
     pub workspace: Workspace,
     /// Those of the command line first, then those that they name.
     pub files: Vec<File>,
+    /// The staged text of each file that may hold a promise, with the position of the file.
+    promising: Vec<(usize, String)>,
 }
 
 /// The name that the file at this position has for Yosys.
@@ -49,7 +61,7 @@ impl Stage {
         limits: Limits,
     ) -> Result<Self> {
         let workspace = Workspace::new()?;
-        let mut known = FxHashMap::default();
+        let (mut known, mut promising) = (FxHashMap::default(), Vec::new());
         // A name may also reach its taker through a macro or a parameter.
         let (mut loose, mut has_loose_taker) = (Vec::new(), false);
         let find = |name: &str, beside: &Path| {
@@ -96,9 +108,12 @@ impl Stage {
                 text = STRING.replace_all(&text, rename).into_owned();
             }
             failure.map_or(Ok(()), Err)?;
-            let text = quirks::with_colons(text);
+            // slang would take the modules after it for black boxes.
+            let text = text.replace("`celldefine", "           ") + "\n";
             has_loose_taker |= taken < takers;
-            workspace.write(staged_name(index), text + "\n")?;
+            workspace.write(staged_name(index), &text)?;
+            promising
+                .extend(PROMISES.iter().any(|word| text.contains(word)).then_some((index, text)));
             index += 1;
         }
         for (name, index) in loose.into_iter().filter(|_| has_loose_taker) {
@@ -111,7 +126,31 @@ impl Stage {
                 workspace.write(&name, File::open(&path, limits)?.bytes)?;
             }
         }
-        Ok(Self { workspace, files })
+        Ok(Self { workspace, files, promising })
+    }
+
+    /// Stages the files with their promises, or with those blanked out. The plain reader acts on them as
+    /// it reads, and its syntax tree shows any that this has missed.
+    pub fn set_promises(&self, are_kept: bool) -> Result<()> {
+        let blank = |found: &Captures| match (found.name("note"), found.name("keyword")) {
+            _ if are_kept => found[0].to_owned(),
+            (Some(_), _) => found[0].replace("full_case", "some_case"),
+            (_, Some(keyword)) => " ".repeat(keyword.len()) + &found[0][keyword.len()..],
+            _ => found[0].to_owned(),
+        };
+        let write = |(index, text): &(usize, String)| {
+            self.workspace.write(staged_name(*index), &*PROMISE.replace_all(text, blank))
+        };
+        self.promising.iter().try_for_each(write)
+    }
+
+    /// Whether a file has any of these texts.
+    pub fn mentions(&self, texts: &[&str]) -> bool {
+        let has = |file: &File| {
+            let content = String::from_utf8_lossy(&file.bytes);
+            texts.iter().any(|text| content.contains(text))
+        };
+        self.files.iter().any(has)
     }
 
     /// Whether a file has both this word and parameters, which a netlist has not.

@@ -1,8 +1,11 @@
 //! BLIF, with hierarchy and latches.
 
-mod parse;
+pub mod parse;
 
-use super::{Bounds, Imported, Place, Problem, idioms, implied_clock, listed, needed_first};
+use super::{
+    Bounds, Imported, Place, Problem, cells::GateCell, cover, idioms, implied_clock, listed,
+    needed_first,
+};
 use parse::{Item, Model};
 use rustc_hash::{FxHashMap, FxHashSet};
 use sls_netlist::{Assembler, Cell, Net, Operation, Port, Register};
@@ -16,6 +19,11 @@ pub fn read_blif(
 ) -> Result<Imported, Problem> {
     let mut models = parse::parse(text)?;
     models.iter_mut().filter(|model| model.name.is_empty()).for_each(|model| model.name = name);
+    assemble(&models, top, bounds)
+}
+
+/// The design of the model `top`, or else of the first.
+pub fn assemble(models: &[Model], top: Option<&str>, bounds: Bounds) -> Result<Imported, Problem> {
     let mut by_name = FxHashMap::default();
     for (index, model) in models.iter().enumerate() {
         if by_name.insert(model.name, index).is_some() {
@@ -32,7 +40,9 @@ pub fn read_blif(
     }
     let mut used = needed_first(models.len(), [top], |model| {
         models[model].items.iter().filter_map(|item| match item.0 {
-            Item::Instance { model, .. } => by_name.get(model).copied(),
+            Item::Instance { model, .. } if GateCell::named(model).is_none() => {
+                by_name.get(model).copied()
+            }
             _ => None,
         })
     });
@@ -42,11 +52,14 @@ pub fn read_blif(
     let mut library = Library {
         has_implied_clock: items.any(|item| matches!(item.0, Item::Latch { clock: None, .. })),
         models: used.iter().zip(0..).map(|(&model, index)| (model.name, (index, model))).collect(),
-        wires_left: bounds.wires,
+        bounds,
+        wires: 0,
     };
     let mut imported = Imported::default();
     for model in used {
-        let Body { built, nets, .. } = Body::of(model, &mut library)?;
+        let mut body = Body::of(model, &mut library)?;
+        imported.warnings.extend(body.tie_off(model)?);
+        let Body { built, nets, .. } = body;
         let names = nets.into_iter().map(|(name, net)| (net, name.to_owned())).collect();
         imported.add(built, model.place, names);
     }
@@ -58,7 +71,9 @@ struct Library<'m> {
     models: FxHashMap<&'m str, (usize, &'m Model<'m>)>,
     /// Whether any latch has no clock. Then every model gets a port for one.
     has_implied_clock: bool,
-    wires_left: usize,
+    bounds: Bounds,
+    /// Those of the models so far.
+    wires: usize,
 }
 
 /// The signals on which an output, a latch or an instance depends.
@@ -67,7 +82,9 @@ fn needed<'m>(model: &Model<'m>) -> FxHashSet<&'m str> {
     let mut tables = FxHashMap::default();
     for (item, _) in &model.items {
         match item {
-            Item::Table { inputs, output, .. } => {
+            Item::Table { inputs, output, .. }
+            | Item::Gate { inputs, output, .. }
+            | Item::Lookup { inputs, output, .. } => {
                 tables.insert(*output, inputs);
             }
             Item::Latch { input, clock, .. } => {
@@ -121,30 +138,35 @@ impl<'m> Body<'m> {
             let before = body.built.module.cells.len();
             body.add(item, library)?;
             let cells = &body.built.module.cells[before..];
-            let wires = cells.iter().map(|cell| cell.operands.len() + cell.results.len()).sum();
-            library.wires_left = library.wires_left.checked_sub(wires).ok_or_else(|| {
-                place.problem("the circuit has too many wires; --max-wires raises the limit")
-            })?;
+            library.wires +=
+                cells.iter().map(|cell| cell.operands.len() + cell.results.len()).sum::<usize>();
+            library.bounds.admit(library.wires, *place)?;
         }
-        body.tie_off(model)?;
         Ok(body)
     }
 
-    /// Refuses a net that matters and has no driver. Yosys leaves others behind, which become 0.
-    fn tie_off(&mut self, model: &Model) -> Result<(), Problem> {
-        if self.open.is_empty() {
-            return Ok(());
+    /// Makes a 0 of each net without a driver, as ABC does, and warns of those that matter. They are an
+    /// error in a model that may have been cut short.
+    fn tie_off(&mut self, model: &Model) -> Result<Vec<Problem>, Problem> {
+        const MOST_WARNINGS: usize = 20;
+        if self.open.is_empty() || model.is_black_box {
+            return Ok(Vec::new());
         }
-        let needed = needed(model);
+        let (needed, mut warnings) = (needed(model), Vec::new());
         let mut open: Vec<_> = self.open.drain().collect();
         open.sort_unstable_by_key(|entry| entry.0);
         for (net, (name, place)) in open {
-            if needed.contains(name) {
-                return Err(place.problem(format!("nothing drives '{name}'")));
+            if needed.contains(name) && !model.has_end {
+                return Err(
+                    place.problem(format!("nothing drives '{name}'; is the file cut short?"))
+                );
+            } else if needed.contains(name) && warnings.len() < MOST_WARNINGS {
+                warnings
+                    .push(place.problem(format!("nothing drives '{name}', so it is read as 0")));
             }
             self.built.drive(net, Operation::Constant(vec![false]), Vec::new());
         }
-        Ok(())
+        Ok(warnings)
     }
 
     fn read(&mut self, name: &'m str) -> Net {
@@ -165,8 +187,19 @@ impl<'m> Body<'m> {
         let (output, operation, operands) = match *item {
             Item::Table { ref inputs, output, ref rows, value } => {
                 let inputs: Vec<_> = inputs.iter().map(|name| self.read(name)).collect();
-                let cover = self.cover(&inputs, rows);
+                let cover = cover::sum_of_products(&mut self.built, &inputs, rows);
                 (output, if value { Operation::Wire } else { Operation::Not }, vec![cover])
+            }
+            Item::Gate { ref inputs, output, ref operation, inverts } => {
+                let gate = match Vec::from_iter(inputs.iter().map(|name| self.read(name))) {
+                    inputs if inputs.len() == 1 => inputs[0],
+                    inputs => self.built.cell(operation.clone(), inputs, 1),
+                };
+                (output, if inverts { Operation::Not } else { Operation::Wire }, vec![gate])
+            }
+            Item::Lookup { ref inputs, output, ref table } => {
+                let inputs: Vec<_> = inputs.iter().map(|name| self.read(name)).collect();
+                (output, Operation::Wire, vec![cover::truth_table(&mut self.built, &inputs, table)])
             }
             Item::Latch { input, output, clock, initial } => {
                 let clock = match clock.map(|(name, falls)| (self.read(name), falls)) {
@@ -179,6 +212,21 @@ impl<'m> Body<'m> {
                     Register { name: output.to_owned(), reset: None, has_enable: false, initial };
                 (output, Operation::Register(Box::new(register)), vec![self.read(input), clock])
             }
+            Item::Instance { model, ref pins, .. } if let Some(gate) = GateCell::named(model) => {
+                let place = self.built.origin;
+                let gate = gate.map_err(|message| place.problem(message))?;
+                let signal = |wanted: &str| {
+                    let pin = pins.iter().find(|pin| pin.0 == wanted).map(|pin| pin.1);
+                    pin.ok_or_else(|| {
+                        place.problem(format!("pin '{wanted}' of '{model}' is not connected"))
+                    })
+                };
+                let inputs = gate.inputs().into_iter().map(|pin| Ok(self.read(signal(pin)?)));
+                let (inputs, output) =
+                    (inputs.collect::<Result<Vec<_>, _>>()?, signal(gate.output())?);
+                let register = Register { name: output.to_owned(), ..Register::default() };
+                (output, Operation::Wire, vec![gate.build(&mut self.built, &inputs, register)])
+            }
             Item::Instance { model, name, ref pins } => {
                 return self.instance(model, name, pins, library);
             }
@@ -186,35 +234,6 @@ impl<'m> Body<'m> {
         let result = self.define(output)?;
         self.built.drive(result, operation, operands);
         Ok(())
-    }
-
-    /// The OR of the rows, as one majority gate if they are all the ways to choose some literals.
-    fn cover(&mut self, inputs: &[Net], rows: &[&str]) -> Net {
-        let built = &mut self.built;
-        let mut products = Vec::new();
-        for row in rows {
-            let used = inputs.iter().zip(row.bytes()).filter(|entry| entry.1 != b'-');
-            let literal =
-                |(&net, entry): (&Net, u8)| if entry == b'0' { built.not(net) } else { net };
-            let mut literals: Vec<_> = used.map(literal).collect();
-            literals.sort_unstable();
-            literals.dedup();
-            products.push(literals);
-        }
-        if let Some((mut operands, count)) = idioms::choices(&products) {
-            // As many constants as make `count` the majority.
-            let spare = operands.len() + 1 - count;
-            operands.extend(vec![built.number((spare > count).into(), 1); spare.abs_diff(count)]);
-            return built.cell(Operation::Maj, operands, 1);
-        }
-        let mut join = |operation: Operation, operands: Vec<Net>| match *operands {
-            [] => built.number((operation == Operation::And).into(), 1),
-            [only] => only,
-            _ => built.cell(operation, operands, 1),
-        };
-        let products =
-            products.into_iter().map(|literals| join(Operation::And, literals)).collect();
-        join(Operation::Or, products)
     }
 
     fn instance(

@@ -1,6 +1,7 @@
 //! The syntax of BLIF: lines, and the models that they make up.
 
-use crate::read::{Place, Problem};
+use crate::read::{self, Place, Problem};
+use sls_netlist::Operation;
 
 /// A `.model`, or a file that starts without one.
 #[derive(Default)]
@@ -12,11 +13,17 @@ pub struct Model<'t> {
     pub outputs: Vec<(&'t str, Place)>,
     pub items: Vec<(Item<'t>, Place)>,
     pub is_black_box: bool,
+    /// Whether `.end` shows that it is whole.
+    pub has_end: bool,
 }
 
 pub enum Item<'t> {
     /// Its inputs, its output, its rows, and the value that it has on them.
     Table { inputs: Vec<&'t str>, output: &'t str, rows: Vec<&'t str>, value: bool },
+    /// An AND, an OR or an exclusive OR of one or more inputs, from a `.bench` file.
+    Gate { inputs: Vec<&'t str>, output: &'t str, operation: Operation, inverts: bool },
+    /// A truth table, from a `.bench` file.
+    Lookup { inputs: Vec<&'t str>, output: &'t str, table: Vec<bool> },
     /// Without a clock of its own, it has the implied one. The flag is set for a falling edge.
     Latch { input: &'t str, output: &'t str, clock: Option<(&'t str, bool)>, initial: Option<bool> },
     /// An instance, with the signal on each of its pins.
@@ -30,19 +37,19 @@ const IGNORED: &str = ".area .attr .clock_event .cycle .default_input_arrival .d
 
 /// The words of each line that has any, without comments and with continued lines joined.
 fn lines(text: &str) -> impl Iterator<Item = (Vec<&str>, Place)> {
-    let mut physical = text.split(if text.contains('\n') { '\n' } else { '\r' }).zip(1..);
+    let mut physical = read::lines(text).peekable();
     std::iter::from_fn(move || {
-        let (mut words, mut start) = (Vec::new(), 0);
-        for (line, number) in physical.by_ref() {
-            let line = line.split('#').next().unwrap_or_default().trim_end();
-            start = if words.is_empty() { number } else { start };
-            words.extend(line.strip_suffix('\\').unwrap_or(line).split_whitespace());
-            if !line.ends_with('\\') && !words.is_empty() {
-                break;
-            }
+        let (mut line, start) = physical.next()?;
+        let (mut words, mut number) = (Vec::new(), start.line);
+        while let Some(head) = line.strip_suffix('\\') {
+            words.extend(head.split_whitespace());
+            number += 1;
+            line = physical.next_if(|next| next.1.line == number).map_or("", |next| next.0);
         }
-        (!words.is_empty()).then(|| (words, Place::at_line(start)))
+        words.extend(line.split_whitespace());
+        Some((words, start))
     })
+    .filter(|line| !line.0.is_empty())
 }
 
 pub fn parse(text: &str) -> Result<Vec<Model<'_>>, Problem> {
@@ -54,7 +61,10 @@ pub fn parse(text: &str) -> Result<Vec<Model<'_>>, Problem> {
                 models.push(Model { name: words.get(1).unwrap_or(&""), place, ..Model::default() });
                 (is_open, is_skipping) = (true, false);
             }
-            ".end" => is_open = false,
+            ".end" => {
+                models.last_mut().into_iter().for_each(|model| model.has_end = true);
+                is_open = false;
+            }
             // The don't-cares that follow may be left unused.
             ".exdc" => is_skipping = true,
             _ if is_skipping => {}

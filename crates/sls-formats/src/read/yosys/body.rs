@@ -1,15 +1,16 @@
 //! One module: its ports, its instances, and the wiring between its cells.
 //!
 //! Only cells that an output or an instance depends on are translated. So a latch on a variable
-//! that nothing reads, which `always @*` often leaves, is no error.
+//! that nothing reads, which `always @*` often leaves, is no error. Nor is a loop's counter that several
+//! blocks assign.
 
 use super::{
     Library,
     json::{self, Signal},
 };
-use crate::read::{Imported, Place, Problem, needed_first};
-use rustc_hash::FxHashMap;
-use sls_netlist::{Assembler, Bit, Cell, Declaration, Net, Operation, Port};
+use crate::read::{Place, Problem, Source, cells::GateCell, needed_first};
+use rustc_hash::{FxHashMap, FxHashSet};
+use sls_netlist::{Assembler, Bit, Cell, Declaration, Module, Net, Operation, Port};
 
 /// Cells that check or print, and compute nothing.
 const CHECKS: [&str; 8] =
@@ -22,8 +23,11 @@ pub struct Body<'j> {
     place: Place,
     /// What drives each bit, and the position of its cell unless it is an input.
     drivers: FxHashMap<u32, (Bit, Option<usize>)>,
+    /// The bits with several drivers, each with the place of a later one.
+    contested: FxHashMap<u32, Place>,
     /// For each bit, the positions of the named nets that have it, and where they have it.
     pub holders: FxHashMap<u32, Vec<(usize, usize)>>,
+    values: FxHashSet<Signal>,
     /// The cells that write or fill each memory.
     pub writers: FxHashMap<&'j str, Vec<usize>>,
     /// The words of each memory that has been built.
@@ -38,8 +42,11 @@ pub fn memory_of(cell: &json::Cell) -> Option<&str> {
 }
 
 impl<'j> Body<'j> {
-    pub fn new(name: String, module: &'j json::Module, library: &'j Library) -> Self {
-        let place = library.place(&module.attributes).unwrap_or_default();
+    pub fn new(name: &str, module: &'j json::Module, library: &'j Library) -> Self {
+        let place = library.elaboration.place(&module.attributes.src).unwrap_or_default();
+        let mut built = Assembler::new(name, place);
+        built.module.external = module.attributes.blackbox.map(|_| name.to_owned());
+        built.module.parameters.clone_from(&module.settings);
         let mut holders = FxHashMap::<_, Vec<_>>::default();
         for (index, wire) in module.netnames.values().enumerate() {
             if wire.hide_name == 0 || !wire.attributes.init.is_empty() {
@@ -59,14 +66,17 @@ impl<'j> Body<'j> {
                 .into_iter()
                 .for_each(|memory| writers.entry(memory).or_default().push(index));
         }
-        let (drivers, memories, warnings) = Default::default();
+        let values = module.netnames.iter().filter(|wire| !wire.0.contains("$procmux$"));
+        let (drivers, contested, memories, warnings) = Default::default();
         Self {
             module,
             library,
-            built: Assembler::new(name, place),
+            built,
             place,
             drivers,
+            contested,
             holders,
+            values: values.flat_map(|wire| &wire.1.bits).copied().collect(),
             writers,
             memories,
             warnings,
@@ -84,37 +94,40 @@ impl<'j> Body<'j> {
             .find(|wire| wire.1.hide_name == 0)
     }
 
+    /// Whether a bit belongs to a net that Yosys has made for a variable.
+    pub fn is_variable(&self, bit: Signal) -> bool {
+        self.values.contains(&bit)
+    }
+
     /// What to call a bit in a message.
     pub fn name_of(&self, signal: Option<&Signal>) -> String {
         let wire = signal.and_then(|&signal| self.wire_of(signal));
         wire.map_or_else(|| "a signal".to_owned(), |wire| format!("'{}'", wire.0))
     }
 
+    pub fn place_of(&self, attributes: &json::Attributes) -> Option<Place> {
+        self.library.elaboration.place(&attributes.src)
+    }
+
+    /// The cell that drives a bit.
+    pub fn driver(&self, signal: Signal) -> Option<(&'j String, &'j json::Cell)> {
+        self.module.cells.get_index(self.drivers.get(&signal.id()?)?.1?)
+    }
+
     fn go_to_port(&mut self, name: &str) {
         let wire = self.module.netnames.get(name);
         self.built.origin =
-            wire.and_then(|wire| self.library.place(&wire.attributes)).unwrap_or(self.place);
+            wire.and_then(|wire| self.place_of(&wire.attributes)).unwrap_or(self.place);
     }
 
     fn go_to_cell(&mut self, cell: &json::Cell) {
-        let wire = || {
-            self.library.place(&self.wire_of(*self.results(cell).next()?.first()?)?.1.attributes)
-        };
-        self.built.origin =
-            self.library.place(&cell.attributes).or_else(wire).unwrap_or(self.place);
+        let wire = || self.place_of(&self.wire_of(*cell.results().next()?.first()?)?.1.attributes);
+        self.built.origin = self.place_of(&cell.attributes).or_else(wire).unwrap_or(self.place);
     }
 
-    fn drives(&self, cell: &json::Cell, pin: &str) -> bool {
-        match self.library.modules.get(cell.kind.as_str()) {
-            Some((_, module)) => {
-                module.ports.get(pin).is_some_and(|port| port.direction == "output")
-            }
-            None => matches!(pin, "Y" | "Q") || pin == "DATA" && cell.kind.starts_with("$memrd"),
-        }
-    }
-
-    fn results<'c>(&self, cell: &'c json::Cell) -> impl Iterator<Item = &'c Vec<Signal>> {
-        cell.connections.iter().filter(|pin| self.drives(cell, pin.0)).map(|pin| pin.1)
+    fn several_drivers(&self, signal: Signal, place: Place) -> Problem {
+        let name = self.name_of(Some(&signal));
+        place.problem(format!("{name} has several drivers, which is not supported"))
     }
 
     /// A new net, which drives these bits.
@@ -132,16 +145,13 @@ impl<'j> Body<'j> {
         }
         let net = self.built.net(width);
         for (bit, signal) in signals.iter().enumerate().take(width) {
-            let is_taken = match *signal {
-                Signal::Id(id) => self.drivers.insert(id, (Bit::of(net, bit), cell)).is_some(),
+            match *signal {
+                Signal::Id(id) if self.drivers.insert(id, (Bit::of(net, bit), cell)).is_some() => {
+                    self.contested.insert(id, self.built.origin);
+                }
+                Signal::Constant(_) => return Err(self.several_drivers(*signal, self.built.origin)),
                 // Yosys leaves an unused bit of a result unknown.
-                signal => matches!(signal, Signal::Constant(_)),
-            };
-            if is_taken {
-                return Err(self.refuse(format!(
-                    "{} has several drivers, which is not supported",
-                    self.name_of(Some(signal))
-                )));
+                _ => {}
             }
         }
         Ok(net)
@@ -150,6 +160,9 @@ impl<'j> Body<'j> {
     /// Where each bit comes from. One that is unknown, or that nothing drives, is zero.
     pub fn bits(&mut self, signals: &[Signal]) -> Result<Vec<Bit>, Problem> {
         let bit = |&signal: &Signal| match signal {
+            Signal::Id(id) if let Some(&place) = self.contested.get(&id) => {
+                Err(self.several_drivers(signal, place))
+            }
             Signal::Id(id) => {
                 Ok(self.drivers.get(&id).map(|driver| driver.0).unwrap_or_else(|| {
                     if let Some((name, _)) = self.wire_of(signal) {
@@ -184,7 +197,8 @@ impl<'j> Body<'j> {
         self.word(signals, signals.len(), false)
     }
 
-    pub fn translate(&mut self, wires_left: &mut usize) -> Result<(), Problem> {
+    /// `wires` counts those of all modules.
+    pub fn translate(&mut self, wires: &mut usize) -> Result<(), Problem> {
         let module = self.module;
         for (name, port) in &module.ports {
             self.go_to_port(name);
@@ -217,10 +231,10 @@ impl<'j> Body<'j> {
                 {
                     self.source(cell.pin(name), port.bits.len(), Some(index))?;
                 }
-            } else if !cell.kind.starts_with('$') {
+            } else if !cell.kind.starts_with('$') && GateCell::named(&cell.kind).is_none() {
                 return Err(self.refuse(format!("there is no module '{}'; add its file, or declare it with its ports and no body", cell.kind)));
             } else {
-                let signals = self.results(cell).next().map_or(&[][..], Vec::as_slice);
+                let signals = cell.results().next().map_or(&[][..], Vec::as_slice);
                 self.source(signals, signals.len(), Some(index))?;
             }
             results.push(first..self.built.module.widths.len());
@@ -236,14 +250,18 @@ impl<'j> Body<'j> {
                 self.built.push(Cell { operation, operands, results });
             } else if self.built.width(results.start) > 0 {
                 let width = self.built.width(results.start);
-                let net =
-                    self.state(name, cell)?.map_or_else(|| self.logic(name, cell, width), Ok)?;
+                let net = match cell.kind.as_str() {
+                    "$memrd" | "$memrd_v2" if !cell.flag("CLK_ENABLE") => self.read_memory(cell)?,
+                    kind if let Some(gate) = GateCell::named(kind) => {
+                        self.gate(cell, gate.map_err(|message| self.refuse(message))?)?
+                    }
+                    _ if !cell.pin("Q").is_empty() => self.register(name, cell)?,
+                    _ => self.logic(name, cell, width)?,
+                };
                 self.built.drive(results.start, Operation::Wire, vec![net]);
             }
-            let bits = self.built.module.widths[before..].iter().sum();
-            let too_large =
-                || self.refuse("the circuit has too many wires; --max-wires raises the limit");
-            *wires_left = wires_left.checked_sub(bits).ok_or_else(too_large)?;
+            *wires += self.built.module.widths[before..].iter().sum::<usize>();
+            self.library.bounds.admit(*wires, self.built.origin)?;
         }
         for (index, (name, port)) in
             module.ports.iter().enumerate().filter(|(_, port)| port.1.direction == "output")
@@ -272,9 +290,6 @@ impl<'j> Body<'j> {
     }
 
     fn arguments(&mut self, cell: &json::Cell, target: &json::Module) -> Result<Vec<Net>, Problem> {
-        if !cell.parameters.is_empty() {
-            return Err(self.refuse(format!("'{}' has no body, so it cannot have parameters; wrap it in a black box without any", cell.kind)));
-        }
         if let Some(pin) = cell.connections.keys().find(|&pin| !target.ports.contains_key(pin)) {
             return Err(self.refuse(format!(
                 "this instance's module has no port '{}'",
@@ -282,10 +297,52 @@ impl<'j> Body<'j> {
             )));
         }
         let inputs = target.ports.iter().filter(|port| port.1.direction != "output");
-        inputs.map(|(name, port)| self.word(cell.pin(name), port.bits.len(), false)).collect()
+        // An input that is left open floats.
+        let input = |(name, port): (&String, &json::Wire)| {
+            let is_open = cell.pin(name).iter().all(|&bit| bit == Signal::Floating);
+            self.word(if is_open { &[] } else { cell.pin(name) }, port.bits.len(), false)
+        };
+        inputs.map(input).collect()
     }
 
-    pub fn finish(mut self, imported: &mut Imported) {
+    fn gate(&mut self, cell: &json::Cell, gate: GateCell) -> Result<Net, Problem> {
+        let pins = gate.inputs().into_iter().map(|pin| self.word(cell.pin(pin), 1, false));
+        let pins = pins.collect::<Result<Vec<_>, _>>()?;
+        let register = cell.pin("Q").first().map(|&state| self.single_register(state));
+        Ok(gate.build(&mut self.built, &pins, register.unwrap_or_default()))
+    }
+
+    /// The name of each net that is all of a named one, or else a part of it.
+    fn names_of_nets(&self) -> FxHashMap<Net, String> {
+        let (mut names, mut parts) = (FxHashMap::default(), FxHashMap::default());
+        for (name, wire) in self.module.netnames.iter().filter(|wire| wire.1.hide_name == 0) {
+            let bit = |signal: &Signal| Some(self.drivers.get(&signal.id()?)?.0);
+            let index =
+                |bit| Declaration { range: wire.range(), ..Declaration::default() }.index(bit);
+            for low in 0..wire.bits.len() {
+                let Some(Bit::Of(net, 0)) = bit(&wire.bits[low]) else { continue };
+                let (net, width) = (net as Net, self.built.width(net as Net));
+                if !(0..width)
+                    .all(|at| wire.bits.get(low + at).and_then(bit) == Some(Bit::of(net, at)))
+                {
+                    continue;
+                } else if width == wire.bits.len() {
+                    names.entry(net).or_insert_with(|| name.clone());
+                } else {
+                    let high = if width > 1 {
+                        format!("{}:", index(low + width - 1))
+                    } else {
+                        String::new()
+                    };
+                    parts.entry(net).or_insert_with(|| format!("{name}[{high}{}]", index(low)));
+                }
+            }
+        }
+        parts.extend(names);
+        parts
+    }
+
+    pub fn finish(mut self, warnings: &mut Vec<Problem>) -> (Module, Source) {
         let mut checks =
             self.module.cells.values().filter(|cell| CHECKS.contains(&cell.kind.as_str()));
         if let Some(first) = checks.next() {
@@ -296,17 +353,8 @@ impl<'j> Body<'j> {
             );
             self.warnings.push(self.refuse(message));
         }
-        let mut names = FxHashMap::default();
-        for (name, wire) in self.module.netnames.iter().filter(|wire| wire.1.hide_name == 0) {
-            let bit = |signal: &Signal| Some(self.drivers.get(&signal.id()?)?.0);
-            if let Some(Bit::Of(net, 0)) = wire.bits.first().and_then(bit)
-                && self.built.width(net as Net) == wire.bits.len()
-                && wire.bits.iter().map(bit).eq(self.built.bits(net as Net).into_iter().map(Some))
-            {
-                names.entry(net as Net).or_insert_with(|| name.clone());
-            }
-        }
-        imported.warnings.append(&mut self.warnings);
-        imported.add(self.built, self.place, names);
+        let names = self.names_of_nets();
+        warnings.append(&mut self.warnings);
+        (self.built.module, Source { place: self.place, places: self.built.origins, names })
     }
 }

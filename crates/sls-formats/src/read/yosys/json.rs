@@ -1,7 +1,8 @@
-//! The parts of Yosys's JSON that are read. Ports keep their order.
+//! The parts of Yosys's JSON that are read.
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, de};
+use sls_netlist::Parameter;
 use std::fmt;
 
 pub type Map<V> = IndexMap<String, V, rustc_hash::FxBuildHasher>;
@@ -15,13 +16,18 @@ pub struct File {
 #[serde(default)]
 pub struct Module {
     pub attributes: Attributes,
+    /// The values that they have in this copy of the module. Only the plain reader gives them.
+    pub parameter_default_values: Map<String>,
+    /// Those that the instances of a black box give it.
+    #[serde(skip)]
+    pub settings: Vec<(String, Parameter)>,
     pub ports: Map<Wire>,
     pub cells: Map<Cell>,
     pub memories: Map<Memory>,
     pub netnames: Map<Wire>,
 }
 
-#[derive(Deserialize, Default)]
+#[derive(Clone, Deserialize, Default)]
 #[serde(default)]
 pub struct Attributes {
     /// Places as `file:line.column-line.column`, with `|` between them.
@@ -31,6 +37,8 @@ pub struct Attributes {
     pub blackbox: Option<de::IgnoredAny>,
     /// The first value of a register, from the most significant bit.
     pub init: String,
+    /// Marks the variable of a flip-flop, which other nets may be copies of.
+    pub sls_register: Option<de::IgnoredAny>,
 }
 
 /// A port or a named net.
@@ -53,7 +61,16 @@ pub struct Cell {
     pub kind: String,
     pub parameters: Map<String>,
     pub attributes: Attributes,
+    port_directions: Map<Direction>,
     pub connections: Map<Vec<Signal>>,
+}
+
+#[derive(Deserialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+enum Direction {
+    Input,
+    Output,
+    Inout,
 }
 
 #[derive(Deserialize, Default)]
@@ -66,7 +83,7 @@ pub struct Memory {
 }
 
 /// One bit of a connection.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Signal {
     Id(u32),
     Constant(bool),
@@ -75,21 +92,11 @@ pub enum Signal {
 }
 
 impl Module {
-    /// slang mixes up the ports of one line. Its places are single positions, where the plain
-    /// reader's are ranges, and their columns give the order.
-    pub fn restore_port_order(&mut self) {
-        let position = |name: &String| {
-            let (line, column) = self.netnames.get(name)?.attributes.src.rsplit_once('.')?;
-            line.rsplit_once(':')?.1.parse::<u32>().ok()?;
-            Some((line, column.parse::<u32>().ok()?))
-        };
-        let positions: Option<Vec<_>> =
-            self.ports.keys().map(|name| Some((position(name)?, name.clone()))).collect();
-        let Some(mut positions) = positions else { return };
-        positions.chunk_by_mut(|a, b| a.0.0 == b.0.0).for_each(<[_]>::sort);
-        let mut ports = std::mem::take(&mut self.ports);
-        self.ports =
-            positions.into_iter().filter_map(|(_, name)| ports.swap_remove_entry(&name)).collect();
+    /// Every list of bits that is read.
+    pub fn all_bits(&mut self) -> impl Iterator<Item = &mut Vec<Signal>> {
+        let wires = self.ports.values_mut().chain(self.netnames.values_mut());
+        let pins = self.cells.values_mut().flat_map(|cell| cell.connections.values_mut());
+        wires.map(|wire| &mut wire.bits).chain(pins)
     }
 }
 
@@ -110,6 +117,24 @@ impl Wire {
 }
 
 impl Cell {
+    /// A cell with one input and one output.
+    pub fn new(kind: &str, attributes: Attributes, pins: [(&str, Vec<Signal>); 2]) -> Self {
+        let connections = pins.into_iter().map(|(name, bits)| (name.to_owned(), bits)).collect();
+        Self { kind: kind.to_owned(), attributes, connections, ..Self::default() }
+    }
+
+    /// Whether a pin is an output. Yosys says so for every cell whose kind it knows.
+    pub fn drives(&self, pin: &str) -> bool {
+        self.port_directions
+            .get(pin)
+            .map_or(matches!(pin, "Y" | "Q"), |direction| *direction != Direction::Input)
+    }
+
+    /// The pins that are outputs.
+    pub fn results(&self) -> impl Iterator<Item = &Vec<Signal>> {
+        self.connections.iter().filter(|pin| self.drives(pin.0)).map(|pin| pin.1)
+    }
+
     pub fn pin(&self, name: &str) -> &[Signal] {
         self.connections.get(name).map_or(&[], Vec::as_slice)
     }

@@ -20,15 +20,15 @@ impl Body<'_> {
         let is_open = |bit: &Signal| matches!(bit, Signal::Unknown | Signal::Floating);
         let kind = cell.kind.as_str();
         let result = match kind {
-            "$and" | "$_AND_" => binary(Operation::And, width)?,
-            "$or" | "$_OR_" => binary(Operation::Or, width)?,
-            "$xor" | "$xnor" | "$_XOR_" => binary(Operation::Xor, width)?,
+            "$and" => binary(Operation::And, width)?,
+            "$or" => binary(Operation::Or, width)?,
+            "$xor" | "$xnor" => binary(Operation::Xor, width)?,
             "$add" => binary(Operation::Add, width)?,
             "$sub" => binary(Operation::Sub, width)?,
             "$mul" => binary(Operation::Mul, width)?,
             "$div" => binary(Operation::Divide { signed }, widest)?,
             "$mod" => binary(Operation::Remainder { signed }, widest)?,
-            "$pos" | "$buf" | "$not" | "$_BUF_" | "$_NOT_" => self.word(a, width, signed)?,
+            "$pos" | "$buf" | "$not" => self.word(a, width, signed)?,
             "$neg" => {
                 let operands = vec![self.built.number(0, width), self.word(a, width, signed)?];
                 self.built.cell(Operation::Sub, operands, width)
@@ -56,7 +56,7 @@ impl Body<'_> {
             }
             // A `case` compares in the same way. Yosys has taken the wildcards out of its items, but
             // not out of its expression.
-            "$eq" if name.starts_with("$procmux") && a.iter().chain(b).any(is_open) => {
+            "$eq" if name.contains("$procmux$") && a.iter().chain(b).any(is_open) => {
                 let (a, b): (Vec<_>, Vec<_>) =
                     a.iter().zip(b).filter(|bits| !is_open(bits.0)).unzip();
                 match b.iter().any(is_open) {
@@ -73,7 +73,7 @@ impl Body<'_> {
             "$shl" | "$sshl" | "$shr" | "$sshr" | "$shift" | "$shiftx" => {
                 self.shift(cell, width)?
             }
-            "$mux" | "$_MUX_" | "$pmux" => self.choose(a, b, cell.pin("S"), width)?,
+            "$mux" | "$pmux" => self.choice(name, cell, width)?,
             "$bmux" if !a.is_empty() => {
                 let words = a
                     .chunks(width)
@@ -99,7 +99,7 @@ impl Body<'_> {
                     .map(|arm| self.built.cell(Operation::And, arm.into(), width));
                 self.built.cell(Operation::Or, arms.into(), width)
             }
-            "$tribuf" | "$_TBUF_" => {
+            "$tribuf" => {
                 return Err(self.refuse("a tristate driver is not supported; use a multiplexer"));
             }
             _ => {
@@ -108,7 +108,7 @@ impl Body<'_> {
                 )));
             }
         };
-        let inverts = matches!(kind, "$not" | "$_NOT_" | "$xnor" | "$logic_not" | "$reduce_xnor");
+        let inverts = matches!(kind, "$not" | "$xnor" | "$logic_not" | "$reduce_xnor");
         let result = if inverts { self.built.not(result) } else { result };
         Ok(self.fit(result, width))
     }
@@ -120,7 +120,7 @@ impl Body<'_> {
         self.built.word(&bits)
     }
 
-    fn any(&mut self, signals: &[Signal]) -> Result<Net, Problem> {
+    pub fn any(&mut self, signals: &[Signal]) -> Result<Net, Problem> {
         if signals.len() == 1 {
             self.whole(signals)
         } else {
@@ -138,33 +138,6 @@ impl Body<'_> {
         let width = a.len().max(b.len()).max(1);
         let operands = vec![self.word(a, width, signed)?, self.word(b, width, signed)?];
         Ok(self.built.cell(Operation::Compare { relation, signed }, operands, 1))
-    }
-
-    /// The word of `cases` whose bit of `selects` is set, or else `default`. Yosys sets at most one.
-    fn choose(
-        &mut self,
-        default: &[Signal],
-        cases: &[Signal],
-        selects: &[Signal],
-        width: usize,
-    ) -> Result<Net, Problem> {
-        let (default, zero) = (self.word(default, width, false)?, self.built.number(0, width));
-        let mut arms = Vec::new();
-        for (case, &select) in cases.chunks(width).zip(selects) {
-            let (select, case) = (self.whole(&[select])?, self.word(case, width, false)?);
-            if selects.len() == 1 {
-                return Ok(self.built.mux(select, case, default));
-            }
-            arms.push(self.built.mux(select, case, zero));
-        }
-        let any = self.any(selects)?;
-        arms.push(self.built.mux(any, zero, default));
-        arms.retain(|&arm| arm != zero);
-        Ok(if arms.len() < 2 {
-            arms.pop().unwrap_or(zero)
-        } else {
-            self.built.cell(Operation::Or, arms, width)
-        })
     }
 
     fn shift(&mut self, cell: &Cell, width: usize) -> Result<Net, Problem> {

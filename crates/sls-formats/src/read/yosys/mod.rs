@@ -1,27 +1,63 @@
 //! The JSON that Yosys writes after `hierarchy` and `proc`, which still has words, sums and modules.
 
+mod assignments;
+mod black_boxes;
 mod body;
+mod choices;
+mod declared;
 mod json;
+mod latches;
 mod logic;
-mod state;
+mod memory;
+mod misread;
+mod registers;
+mod slang_tree;
+mod top;
 
-use super::{Bounds, Imported, Place, Problem, Top, idioms, listed, needed_first};
+pub use {declared::Declared, top::Top};
+
+use super::{Bounds, Imported, Place, Problem, Source, copies::Copies, idioms, needed_first};
 use body::Body;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
+use top::source_name;
+
+/// What one run of Yosys has made of the source.
+#[derive(Clone, Copy)]
+pub struct Elaboration<'e> {
+    /// The JSON, where no `unique`, `priority`, `full_case` or `parallel_case` was believed.
+    pub netlist: &'e [u8],
+    /// The JSON where they were, if the source has any.
+    pub believed: Option<&'e [u8]>,
+    /// What slang has seen of the source, even if it has then refused it.
+    pub declared: &'e Declared,
+    /// The output of `read_verilog -dump_ast1`, unless the netlist is slang's.
+    pub plain_tree: Option<&'e str>,
+    /// The position of a file, given the name that Yosys knew it by.
+    pub file_of: &'e dyn Fn(&str) -> Option<u32>,
+}
+
+/// A design whose top module is known.
+pub struct YosysDesign<'e> {
+    elaboration: Elaboration<'e>,
+    modules: json::Map<json::Module>,
+    top: usize,
+    /// The module that slang's paths start from.
+    outermost: String,
+}
 
 /// What the modules of one design share.
 struct Library<'j> {
-    /// Each module in use, with its position in the design.
+    /// Each module that has been translated, with its position in the design.
     modules: FxHashMap<&'j str, (usize, &'j json::Module)>,
-    /// The position of a file, given the name that Yosys knew it by.
-    file_of: &'j dyn Fn(&str) -> Option<u32>,
+    elaboration: Elaboration<'j>,
     bounds: Bounds,
 }
 
-impl Library<'_> {
-    /// The first real place among an item's attributes.
-    fn place(&self, attributes: &json::Attributes) -> Option<Place> {
-        attributes.src.split('|').find_map(|source| {
+impl Elaboration<'_> {
+    /// The last real place among some, which is that of the outermost statement. Each is
+    /// `file:line.column`, perhaps with an end.
+    fn place(&self, places: &str) -> Option<Place> {
+        places.rsplit('|').find_map(|source| {
             let (file, position) = source.rsplit_once(':')?;
             let mut numbers = position.split(['.', '-']).map(str::parse);
             let line = numbers.next()?.ok().filter(|&line| line > 0)?;
@@ -34,122 +70,101 @@ impl Library<'_> {
     }
 }
 
-/// A module's name in the source. The plain reader puts `$paramod…\` before that of a specialised
-/// module and its parameters after, and slang appends `$` and the path of its instance.
-fn source_name<'j>(name: &'j str, module: &'j json::Module, top: &str) -> &'j str {
-    let name =
-        module.attributes.hdlname.as_deref().map_or(name, |name| name.trim_start_matches('\\'));
-    match name.strip_prefix("$paramod") {
-        Some(rest) => rest.split('\\').nth(1).unwrap_or(name),
-        None => name.split_once(&format!("${top}.")).map_or(name, |parts| parts.0),
-    }
+fn parse(json: &[u8]) -> Result<json::Map<json::Module>, Problem> {
+    let file = serde_json::from_str::<json::File>(&String::from_utf8_lossy(json));
+    file.map(|file| file.modules)
+        .map_err(|error| Place::default().problem(format!("cannot read what Yosys wrote: {error}")))
 }
 
-/// The position of the top module.
-fn find_top(modules: &json::Map<json::Module>, top: Top) -> Result<usize, String> {
-    let candidates: Vec<_> = match top {
-        Top::Inside { wrapper, .. } => {
-            let cells = modules.get(wrapper).into_iter().flat_map(|wrapper| wrapper.cells.values());
-            cells.filter_map(|cell| modules.get_index_of(&cell.kind)).collect()
-        }
-        Top::Outermost => {
-            let name = |index: usize| {
-                modules.get_index(index).map(|(name, module)| source_name(name, module, ""))
-            };
-            let cells = modules.values().flat_map(|module| module.cells.values());
-            let inner: FxHashSet<_> =
-                cells.filter_map(|cell| name(modules.get_index_of(&cell.kind)?)).collect();
-            // A module without ports is a test bench.
-            let is_design = |module: &json::Module| {
-                module.attributes.blackbox.is_none() && !module.ports.is_empty()
-            };
-            (0..modules.len())
-                .filter(|&index| {
-                    is_design(&modules[index])
-                        && name(index).is_some_and(|name| !inner.contains(name))
-                })
-                .collect()
-        }
-    };
-    let names = |indices: &mut dyn Iterator<Item = usize>| {
-        let named = indices.filter_map(|index| modules.get_index(index));
-        let mut names: Vec<_> = named.map(|(name, module)| source_name(name, module, "")).collect();
-        names.sort_unstable();
-        names.dedup();
-        listed(names)
-    };
-    match *candidates {
-        [only] if modules[only].attributes.blackbox.is_some() => {
-            Err("the top module has no body".to_owned())
-        }
-        [only] => Ok(only),
-        [] if let Top::Inside { name, .. } = top => {
-            Err(format!("there is no module named '{name}'"))
-        }
-        [] if modules.is_empty() => {
-            Err("the input holds no module that can be the top one".to_owned())
-        }
-        [] => Err(format!(
-            "none of the modules ({}) is clearly the top one; choose one with --top",
-            names(&mut (0..modules.len()))
-        )),
-        _ => Err(format!(
-            "there are several top modules ({}); choose one with --top",
-            names(&mut candidates.into_iter())
-        )),
-    }
-}
-
-/// The name of the top module, and then the design or what is wrong with it. `file_of` gives the
-/// position of a file from the name that Yosys knew it by.
-pub fn read_yosys(
-    json: &[u8],
-    top: Top,
-    file_of: &dyn Fn(&str) -> Option<u32>,
-    bounds: Bounds,
-) -> Result<(String, Result<Imported, Problem>), Problem> {
-    let nowhere = Place::default();
-    let json::File { mut modules } = serde_json::from_str(&String::from_utf8_lossy(json))
-        .map_err(|error| nowhere.problem(format!("cannot read what Yosys wrote: {error}")))?;
-    modules.values_mut().for_each(json::Module::restore_port_order);
-    let first = find_top(&modules, top).map_err(|message| nowhere.problem(message))?;
-    let mut used = needed_first(modules.len(), [first], |module| {
+/// The modules that `top` needs, each after those that it instantiates.
+fn used_by(modules: &json::Map<json::Module>, top: usize) -> Vec<usize> {
+    needed_first(modules.len(), [top], |module| {
         modules[module].cells.values().filter_map(|cell| modules.get_index_of(&cell.kind))
-    });
-    used.reverse();
-    let used: Vec<_> = used.into_iter().filter_map(|index| modules.get_index(index)).collect();
-    let outermost = if let Top::Inside { wrapper, .. } = top { wrapper } else { used[0].0 };
-    let modules =
-        used.iter().zip(0..).map(|(&(name, module), index)| (name.as_str(), (index, module)));
-    let library = Library { modules: modules.collect(), file_of, bounds };
-
-    Ok((
-        source_name(used[0].0, used[0].1, outermost).to_owned(),
-        translate(&used, &library, outermost),
-    ))
+    })
 }
 
-fn translate(
-    used: &[(&String, &json::Module)],
-    library: &Library,
-    outermost: &str,
-) -> Result<Imported, Problem> {
-    let (mut imported, mut wires_left) = (Imported::default(), library.bounds.wires);
-    let (mut taken, mut copies) = (FxHashSet::default(), FxHashMap::<_, usize>::default());
-    for &(name, module) in used {
-        let base = source_name(name, module, outermost);
-        let mut name = base.to_owned();
-        while !taken.insert(name.clone()) {
-            let count = copies.entry(base).or_default();
-            *count += 1;
-            name = format!("{base}_{count}");
-        }
-        let mut body = Body::new(name, module, library);
-        if module.attributes.blackbox.is_some() {
-            body.built.module.external = Some(base.to_owned());
-        }
-        body.translate(&mut wires_left)?;
-        body.finish(&mut imported);
+impl<'e> YosysDesign<'e> {
+    /// Fails unless the choice of the top module is clear.
+    pub fn new(elaboration: Elaboration<'e>, top: Top) -> Result<Self, Problem> {
+        let mut modules = parse(elaboration.netlist)?;
+        // These are only declared, so that slang knows their pins.
+        modules.retain(|name, _| !name.trim_start_matches('\\').starts_with("$_"));
+        let first = top.find(&modules).map_err(|message| Place::default().problem(message))?;
+        let outermost = match top {
+            Top::Inside { wrapper, .. } => wrapper.to_owned(),
+            Top::Outermost => modules.keys()[first].clone(),
+        };
+        Ok(Self { elaboration, modules, top: first, outermost })
     }
-    Ok(idioms::settle(imported))
+
+    fn name_of(&self, module: usize) -> &str {
+        let (name, module) = self.modules.get_index(module).expect("it is a position");
+        source_name(name, module, &self.outermost)
+    }
+
+    /// The name of the top module.
+    pub fn top(&self) -> &str {
+        self.name_of(self.top)
+    }
+
+    /// A memory whose addresses slang has not got right. It does if it keeps the array as registers.
+    pub fn misaddressed_memory(&self) -> Option<Problem> {
+        let mut memories = self.modules.values().flat_map(|module| &module.memories);
+        let (name, memory) = memories.find(|(name, memory)| {
+            let leaf = name.rsplit('.').next().unwrap_or(name);
+            memory.start_offset < 0 || self.elaboration.declared.signed_addresses.contains(leaf)
+        })?;
+        let place = self.elaboration.place(&memory.attributes.src).unwrap_or_default();
+        self.elaboration.plain_tree.is_none().then(|| {
+            place.problem(format!(
+                "memory '{name}' may have a negative index, which is not supported"
+            ))
+        })
+    }
+
+    /// The design, or the first thing that is wrong with it or that its reader may have misread.
+    pub fn translate(mut self, bounds: Bounds) -> Result<Imported, Problem> {
+        let elaboration = self.elaboration;
+        let mut believed = elaboration.believed.map(parse).transpose()?.unwrap_or_default();
+        let used = used_by(&self.modules, self.top);
+        if let Some(dump) = elaboration.plain_tree {
+            let named =
+                Vec::from_iter(used.iter().map(|&at| (self.name_of(at), &self.modules[at])));
+            misread::check(dump, &named, &self.modules, elaboration)?;
+        }
+        self.misaddressed_memory().map_or(Ok(()), Err)?;
+        for index in used {
+            let declared = elaboration.declared.of(self.name_of(index));
+            let (name, module) = self.modules.get_index_mut(index).expect("it is a position");
+            if elaboration.plain_tree.is_none() {
+                let place = elaboration.place(&module.attributes.src).unwrap_or_default();
+                let declared =
+                    declared.ok_or(place.problem("slang has no syntax tree of this module"))?;
+                declared.restore_ports(module).map_err(|port| {
+                    place.problem(format!(
+                        "port '{port}' is no plain signal, which is not supported"
+                    ))
+                })?;
+            }
+            latches::settle(module, believed.swap_remove(name));
+            if elaboration.plain_tree.is_none() {
+                choices::drop_unread_arms(module);
+            }
+            assignments::bypass(module);
+        }
+        black_boxes::specialise(&mut self.modules, elaboration.declared);
+
+        let mut library = Library { modules: FxHashMap::default(), elaboration, bounds };
+        let (mut copies, mut warnings, mut wires) = (Copies::default(), Vec::new(), 0);
+        for index in used_by(&self.modules, self.top) {
+            let mut body = Body::new(self.name_of(index), &self.modules[index], &library);
+            body.translate(&mut wires)?;
+            let (module, source): (_, Source) = body.finish(&mut warnings);
+            let (name, json) = self.modules.get_index(index).expect("it is a position");
+            library.modules.insert(name, (copies.add(module, source), json));
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        warnings.retain(|warning: &Problem| seen.insert(warning.clone()));
+        Ok(idioms::settle(Imported { warnings, ..copies.finish() }))
+    }
 }

@@ -124,7 +124,19 @@ pub fn write(
                         (module.widths[net] > 0).then(|| format!(".{name}({})", body.texts[net]))
                     });
                 let name = instances.next().expect("each instance was named");
-                writeln!(out, "  {} {name}({});", library.modules[*target], list(pins, ","))?;
+                let settings = design.modules[*target].parameters.iter();
+                let settings = list(
+                    settings.map(|(name, value)| format!(".{}({value})", spell(name.clone()))),
+                    ",",
+                );
+                let settings =
+                    if settings.is_empty() { settings } else { format!(" #({settings})") };
+                writeln!(
+                    out,
+                    "  {}{settings} {name}({});",
+                    library.modules[*target],
+                    list(pins, ",")
+                )?;
             }
             _ if module.widths[net] == 0 || !body.named[net] => {}
             Operation::Maj if cell.operands.len() > 3 => {
@@ -150,16 +162,12 @@ pub fn write(
         }
     }
     for (port, name) in ports.iter().filter(|(port, _)| port.is_output) {
-        match body.single_bits(port.net) {
-            Some(bits) => bits.iter().rev().enumerate().try_for_each(|(bit, &net)| {
-                writeln!(
-                    out,
-                    "  assign {name}[{}] = {};",
-                    port.declaration.index(bit),
-                    body.texts[net]
-                )
-            })?,
-            None => writeln!(out, "  assign {name} = {};", body.texts[port.net])?,
+        if body.is_spelled_out(port.net) {
+            for (bit, text) in body.bits(port.net).enumerate() {
+                writeln!(out, "  assign {name}[{}] = {text};", port.declaration.index(bit))?;
+            }
+        } else {
+            writeln!(out, "  assign {name} = {};", body.texts[port.net])?;
         }
     }
     writeln!(out, "endmodule\n")
@@ -172,18 +180,14 @@ impl Body<'_> {
         for (net, text) in self.texts.iter_mut().enumerate().filter(|(_, text)| text.is_empty()) {
             *text = format!("{}{net}", self.prefix);
         }
-        let mut read = vec![false; module.widths.len()];
-        module.cells.iter().flat_map(|cell| &cell.operands).for_each(|&net| read[net] = true);
+        let is_whole = self.whole_words();
         // Synthesis wants the edge of a named signal, so a clock or a reset keeps its wire.
         let mut keeps_wire = vec![false; module.widths.len()];
-        for cell in
-            module.cells.iter().filter(|cell| matches!(cell.operation, Operation::Register(_)))
-        {
-            cell.operands
-                .iter()
-                .skip(1)
-                .take(2)
-                .for_each(|&net| keeps_wire[self.edge(net).0] = true);
+        for Cell { operation, operands, .. } in &module.cells {
+            if let Operation::Register(register) = operation {
+                let resets = register.resets(operands).iter().map(|pair| pair[0]);
+                resets.chain([operands[1]]).for_each(|net| keeps_wire[self.edge(net).0] = true);
+            }
         }
         // So does what a buffer reads, since mockturtle's reader takes no selection in a pin.
         let buffers = module.cells.iter().filter(|cell| cell.operation == Operation::Buffer);
@@ -205,9 +209,7 @@ impl Body<'_> {
                     {
                         self.select(cell.operands[0], low, 1)
                     }
-                    Operation::Concat
-                        if !inverters && !read[net] && self.single_bits(net).is_some() =>
-                    {
+                    Operation::Concat | Operation::Constant(_) if !inverters && !is_whole[net] => {
                         String::new()
                     }
                     Operation::Not if inverters => match operation(cell.operands[0]) {
@@ -222,11 +224,52 @@ impl Body<'_> {
         }
     }
 
-    /// The parts of a net that joins several single bits, from the most significant.
-    fn single_bits(&self, net: Net) -> Option<&[Net]> {
-        let cell = self.drivers[net].filter(|cell| cell.operation == Operation::Concat)?;
-        (cell.operands.len() > 1 && cell.operands.iter().all(|&part| self.module.widths[part] == 1))
-            .then_some(&cell.operands)
+    /// Whether an output is assigned bit by bit, since ABC and mockturtle read no words.
+    fn is_spelled_out(&self, net: Net) -> bool {
+        const MOST_BITS: usize = 1 << 16;
+        let is_wiring =
+            |cell: &Cell| matches!(cell.operation, Operation::Concat | Operation::Constant(_));
+        (2..=MOST_BITS).contains(&self.module.widths[net])
+            && self.drivers[net].is_none_or(is_wiring)
+    }
+
+    /// For each net, whether it has to be written as one word.
+    fn whole_words(&self) -> Vec<bool> {
+        let module = self.module;
+        let mut is_whole = vec![false; module.widths.len()];
+        module.cells.iter().flat_map(|cell| &cell.operands).for_each(|&net| is_whole[net] = true);
+        module.outputs().for_each(|port| is_whole[port.net] |= !self.is_spelled_out(port.net));
+        // The bits of a constant are spelled out too, if only such outputs and resets hold it.
+        let mut has_reader = vec![false; module.widths.len()];
+        for cell in &module.cells {
+            let read = match &cell.operation {
+                Operation::Concat if !is_whole[cell.results.start] => &[],
+                Operation::Register(_) => &cell.operands[..1],
+                _ => &cell.operands[..],
+            };
+            read.iter().for_each(|&net| has_reader[net] = true);
+        }
+        module.outputs().for_each(|port| has_reader[port.net] |= !self.is_spelled_out(port.net));
+        for cell in
+            module.cells.iter().filter(|cell| matches!(cell.operation, Operation::Constant(_)))
+        {
+            is_whole[cell.results.start] = has_reader[cell.results.start];
+        }
+        is_whole
+    }
+
+    /// The bits of a net that is spelled out, from the least significant.
+    fn bits(&self, net: Net) -> impl Iterator<Item = String> {
+        let concat = self.drivers[net].filter(|cell| cell.operation == Operation::Concat);
+        let parts = concat.map_or_else(|| vec![net], |cell| cell.operands.clone());
+        parts.into_iter().rev().flat_map(move |part| {
+            (0..self.module.widths[part]).map(move |bit| match self.drivers[part] {
+                Some(Cell { operation: Operation::Constant(bits), .. }) => {
+                    literal(&bits[bit..=bit])
+                }
+                _ => self.select(part, bit, 1),
+            })
+        })
     }
 
     /// Some bits of a net. Only nets of one bit lack a name, and those are taken whole.
@@ -332,19 +375,23 @@ impl Body<'_> {
 
     fn write_register(&self, cell: &Cell, register: &Register, out: &mut dyn Write) -> Result<()> {
         let text = |index: usize| &self.texts[cell.operands[index]];
-        let control = |index: usize, plain: &str, inverted: &str| {
-            let (net, is_inverted) = self.edge(cell.operands[index]);
+        let control = |net: Net, plain: &str, inverted: &str| {
+            let (net, is_inverted) = self.edge(net);
             format!("{}{}", if is_inverted { inverted } else { plain }, self.texts[net])
         };
-        let edge = |index| control(index, "posedge ", "negedge ");
-        let name = &self.texts[cell.results.start];
-        match register.reset {
-            Some(Reset::Asynchronous) => writeln!(out, "  always @({} or {})", edge(1), edge(2))?,
-            _ => writeln!(out, "  always @({})", edge(1))?,
-        }
-        write!(out, "    ")?;
-        if register.reset.is_some() {
-            write!(out, "if ({}) {name} <= {};\n    else ", control(2, "", "!"), text(3))?;
+        let (name, resets) = (&self.texts[cell.results.start], register.resets(&cell.operands));
+        let events = resets.iter().filter(|_| register.reset == Some(Reset::Asynchronous));
+        let events = [cell.operands[1]].into_iter().chain(events.map(|pair| pair[0]));
+        let events = list(events.map(|net| control(net, "posedge ", "negedge ")), " or");
+        write!(out, "  always @({events})\n    ")?;
+        for &[reset, value] in resets {
+            // At time zero, a reset may come before a wire has its value.
+            let value = match self.drivers[value].map(|cell| &cell.operation) {
+                Some(Operation::Constant(bits)) => literal(bits),
+                _ => self.texts[value].clone(),
+            };
+            let reset = control(reset, "", "!");
+            write!(out, "if ({reset}) {name} <= {value};\n    else ")?;
         }
         if register.has_enable {
             write!(out, "if ({}) ", text(cell.operands.len() - 1))?;

@@ -8,7 +8,8 @@ mod identifier;
 
 use crate::WIDEST_IDIOM;
 use identifier::spell;
-use sls_netlist::{Design, Module, Operation, Port};
+use indexmap::IndexMap;
+use sls_netlist::{Design, Module, Operation, Parameter, Port};
 use std::{
     collections::{BTreeMap, BTreeSet},
     io::{Result, Write},
@@ -29,7 +30,9 @@ struct Library {
 pub fn keeps_names(module: &Module) -> bool {
     let mut scope = identifier::scope();
     module.external.iter().all(|name| identifier::scope().claim(name) == *name)
-        && module.ports.iter().all(|port| scope.claim(&port.name) == port.name)
+        && (module.ports.iter().map(|port| &port.name))
+            .chain(module.parameters.iter().map(|parameter| &parameter.0))
+            .all(|name| scope.claim(name) == *name)
 }
 
 pub fn write(design: &Design, out: &mut dyn Write) -> Result<()> {
@@ -85,11 +88,14 @@ pub fn write(design: &Design, out: &mut dyn Write) -> Result<()> {
     for (&k, name) in &library.majorities {
         write_majority(k, name, width, out)?;
     }
-    let mut declared = BTreeSet::new();
+    let mut variants = IndexMap::<_, (_, Vec<_>)>::new();
     for (index, module) in design.modules.iter().enumerate() {
-        if module.external.as_ref().is_some_and(|name| declared.insert(name)) {
-            write_black_box(module, &library.modules[index], &library.ports[index], out)?;
+        if let Some(name) = &module.external {
+            variants.entry(name).or_insert((index, Vec::new())).1.push(module);
         }
+    }
+    for (index, variants) in variants.into_values() {
+        write_black_box(&variants, &library.modules[index], &library.ports[index], out)?;
     }
     for (index, scope) in scopes
         .into_iter()
@@ -102,22 +108,47 @@ pub fn write(design: &Design, out: &mut dyn Write) -> Result<()> {
 }
 
 /// The ports of an extern module, so that we can read the file again. Other tools do not see them,
-/// since they would clash with the real module.
+/// since they would clash with the real module. It has one variant for each setting of its parameters,
+/// and a parameter that is not set is `x`.
 fn write_black_box(
-    module: &Module,
+    variants: &[&Module],
     name: &str,
     names: &[String],
     out: &mut dyn Write,
 ) -> Result<()> {
-    let ports = module.ports.iter().zip(names).filter(|(port, _)| module.widths[port.net] > 0);
-    let port = |(port, name): (&Port, &String)| {
-        format!(
-            "{} {}{name}",
-            if port.is_output { "output" } else { "input" },
-            body::range(module.widths[port.net])
-        )
+    let parameters = variants.iter().flat_map(|module| &module.parameters);
+    let parameters = BTreeSet::from_iter(parameters.map(|parameter| &parameter.0));
+    let is_chosen = |module: &Module| {
+        let test = |&name: &&String| match module.parameters.iter().find(|set| set.0 == *name) {
+            Some((_, value @ Parameter::Real(_))) => format!("{} == {value}", spell(name.clone())),
+            Some((_, value)) => format!("{} === {value}", spell(name.clone())),
+            None => format!("^{} === 1'bx", spell(name.clone())),
+        };
+        list(parameters.iter().map(test), " &&")
     };
-    writeln!(out, "`ifdef SLS\nmodule {name}({});\nendmodule\n`endif\n", list(ports.map(port), ","))
+    let first = variants[0];
+    let port = |(port, name): (&Port, &String)| {
+        let width = first.widths[port.net];
+        let other = |module: &&Module| {
+            let net = module.ports.iter().find(|other| other.name == port.name)?.net;
+            let top = module.widths[net].checked_sub(1).filter(|top| top + 1 != width)?;
+            (!parameters.is_empty()).then(|| format!("{} ? {top} : ", is_chosen(module)))
+        };
+        let range = match String::from_iter(variants.iter().filter_map(other)) {
+            choices if choices.is_empty() => body::range(width),
+            choices => format!("[({choices}{}):0] ", width - 1),
+        };
+        format!("{} {range}{name}", if port.is_output { "output" } else { "input" })
+    };
+    let ports = first.ports.iter().zip(names).filter(|(port, _)| first.widths[port.net] > 0);
+    let unset = parameters.iter().map(|&name| format!("parameter {} = 1'bx", spell(name.clone())));
+    let header =
+        if parameters.is_empty() { String::new() } else { format!(" #({}) ", list(unset, ",")) };
+    writeln!(
+        out,
+        "`ifdef SLS\nmodule {name}{header}({});\nendmodule\n`endif\n",
+        list(ports.map(port), ",")
+    )
 }
 
 /// The module that stands for the k-input gate, which a technology library can replace.
