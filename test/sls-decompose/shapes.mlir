@@ -42,7 +42,7 @@ hw.module @shares_inverters(in %a : i1, in %b : i1, in %c : i1, out o : i1, out 
 // -----
 
 hw.module @latch(in %a : i1, in %b : i1, out o : i1) {
-  // expected-error @below {{'sls.maj' op is part of a combinational loop}}
+  // expected-error @below {{this is part of a combinational loop}}
   %0 = sls.maj(%a, %b, %0 : i1, i1, i1) to i1
   hw.output %0 : i1
 }

@@ -33,7 +33,7 @@
 // RUN: for m in narrow loop foreign recursive absent; do sls-lec %s -c1=spec -c2=$m || echo "status $?"; done 2>&1 | FileCheck %s --check-prefix=ERRORS
 // ERRORS: error: the ports do not match: input 'x' has width 3 in c2 (@narrow) and 4 in c1 (@spec)
 // ERRORS-NEXT: status 2
-// ERRORS: verdicts.mlir:{{[0-9]+}}:8: error: 'comb.xor' op is part of a combinational loop
+// ERRORS: verdicts.mlir:{{[0-9]+}}:8: error: this is part of a combinational loop
 // ERRORS: error: 'other.op' op is not supported
 // ERRORS: error: 'hw.instance' op instantiates a module that contains it
 // ERRORS: error: there is no hw.module named 'absent'

@@ -105,7 +105,10 @@ impl<'t> Table<'t> {
             // These only say how Espresso is to minimise.
             [".phase" | ".pair" | ".model", ..] => {}
             _ => {
-                return Err(format!("'{}' is not supported", words[..words.len().min(2)].join(" ")));
+                return Err(format!(
+                    "'{}' is not supported",
+                    words[..words.len().min(2)].join(" ")
+                ));
             }
         }
         Ok(())

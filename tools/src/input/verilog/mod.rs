@@ -184,8 +184,8 @@ impl Search<'_> {
             }
             _ => return Ok(Err(of_slang)),
         };
-        let is_news =
-            other.error.place.line != first.error.place.line || first.cause == Cause::Design;
+        let is_news = other.error.message != first.error.message
+            && (other.error.place.line != first.error.place.line || first.cause == Cause::Design);
         let message = format!("{reader}: {}", other.error.message);
         let note =
             (is_news && other.error.place.line > 0).then_some(Problem { message, ..other.error });

@@ -122,7 +122,10 @@ impl<'j> Body<'j> {
 
     fn go_to_cell(&mut self, cell: &json::Cell) {
         let wire = || self.place_of(&self.wire_of(*cell.results().next()?.first()?)?.1.attributes);
-        self.built.origin = self.place_of(&cell.attributes).or_else(wire).unwrap_or(self.place);
+        // slang gives an assignment no place.
+        let source = || self.place_of(&self.driver(*cell.pin("A").first()?)?.1.attributes);
+        self.built.origin =
+            self.place_of(&cell.attributes).or_else(source).or_else(wire).unwrap_or(self.place);
     }
 
     fn several_drivers(&self, signal: Signal, place: Place) -> Problem {

@@ -117,8 +117,12 @@ impl Wire {
 }
 
 impl Cell {
-    /// A cell with one input and one output.
-    pub fn new(kind: &str, attributes: Attributes, pins: [(&str, Vec<Signal>); 2]) -> Self {
+    /// A cell without parameters, whose output is `Y` or `Q`.
+    pub fn new<const N: usize>(
+        kind: &str,
+        attributes: Attributes,
+        pins: [(&str, Vec<Signal>); N],
+    ) -> Self {
         let connections = pins.into_iter().map(|(name, bits)| (name.to_owned(), bits)).collect();
         Self { kind: kind.to_owned(), attributes, connections, ..Self::default() }
     }

@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// Afterwards, each variable that holds its state has a `$dlatch`. `believed` is the same module from
 /// the other elaboration, if the source makes any promise.
 pub fn settle(module: &mut Module, believed: Option<Module>) {
-    let holds = |name: &String, cell: &Cell| is_choice(name, cell) || cell.kind == "$dlatch";
+    let holds = |name: &String, cell: &Cell| is_choice(name, cell) || is_latch(cell);
     if !module.cells.iter().any(|(name, cell)| holds(name, cell)) {
         return;
     }
@@ -66,11 +66,24 @@ fn loops(module: &Module, logic: bool) -> FxHashMap<Signal, usize> {
     numbered.filter_map(|(node, number)| Some((graph[node]?, number))).collect()
 }
 
-/// Makes plain assignments of some latches.
+fn is_latch(cell: &Cell) -> bool {
+    cell.kind.starts_with('$') && cell.kind.contains("dlatch")
+}
+
+/// Makes some latches pass their input on at all times.
 fn open_latches(module: &mut Module, is_open: impl Fn(&Cell) -> bool) {
-    for cell in module.cells.values_mut().filter(|cell| cell.kind == "$dlatch" && is_open(cell)) {
-        let pins = [("A", cell.pin("D").to_vec()), ("Y", cell.pin("Q").to_vec())];
-        *cell = Cell::new("$buf", cell.attributes.clone(), pins);
+    for cell in module.cells.values_mut().filter(|cell| is_latch(cell) && is_open(cell)) {
+        let [input, reset, result] = ["D", "ARST", "Q"].map(|pin| cell.pin(pin).to_vec());
+        let attributes = cell.attributes.clone();
+        if cell.kind == "$dlatch" {
+            *cell = Cell::new("$buf", attributes, [("A", input), ("Y", result)]);
+        } else if cell.kind == "$adlatch" {
+            let value = cell.bits("ARST_VALUE").map(Signal::Constant).collect();
+            let [off, on] =
+                if cell.flag("ARST_POLARITY") { [input, value] } else { [value, input] };
+            *cell =
+                Cell::new("$mux", attributes, [("A", off), ("B", on), ("S", reset), ("Y", result)]);
+        }
     }
 }
 
@@ -91,9 +104,9 @@ fn stateless_bits(module: &Module, mut believed: Module) -> FxHashSet<Signal> {
                 None => return false,
             }
         }
-        true
+        latch.kind == "$dlatch"
     });
-    let latches = believed.cells.values().filter(|cell| cell.kind == "$dlatch");
+    let latches = believed.cells.values().filter(|cell| is_latch(cell));
     let mut held = FxHashSet::from_iter(latches.flat_map(|latch| latch.pin("Q")).copied());
     held.extend(loops(&believed, true).into_keys());
 
