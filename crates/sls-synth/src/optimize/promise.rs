@@ -89,6 +89,11 @@ impl Promise {
         window.gates.iter().for_each(|&gate| self.records[self.kinds[gate] as usize].tries += 1);
     }
 
+    /// Whether a window is still warm after one more try in vain.
+    pub fn stays_warm(&self, window: &Window) -> bool {
+        window.gates.iter().any(|&gate| self.warmth[gate] > 1)
+    }
+
     /// Notes whether a window gained, and returns whether it is warm.
     pub fn note(&mut self, window: &Window, has_gained: bool) -> bool {
         let before = window.gates.iter().map(|&gate| self.warmth[gate]).max().unwrap_or(0);

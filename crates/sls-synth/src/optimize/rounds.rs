@@ -32,6 +32,9 @@ const EXTENT: Extent = Extent { leaves: 12, gates: 40 };
 /// The steps of a walk for each gate of its window. Many short walks do better than a few long ones.
 const STEPS: u64 = 4;
 
+/// How often a walk may end in a graph that has lost a known value.
+const TRIES: usize = 3;
+
 /// The gates from which on the work is rationed, and goes to the ANDs and ORs.
 const LARGE: u64 = 10_000;
 
@@ -191,7 +194,7 @@ impl Rounds {
                 (None, Some(timing)) => Box::new(timing.cost(window, &readers)),
                 (None, None) => Box::new(Gates),
             };
-            self.walk(network, window, &*cost, *length, *seed)
+            self.walk(network, window, &*cost, *length, *seed, promise.stays_warm(window))
         });
         // Near a gain, an equal window is taken too: it gives the next round something new.
         let changes: Vec<_> = (jobs.into_iter().zip(results))
@@ -208,7 +211,8 @@ impl Rounds {
         Some((network, outputs))
     }
 
-    /// The best graph for a window, and whether it is better than the window.
+    /// The best graph for a window, and whether it is better than the window. One that is not is of use
+    /// only if the window is warm.
     fn walk(
         &self,
         network: &Network,
@@ -216,6 +220,7 @@ impl Rounds {
         cost: &dyn Cost,
         steps: u64,
         seed: u64,
+        is_warm: bool,
     ) -> Option<(Graph, bool)> {
         let (graph, reach) = (window.graph(network), window.reach());
         let rules = Rules {
@@ -225,10 +230,17 @@ impl Rounds {
         };
         let mut walk = Walk::new(&graph, rules, cost, seed)?;
         let before = walk.cost();
-        walk.run(steps / 2, if self.options.objective == Objective::Gates { 0.6 } else { 0.4 });
-        walk.run(steps / 2, 0.1);
-        let (after, graph) = walk.best();
-        Some((graph, after < before))
+        for _ in 0..TRIES {
+            walk.run(steps / 2, if self.options.objective == Objective::Gates { 0.6 } else { 0.4 });
+            walk.run(steps / 2, 0.1);
+            let (after, graph) = walk.best();
+            if after == before && !is_warm {
+                break;
+            } else if walk.confirm() {
+                return Some((graph, after < before));
+            }
+        }
+        None
     }
 }
 

@@ -19,6 +19,7 @@ const PAGE_INPUTS: usize = 5;
 type Page = [[Rows; 2]; SLOTS];
 
 /// A sample of rows, and what one graph knows in them.
+#[derive(Clone)]
 pub struct Known {
     page: Box<Page>,
     outputs: Vec<[Rows; 2]>,
@@ -26,12 +27,11 @@ pub struct Known {
     next: usize,
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+bmi1+bmi2", "x86_64+avx2+bmi1+bmi2"))]
+#[inline(always)]
 fn simulate(page: &mut Page, graph: &Graph) {
     for gate in graph.gates() {
         for side in 0..2 {
-            let known =
-                |operand: Literal| page[operand.slot()][side ^ usize::from(operand.is_inverted())];
+            let known = |operand: Literal| of_literal(page, operand)[side];
             page[gate][side] = match *graph.operands(gate) {
                 [a, b, c] => known(a) & known(b) | (known(a) | known(b)) & known(c),
                 ref operands => {
@@ -46,9 +46,30 @@ fn simulate(page: &mut Page, graph: &Graph) {
     }
 }
 
-fn of_output(page: &Page, output: Literal) -> [Rows; 2] {
-    let side = usize::from(output.is_inverted());
-    [page[output.slot()][side], page[output.slot()][side ^ 1]]
+#[inline(always)]
+fn of_literal(page: &Page, literal: Literal) -> [Rows; 2] {
+    let side = usize::from(literal.is_inverted());
+    [page[literal.slot()][side], page[literal.slot()][side ^ 1]]
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+bmi1+bmi2", "x86_64+avx2+bmi1+bmi2"))]
+fn record(known: &mut Known, graph: &Graph) {
+    simulate(&mut known.page, graph);
+    for (slot, &output) in known.outputs.iter_mut().zip(graph.outputs()) {
+        *slot = of_literal(&known.page, output);
+    }
+}
+
+/// The rows of the page in which `graph` knows less than was recorded.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+bmi1+bmi2", "x86_64+avx2+bmi1+bmi2"))]
+fn lost(known: &mut Known, graph: &Graph) -> Rows {
+    simulate(&mut known.page, graph);
+    let mut lost = Rows::default();
+    for (before, &output) in known.outputs.iter().zip(graph.outputs()) {
+        let now = of_literal(&known.page, output);
+        lost = lost | before[0] & !now[0] | before[1] & !now[1];
+    }
+    lost
 }
 
 impl Known {
@@ -63,32 +84,15 @@ impl Known {
                 Rows(rarity.map(|draws| (0..draws).fold(0, |known, _| known | random.u64(..))));
             *input = [values & known, !values & known];
         }
-        let mut known = Self { page, outputs: Vec::new(), next: 0 };
-        known.record(graph);
+        let mut known =
+            Self { page, outputs: vec![[Rows::default(); 2]; graph.outputs().len()], next: 0 };
+        record(&mut known, graph);
         known
-    }
-
-    fn record(&mut self, graph: &Graph) {
-        simulate(&mut self.page, graph);
-        self.outputs.clear();
-        self.outputs.extend(graph.outputs().iter().map(|&output| of_output(&self.page, output)));
-    }
-
-    /// The rows of the page in which `graph` knows less than was recorded.
-    fn lost(&mut self, graph: &Graph) -> Rows {
-        simulate(&mut self.page, graph);
-        graph.outputs().iter().zip(&self.outputs).fold(
-            Rows::default(),
-            |lost, (&output, before)| {
-                let now = of_output(&self.page, output);
-                lost | before[0] & !now[0] | before[1] & !now[1]
-            },
-        )
     }
 
     /// Whether `graph` knows all that the first one does, in the sample.
     pub fn is_kept_in_sample(&mut self, graph: &Graph) -> bool {
-        self.lost(graph).is_empty()
+        lost(self, graph).is_empty()
     }
 
     /// Whether `new` knows all that `first` does, in every row. If not, a row that shows it joins the
@@ -100,28 +104,26 @@ impl Known {
             let rows = |input, value| Rows::of(|row| digit(row, input) == value);
             array::from_fn(|input| [rows(input, 0), rows(input, 1)])
         });
-        let inputs = first.inputs();
-        let mut all = Self { page: self.page.clone(), outputs: Vec::new(), next: 0 };
+        let (inputs, mut all) = (first.inputs(), self.clone());
         all.page[1..=PAGE_INPUTS].copy_from_slice(&*FIRST);
         let rest = 3usize.pow(inputs.saturating_sub(PAGE_INPUTS) as u32);
         for pair in (0..rest).step_by(2) {
-            let mut digits = [pair, pair + 1];
+            let (mut low, mut high) = (pair, pair + 1);
             for input in PAGE_INPUTS + 1..=inputs {
-                let half = |value| {
-                    Rows(array::from_fn(|word| {
-                        u64::from(digits[word / 4] % 3 == value).wrapping_neg()
-                    }))
-                };
-                all.page[input] = [half(0), half(1)];
-                digits = digits.map(|rest| rest / 3);
+                for side in 0..2 {
+                    let word = |digits: usize| u64::from(digits % 3 == side).wrapping_neg();
+                    let (a, b) = (word(low), word(high));
+                    all.page[input][side] = Rows([a, a, a, a, b, b, b, b]);
+                }
+                (low, high) = (low / 3, high / 3);
             }
-            all.record(first);
-            if let Some(row) = all.lost(new).first() {
+            record(&mut all, first);
+            if let Some(row) = lost(&mut all, new).first() {
                 for (input, side) in (1..=inputs).flat_map(|input| [(input, 0), (input, 1)]) {
                     self.page[input][side].set(self.next, all.page[input][side].get(row));
                 }
                 self.next = (self.next + 1) % 512;
-                self.record(first);
+                record(self, first);
                 return false;
             }
         }

@@ -20,9 +20,6 @@ use truth::{Tables, simulate};
 /// The searches for other operands in one step, unless an offer is taken sooner.
 const ATTEMPTS: usize = 3;
 
-/// How often a run may end in a graph that has lost a known value.
-const RETRIES: usize = 3;
-
 /// What a walk makes small.
 pub trait Cost {
     /// The cost of `graph`, unless it is not allowed.
@@ -118,21 +115,24 @@ impl<'w> Walk<'w> {
     }
 
     /// Takes `steps` steps. An offer that costs `temperature` gates more is taken one time in e.
-    ///
-    /// Known values are checked on a sample in each step, and in all rows at the end. If some were
-    /// lost, the steps are taken anew with a better sample, or in the end not at all.
     pub fn run(&mut self, steps: u64, temperature: f32) {
         let scale = temperature * self.measure.gate() as f32;
-        let before = (self.cost, *self.graph, self.best);
-        for _ in 0..RETRIES {
-            (0..steps).for_each(|_| self.step(scale));
-            let best = if self.cost <= self.best.0 { &*self.graph } else { &self.best.1 };
-            if self.known.as_mut().is_none_or(|known| known.is_kept(&self.start, best)) {
-                return;
-            }
-            (self.cost, *self.graph, self.best) = (before.0, before.1, before.2);
-            simulate(&mut self.tables, &self.graph, u64::MAX);
+        for _ in 0..steps {
+            self.step(scale);
         }
+    }
+
+    /// Whether the best graph keeps the known values that the rules ask for. A step checks only a sample of
+    /// rows. If one outside it shows a loss, that joins the sample, and the walk is back at its start.
+    pub fn confirm(&mut self) -> bool {
+        let best = if self.cost <= self.best.0 { &*self.graph } else { &self.best.1 };
+        if self.known.as_mut().is_none_or(|known| known.is_kept(&self.start, best)) {
+            return true;
+        }
+        self.cost = self.measure.of(&self.start).expect("the walk has started there");
+        (*self.graph, self.best) = (self.start, (self.cost, self.start));
+        simulate(&mut self.tables, &self.graph, u64::MAX);
+        false
     }
 
     /// The cost where the walk is now.
