@@ -54,7 +54,17 @@ def icarus(name, file):
 
 def verilator(names, files):
     write_bench(names)
-    flags = "--binary --top-module bench -Wno-fatal -Wno-lint -Wno-style -O0 --build-jobs 2".split()
+    flags = [
+        "--binary",
+        "--top-module",
+        "bench",
+        "-Wno-fatal",
+        "-Wno-lint",
+        "-Wno-style",
+        "-O0",
+        "--build-jobs",
+        "2",
+    ]
     run("verilator", *flags, "-MAKEFLAGS", "OPT_FAST= OPT_GLOBAL=", "bench.sv", *files)
     return traces(run("obj_dir/Vbench"))
 

@@ -6,8 +6,31 @@ simulators let an index outside an array reach a word inside, so they see a guar
 
 import random
 
-BINARY = "+ - * & | ^ ~^ + - < <= > >= == != && || << >> >>> / %".split()
-UNARY = "- ~ ! & | ^ ~^".split()
+BINARY = [
+    "+",
+    "-",
+    "*",
+    "&",
+    "|",
+    "^",
+    "~^",
+    "+",
+    "-",
+    "<",
+    "<=",
+    ">",
+    ">=",
+    "==",
+    "!=",
+    "&&",
+    "||",
+    "<<",
+    ">>",
+    ">>>",
+    "/",
+    "%",
+]
+UNARY = ["-", "~", "!", "&", "|", "^", "~^"]
 PRELUDE = """`ifdef SLS
 `define GUARD(condition)
 `define KNOWN(condition, value) value

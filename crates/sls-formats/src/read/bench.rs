@@ -39,8 +39,14 @@ fn add<'t>(model: &mut Model<'t>, line: &'t str, place: Place) -> Result<(), Str
         |operation, inverts| Item::Gate { inputs: inputs.clone(), output, operation, inverts };
     let latch = |input, initial| Item::Latch { input, output, clock: None, initial };
     let item = match (kind.as_str(), &inputs[..]) {
-        ("INPUT", &[name]) if output.is_empty() => return Ok(model.inputs.push(name)),
-        ("OUTPUT", &[name]) if output.is_empty() => return Ok(model.outputs.push((name, place))),
+        ("INPUT", &[name]) if output.is_empty() => {
+            model.inputs.push(name);
+            return Ok(());
+        }
+        ("OUTPUT", &[name]) if output.is_empty() => {
+            model.outputs.push((name, place));
+            return Ok(());
+        }
         _ if output.is_empty() => return Err(expected.to_owned()),
         ("AND" | "NAND", [_, ..]) | ("BUF" | "BUFF" | "NOT", [_]) => {
             gate(Operation::And, kind.starts_with('N'))

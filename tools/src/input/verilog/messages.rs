@@ -14,6 +14,8 @@ use std::sync::LazyLock;
 static MENTION: LazyLock<Regex> =
     LazyLock::new(|| regex(r"(sls-file-\d+\.sv)(?::(\d+)(?:[:.](\d+)(?:-\d+\.\d+)?)?)?"));
 
+pub const INNER_EVENT: &str = "a block may wait only at its start, as in `always @(posedge clk)`";
+
 const MOST_WARNINGS: usize = 1000;
 
 /// Warnings on what SLS handles, or refuses by itself.
@@ -55,10 +57,22 @@ impl Messages {
         };
 
         let mut errors = of_slang("error");
-        let is_lost =
-            |line: &String| line.starts_with("sls-wrapper") && line.contains("does not exist");
+        let is_lost = |line: &String| {
+            line.starts_with("sls-wrapper") && line.contains("does not exist")
+                || line.contains("wait statement will not")
+        };
         errors.extend(of_slang("warning").into_iter().filter(is_lost));
         if outcome.trouble().is_some() {
+            // The front end for slang prints the place before it gives up.
+            let culprit = outcome
+                .log
+                .lines()
+                .chain(output.lines())
+                .find(|line| line.starts_with("Source line "));
+            let culprit = culprit.and_then(|line| MENTION.find(line));
+            errors.extend(culprit.map(|place| {
+                format!("{}: ERROR: Yosys does not support this construct", place.as_str())
+            }));
             errors.extend(of_yosys("ERROR:").take(1));
             errors.push(match outcome.status.and_then(|status| status.code()) {
                 None => "Yosys crashed; does a module, a function or a loop go on without end?"
@@ -112,6 +126,14 @@ fn reword(line: &str, files: &[File]) -> Problem {
         () if message.starts_with("unroll limit") => {
             "this loop does not end after a constant number of turns".to_owned()
         }
+        () if message.starts_with("unsynthesizable timing")
+            || message.starts_with("wait statement") =>
+        {
+            INNER_EVENT.to_owned()
+        }
+        () if message.contains("--udp-handling") => {
+            "a user-defined primitive is not supported".to_owned()
+        }
         () => excerpt(&message),
     };
     Problem { place: place.unwrap_or_default(), message }
@@ -120,4 +142,23 @@ fn reword(line: &str, files: &[File]) -> Problem {
 /// Whether an error says that a loop took more turns than slang was allowed.
 pub fn is_long_loop(error: &Problem) -> bool {
     error.message.starts_with("this loop does not end")
+}
+
+/// Whether slang has found something illegal that the plain reader would give some meaning.
+pub fn is_illegal(error: &Problem) -> bool {
+    error.message.contains("is reversed") || error.message.contains("endianness")
+}
+
+/// The plain reader makes a wire of any name that it does not know. That is an error if the name leads into
+/// an instance or is a system function, or if SLS has found that the wire is read and never driven.
+pub fn unknown_name(of_yosys: &[Problem], of_sls: &[Problem]) -> Option<Problem> {
+    of_yosys.iter().find_map(|Problem { place, message }| {
+        let name =
+            message.strip_prefix("Identifier `")?.strip_suffix("' is implicitly declared.")?;
+        let is_undriven = of_sls
+            .iter()
+            .any(|warning| warning.message.starts_with(&format!("nothing drives '{name}'")));
+        (is_undriven || name.contains('.') || name.starts_with('$'))
+            .then(|| Problem { place: *place, message: format!("'{name}' is not declared here") })
+    })
 }

@@ -44,6 +44,11 @@ pub fn read(
         .parameters
         .retain(|(name, _)| !request.skips_parameters || stage.may_have_parameter(name));
 
+    if let Some(place) = stage.directive("`unconnected_drive pull1") {
+        let message = "Yosys ignores this directive; connect the ports".to_owned();
+        report_problems(vec![Problem { place, message }], "error", &stage.files);
+        bail!(Reported);
+    }
     let may_promise =
         stage.mentions(&PROMISES) || PROMISES.iter().any(|word| prelude.contains(word));
     let bounds = request.limits.for_readers(options.max_memory);
@@ -97,6 +102,10 @@ enum Cause {
     Timeout,
     /// slang has made a memory whose addresses are wrong.
     Memory,
+    /// slang has taken a black box for a module that drives nothing.
+    Stub,
+    /// slang has skipped a wait for an event.
+    Event,
     /// Yosys has read the source, and SLS refuses what it has made of it.
     Design,
 }
@@ -152,7 +161,11 @@ impl Search<'_> {
     fn run(&mut self) -> Result<Result<Imported, Refusal>> {
         let mut settings = Slang::default();
         let of_slang = match self.slang(&mut settings)? {
-            Err(refusal) if refusal.cause != Cause::Timeout => refusal,
+            Err(refusal)
+                if refusal.cause != Cause::Timeout && !messages::is_illegal(&refusal.error) =>
+            {
+                refusal
+            }
             result => return Ok(result),
         };
         let mut of_plain = match self.attempt(Reader::Plain { is_all_new: false })? {
@@ -176,6 +189,12 @@ impl Search<'_> {
         }
 
         let (first, other, reader) = match (of_slang.cause, of_plain.cause) {
+            (Cause::Design, Cause::Design) if self.declared.misreading.is_some() => {
+                return Ok(Err(of_plain));
+            }
+            (Cause::Design, _) if self.declared.misreading.is_some() => {
+                (of_slang, of_plain, "Yosys's plain reader refuses the design too")
+            }
             (Cause::Yosys, Cause::Design) => {
                 (of_plain, of_slang, "slang, which reads first, refuses the design")
             }
@@ -213,6 +232,10 @@ impl Search<'_> {
                 return Ok(Err(Refusal { cause: refusal.cause, ..long_loop }));
             } else if refusal.cause == Cause::Memory {
                 settings.has_no_memories = true;
+            } else if refusal.cause == Cause::Stub {
+                settings.names_stubs = true;
+            } else if refusal.cause == Cause::Event {
+                settings.refuses_timing = true;
             } else if messages::is_long_loop(&refusal.error) {
                 settings.has_long_loops = !self.declared.has_open_loop;
             } else if refusal.cause == Cause::Yosys
@@ -241,7 +264,8 @@ impl Search<'_> {
         let Source { yosys, stage, roots, .. } = self.source;
         let has_wrapper = matches!(self.wanted, Wanted::Design(Some(_)));
         stage.set_promises(believes)?;
-        let script = script::script(reader, stage, *roots, has_wrapper, believes);
+        let script =
+            script::script(reader, stage, *roots, has_wrapper, believes, &self.declared.stubs);
         let outcome = yosys.run(&stage.workspace, &script, self.deadline)?;
         let take = |name| {
             let path = stage.workspace.path(name);
@@ -300,7 +324,20 @@ impl Search<'_> {
             } else if let Some(error) = design.misaddressed_memory() {
                 return Err(Refusal::new(error, Cause::Memory));
             }
+            let unplaced =
+                |message: &str| Problem { place: Place::default(), message: message.to_owned() };
+            if design.has_emptied_stub() {
+                return Err(Refusal::new(
+                    unplaced("a black box with an escaped name must have no body"),
+                    Cause::Stub,
+                ));
+            } else if self.declared.has_inner_event && matches!(reader, Reader::Slang(_)) {
+                return Err(Refusal::new(unplaced(messages::INNER_EVENT), Cause::Event));
+            }
             let mut imported = design.translate(*bounds).map_err(refuse)?;
+            if let Some(error) = messages::unknown_name(&warnings, &imported.warnings) {
+                return Err(Refusal::new(error, Cause::Yosys));
+            }
             imported.warnings.splice(..0, warnings);
             Ok(imported)
         }))

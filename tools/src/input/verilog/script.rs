@@ -1,4 +1,4 @@
-//! The commands for Yosys. They hold no text of the user's, and stop before Yosys would fold constants or
+//! The commands for Yosys. They hold no text of the user's but names of letters and digits, and stop before Yosys would fold constants or
 //! turn sums into gates.
 
 use super::stage::{Stage, staged_name};
@@ -23,6 +23,11 @@ pub struct Slang {
     pub flattens: bool,
     /// Whether loops may take more than the 4,000 turns that fail at once on one without an end.
     pub has_long_loops: bool,
+    /// Whether delays and waits are errors. Otherwise slang skips both.
+    pub refuses_timing: bool,
+    /// Whether the modules that drive nothing are named as black boxes. Otherwise only those without any
+    /// declaration in their body are.
+    pub names_stubs: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -42,6 +47,7 @@ pub fn script(
     roots: usize,
     has_wrapper: bool,
     believes: bool,
+    stubs: &[String],
 ) -> String {
     let is_old = |&index: &usize| matches!(stage.files[index].extension().as_str(), "v" | "vh");
     let files = (0..roots).map(|index| (staged_name(index), is_old(&index)));
@@ -54,16 +60,24 @@ pub fn script(
     commands.extend(stage.mentions(&["\\$_"]).then(|| "read_verilog -lib +/simcells.v".to_owned()));
     match reader {
         Reader::Slang(slang) => {
+            let is_plain = |name: &&String| {
+                name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+            };
+            let stubs =
+                stubs.iter().filter(is_plain).map(|name| format!(" --blackboxed-module {name}"));
             let old =
                 (0..stage.files.len()).filter(|index| slang.has_old_keywords && is_old(index));
             let flags = [
                 "read_slang -j 1 --single-unit --no-proc --dump-ast --compat vcs -D YOSYS"
                     .to_owned(),
-                "--empty-blackboxes --ignore-timing -Wno-range-oob -Wno-index-oob".to_owned(),
+                "--empty-blackboxes -Wno-range-oob -Wno-index-oob -Werror=range-select-reversed"
+                    .to_owned(),
                 format!(
                     "--max-generate-steps 100000000 --max-constexpr-steps 100000000 --diag-json {DIAGNOSTICS}"
                 ),
                 only(!slang.flattens, "--best-effort-hierarchy"),
+                only(!slang.refuses_timing, "--ignore-timing"),
+                only(slang.names_stubs, &String::from_iter(stubs)),
                 only(slang.skips_assertions, "--ignore-assertions"),
                 only(slang.has_no_memories, "--no-implicit-memories"),
                 only(slang.has_long_loops, "--unroll-limit 100000000"),

@@ -10,6 +10,7 @@ use crate::{
 use anyhow::Result;
 use regex_lite::{Captures, Regex};
 use rustc_hash::FxHashMap;
+use sls_formats::Place;
 use std::{
     path::{Component, Path, PathBuf},
     sync::LazyLock,
@@ -151,6 +152,15 @@ impl Stage {
             texts.iter().any(|text| content.contains(text))
         };
         self.files.iter().any(has)
+    }
+
+    /// The first line that starts with these words.
+    pub fn directive(&self, words: &str) -> Option<Place> {
+        self.files.iter().zip(0..).find_map(|(content, file)| {
+            let has_words = |line: &str| line.split_whitespace().take(2).eq(words.split(' '));
+            let line = String::from_utf8_lossy(&content.bytes).lines().position(has_words)?;
+            Some(Place { file, line: line as u32 + 1, column: 1 })
+        })
     }
 
     /// Whether a file has both this word and parameters, which a netlist has not.

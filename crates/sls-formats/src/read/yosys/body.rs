@@ -243,6 +243,8 @@ impl<'j> Body<'j> {
             results.push(first..self.built.module.widths.len());
         }
 
+        self.check_directions()?;
+
         for index in self.live_cells() {
             let (name, cell) = module.cells.get_index(index).expect("it is a cell's position");
             self.go_to_cell(cell);
@@ -273,6 +275,34 @@ impl<'j> Body<'j> {
             self.built.module.ports[index].net = self.whole(&port.bits)?;
         }
         Ok(())
+    }
+
+    /// Refuses a value that flows through a port against its direction. The net then has two drivers,
+    /// though nothing on that side may read it.
+    fn check_directions(&self) -> Result<(), Problem> {
+        if self.contested.is_empty() {
+            return Ok(());
+        }
+        let inputs = self.module.ports.values().filter(|port| port.direction == "input");
+        let mut bits = Vec::from_iter(inputs.flat_map(|port| &port.bits));
+        for cell in self.module.cells.values() {
+            let Some((_, target)) = self.library.modules.get(cell.kind.as_str()) else { continue };
+            let driven =
+                FxHashSet::from_iter(target.cells.values().flat_map(json::Cell::results).flatten());
+            let read = FxHashSet::from_iter(
+                target.cells.values().flat_map(|cell| cell.connections.values()).flatten(),
+            );
+            for (name, port) in target.ports.iter().filter(|port| port.1.direction == "output") {
+                let pins = port.bits.iter().zip(cell.pin(name));
+                bits.extend(
+                    pins.filter(|(inner, _)| read.contains(inner) && !driven.contains(inner))
+                        .map(|pin| pin.1),
+                );
+            }
+        }
+        let contested =
+            bits.into_iter().find_map(|&bit| Some((bit, *self.contested.get(&bit.id()?)?)));
+        contested.map_or(Ok(()), |(bit, place)| Err(self.several_drivers(bit, place)))
     }
 
     fn live_cells(&self) -> Vec<usize> {

@@ -12,6 +12,12 @@ pub struct Declared {
     pub(super) signed_addresses: FxHashSet<String>,
     /// Whether a loop of a block ends by more than its counter and parameters, so perhaps never.
     pub has_open_loop: bool,
+    /// Whether a block waits for an event other than at its start.
+    pub has_inner_event: bool,
+    /// The modules that have outputs, and nothing that could drive them.
+    pub stubs: Vec<String>,
+    /// What Yosys's front end for slang gets wrong in this design, and how to avoid that.
+    pub misreading: Option<String>,
     /// The target of each named type, by the text that stands for it.
     aliases: FxHashMap<String, String>,
 }
@@ -31,12 +37,20 @@ pub(super) struct Declarations {
 impl Declared {
     /// Reads the output of `read_slang --dump-ast`, which may have other text after it.
     pub fn read(dump: &[u8]) -> Option<Self> {
-        let (mut declared, mut pending, mut nodes) =
-            (Self::default(), vec![(Node::read(dump)?, None)], Vec::new());
+        let mut root = Node::read(dump)?;
+        let effects = std::mem::take(&mut root.effects);
+        let has_inner_event = effects.events > 0;
+        let mut declared =
+            Self { has_inner_event, misreading: effects.misreading(), ..Self::default() };
+        let (mut pending, mut nodes) = (vec![(root, None)], Vec::new());
         // Taking the tree apart also keeps a deep one from being dropped by recursion.
         while let Some((mut node, mut module)) = pending.pop() {
             if node.kind == "InstanceBody" {
                 module = Some(nodes.len());
+                let is_stub = !node.has_logic && node.children.iter().any(|port| port.is_output);
+                if is_stub && !declared.stubs.contains(&node.name) {
+                    declared.stubs.push(node.name.clone());
+                }
             } else if node.kind == "TypeAlias" {
                 let alias = format!("{} {}", node.address, node.name);
                 declared.aliases.insert(alias, node.ty.clone());

@@ -7,6 +7,13 @@ use super::{
 use crate::read::Problem;
 use sls_netlist::{Net, Operation};
 
+/// Whether the constant bits of a port's address allow this one.
+fn may_write(port: &Cell, address: i64) -> bool {
+    let differs =
+        |(&bit, place): (&Signal, u32)| bit == Signal::Constant(address >> place.min(63) & 1 == 0);
+    !port.pin("ADDR").iter().zip(0..).any(differs)
+}
+
 impl<'j> Body<'j> {
     pub fn read_memory(&mut self, cell: &'j Cell) -> Result<Net, Problem> {
         let name = memory_of(cell).unwrap_or_default();
@@ -104,6 +111,9 @@ impl<'j> Body<'j> {
         }
         self.check_start(name, &initial)?;
         let word = |(initial, address): (&[Option<bool>], i64)| {
+            if !initial.contains(&None) && !ports.iter().any(|port| may_write(port, address)) {
+                return Ok(self.built.constant(initial.iter().flatten().copied().collect()));
+            }
             let state = self.built.net(width);
             let next = ports.iter().try_fold(state, |old, port| self.write(port, address, old))?;
             let register = self.flip_flops(format!("{name}[{address}]"), next, clock, &[], initial);

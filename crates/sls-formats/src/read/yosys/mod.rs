@@ -5,6 +5,7 @@ mod black_boxes;
 mod body;
 mod choices;
 mod declared;
+mod effects;
 mod json;
 mod latches;
 mod logic;
@@ -107,6 +108,26 @@ impl<'e> YosysDesign<'e> {
         self.name_of(self.top)
     }
 
+    /// What both readers take otherwise than the standard does. slang's tree, which shows it, has no places.
+    fn misreading(&self) -> Option<Problem> {
+        let place = self.elaboration.place(&self.modules[self.top].attributes.src);
+        let fault = self.elaboration.declared.misreading.as_ref()?;
+        Some(place.unwrap_or_default().problem(format!("in this design, Yosys {fault}")))
+    }
+
+    /// Whether a module that is only declared has been read as one that drives nothing.
+    pub fn has_emptied_stub(&self) -> bool {
+        let is_emptied = |&module: &usize| {
+            self.modules[module].attributes.blackbox.is_none()
+                && self.elaboration.declared.stubs.iter().any(|stub| stub == self.name_of(module))
+        };
+        self.elaboration.plain_tree.is_none()
+            && used_by(&self.modules, self.top)
+                .iter()
+                .filter(|&&module| module != self.top)
+                .any(is_emptied)
+    }
+
     /// A memory whose addresses slang has not got right. It does if it keeps the array as registers.
     pub fn misaddressed_memory(&self) -> Option<Problem> {
         let mut memories = self.modules.values().flat_map(|module| &module.memories);
@@ -132,7 +153,7 @@ impl<'e> YosysDesign<'e> {
                 Vec::from_iter(used.iter().map(|&at| (self.name_of(at), &self.modules[at])));
             misread::check(dump, &named, &self.modules, elaboration)?;
         }
-        self.misaddressed_memory().map_or(Ok(()), Err)?;
+        self.misreading().or(self.misaddressed_memory()).map_or(Ok(()), Err)?;
         for index in used {
             let declared = elaboration.declared.of(self.name_of(index));
             let (name, module) = self.modules.get_index_mut(index).expect("it is a position");

@@ -1,6 +1,7 @@
 //! The JSON that `read_slang --dump-ast` prints. It is several times the size of a netlist, so most of it
 //! is dropped as it is read.
 
+use super::effects::{Effects, join};
 use serde::{
     Deserialize, Deserializer,
     de::{self, MapAccess, SeqAccess},
@@ -22,7 +23,13 @@ pub struct Node {
     pub loop_bounds: Vec<u64>,
     /// Only the declarations, the blocks and the selects that are under it.
     pub children: Vec<Node>,
+    pub is_output: bool,
+    pub effects: Effects,
+    /// Whether it, or a member of it, drives a signal or may do so.
+    pub has_logic: bool,
     is_constant: bool,
+    /// Whether this statement starts with an event control.
+    waits: bool,
     /// The symbols that a statement or an expression names, and those that it assigns.
     reads: Vec<u64>,
     writes: Vec<u64>,
@@ -33,14 +40,6 @@ enum Entry {
     Node(Box<Node>),
     Text(String),
     Number(u64),
-}
-
-/// Moves the shorter list to the longer, so that a deep expression takes no quadratic time.
-fn join<T>(list: &mut Vec<T>, mut other: Vec<T>) {
-    if other.len() > list.len() {
-        mem::swap(list, &mut other);
-    }
-    list.append(&mut other);
 }
 
 impl Node {
@@ -63,6 +62,7 @@ impl Node {
             "Parameter",
             "ProceduralBlock",
         ];
+        self.effects.add(mem::take(&mut child.effects));
         let [reads, writes] = [&mut child.reads, &mut child.writes].map(mem::take);
         if child.address == 0 {
             join(&mut self.reads, reads);
@@ -82,6 +82,20 @@ impl<'de> Deserialize<'de> for Entry {
         deserializer.deserialize_any(Visitor)
     }
 }
+
+/// The members that a black box may have.
+const PASSIVE: [&str; 8] = [
+    "Port",
+    "Net",
+    "Variable",
+    "Parameter",
+    "Specparam",
+    "SpecifyBlock",
+    "TypeAlias",
+    "EmptyMember",
+];
+
+const EVENTS: [&str; 3] = ["SignalEvent", "EventList", "ImplicitEvent"];
 
 struct Visitor;
 
@@ -115,7 +129,9 @@ impl<'de> de::Visitor<'de> for Visitor {
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Entry, A::Error> {
         let mut list = Node::default();
         while let Some(item) = items.next_element()? {
-            if let Entry::Node(node) = item {
+            if let Entry::Node(mut node) = item {
+                list.effects.targets.append(&mut node.effects.targets);
+                list.has_logic |= node.has_logic || !PASSIVE.contains(&node.kind.as_str());
                 list.adopt(*node);
             }
         }
@@ -126,6 +142,7 @@ impl<'de> de::Visitor<'de> for Visitor {
         let (mut node, mut array, mut index) = (Node::default(), None, None);
         let (mut counts, mut bounds, mut counters, mut set_in_body) =
             (false, vec![], vec![], vec![]);
+        let mut is_lazy = false;
         while let Some((key, entry)) = entries.next_entry::<&str, Entry>()? {
             match (key, entry) {
                 ("kind", Entry::Text(text)) => node.kind = text,
@@ -135,15 +152,43 @@ impl<'de> de::Visitor<'de> for Visitor {
                 {
                     node.name = name.to_owned();
                     node.reads.extend(address.parse::<u64>());
+                    node.effects.targets.extend(address.parse().map(|at| (at, name.to_owned())));
+                }
+                ("subroutine", Entry::Text(ref text))
+                    if let Some((address, name)) = text.split_once(' ') =>
+                {
+                    node.effects.calls.extend(address.parse().map(|at| (at, name.to_owned())));
                 }
                 ("type" | "target", Entry::Text(text)) => node.ty = text,
                 ("value", Entry::Text(text)) => node.value = text,
-                ("op", Entry::Text(text)) => counts = text.ends_with("crement"),
+                ("op", Entry::Text(text)) => {
+                    counts = text.ends_with("crement");
+                    is_lazy = ["LogicalAnd", "LogicalOr", "LogicalImplication"].contains(&&*text);
+                }
+                ("direction", Entry::Text(text)) => node.is_output = text == "Out",
                 ("addr", Entry::Number(address)) => node.address = address,
                 ("constant", _) => node.is_constant = true,
                 // A connection repeats the port of another module.
                 ("port", _) => {}
-                (key, Entry::Node(child)) => {
+                (key, Entry::Node(mut child)) => {
+                    let targets = mem::take(&mut child.effects.targets);
+                    match (node.kind.as_str(), key) {
+                        ("Assignment", "left") => node.effects.assigned.extend(targets),
+                        ("UnaryOp", "operand") if counts => node.effects.assigned.extend(targets),
+                        (_, "value" | "operands") => node.effects.targets = targets,
+                        ("ConditionalOp", "left" | "right") => child.effects.make_conditional(),
+                        (_, "right") if is_lazy => child.effects.make_conditional(),
+                        (_, "timing" | "timingControl") if EVENTS.contains(&&*child.kind) => {
+                            node.effects.events += 1;
+                            node.waits = true;
+                        }
+                        ("ProceduralBlock", "body") => {
+                            child.effects.events -= usize::from(child.waits)
+                        }
+                        ("InstanceBody", "members") => node.has_logic = child.has_logic,
+                        ("Net" | "Variable", "initializer") => node.has_logic = true,
+                        _ => {}
+                    }
                     match (node.kind.as_str(), key) {
                         ("ElementSelect", "value") => array = Some(child.name.clone()),
                         ("ElementSelect", "selector") if !child.is_constant => {
@@ -168,6 +213,9 @@ impl<'de> de::Visitor<'de> for Visitor {
         bounds.retain(|symbol| !counters.contains(symbol) || set_in_body.contains(symbol));
         node.loop_bounds.append(&mut bounds);
         node.select = array.zip(index);
+        if node.address != 0 {
+            node.effects.close(&node.kind, node.address);
+        }
         Ok(Entry::Node(node.into()))
     }
 }

@@ -2,6 +2,7 @@
 //! error at its line. They are told from the reader's own syntax tree, for each copy of a module that is
 //! in use. `test/sls-map/plain-reader.test` has an example of each.
 
+mod order;
 mod tree;
 mod values;
 
@@ -97,7 +98,13 @@ impl<'t> Checker<'t> {
                 at(name, "ignores it when the body of a loop sets its counter; use a flag")
             }
             "FCALL" if matches!(node.name(), "$countones" | "$countbits") => self.count(node),
-            "FCALL" => self.constant_call(node),
+            "FCALL" => self.constant_call(node).or_else(|| self.conditional_call(node)),
+            "BLOCK" => order::overtaken(node),
+            "TASK" | "FUNCTION" => order::static_variable(node),
+            "TCALL" if node.name().starts_with("$readmem") => order::overwritten_file(node),
+            "ENUM_ITEM" if node.child(0)?.kind() == "NEG" => {
+                at(node, "takes a negative item of an `enum` for unsigned; use a `localparam`")
+            }
             "DEFPARAM" => self.defparam(node),
             "CELL" => self.connections(node),
             _ if node.is(&ASSIGNMENTS) => {
