@@ -93,8 +93,10 @@ fn bad_input_gets_a_message_that_names_the_cause() {
             );
             outcome.stderr
         });
-        assert!(refusals.iter().all(|message| *message == refusals[0]), "{refusals:?}");
-        writeln!(messages, "{}", refusals[0]).unwrap();
+        // A tool that reads any format may have another message than those that read MLIR.
+        let mut refusals = refusals.to_vec();
+        refusals.dedup();
+        writeln!(messages, "{}", refusals.concat()).unwrap();
     }
     insta::assert_snapshot!(messages);
 }
