@@ -21,7 +21,9 @@ config.excludes = ["Inputs"]
 config.test_source_root = str(tests)
 config.test_exec_root = str(target / "lit")
 
-path = os.pathsep.join([str(target / "release"), f"{llvm}/bin", os.environ["PATH"]])
+path = os.pathsep.join(
+    [f"{target}/release", f"{target}/veripb/bin", f"{llvm}/bin", os.environ["PATH"]]
+)
 python = target / "venv/bin/python3"
 config.environment.update(PATH=path, SLS_PYTHON=str(python), PYTHONDONTWRITEBYTECODE="1")
 config.environment["SLS_TEST_SCALE"] = os.environ.get("SLS_TEST_SCALE", "1")
@@ -42,6 +44,7 @@ needed = [
     "iverilog",
     "verilator",
     "dot",
+    "veripb",
 ]
 missing = [str(tool) for tool in needed if not shutil.which(tool, path=path)]
 if missing:

@@ -1,15 +1,14 @@
 //! Command lines in LLVM's style, and the way out of `main`.
 
-use crate::{
-    limits::Limits,
-    report::{self, Reported},
-};
+use crate::progress;
 use anyhow::{Context, Result};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use clap_complete::Shell;
+use sls::{Error, Limits, Message};
 use std::{
     env,
     ffi::OsString,
+    fmt::Display,
     io::{self, Write},
     panic,
     process::{self, ExitCode},
@@ -68,9 +67,25 @@ pub fn seconds(text: &str) -> Result<Duration, String> {
     Ok(Duration::from_secs_f64(seconds.min(4e9)))
 }
 
+/// Prints each item on a line of standard error. If that is closed, it is no reason to panic.
+pub fn say(lines: impl IntoIterator<Item = impl Display>) {
+    // Holding the lock keeps another thread's messages from coming in between.
+    let mut lines = lines.into_iter().peekable();
+    if lines.peek().is_some() {
+        progress::clear();
+        let mut out = io::stderr().lock();
+        lines.for_each(|line| _ = writeln!(out, "{line}"));
+    }
+}
+
+/// Prints the messages of an error.
+pub fn complain(error: impl Into<Error>) {
+    say(error.into().messages);
+}
+
 /// Reports bad usage and exits with status 2.
-pub fn usage_error(message: impl std::fmt::Display) -> ! {
-    report::error(message);
+pub fn usage_error(message: impl Display) -> ! {
+    say([Message::new("error", None, message)]);
     process::exit(2)
 }
 
@@ -93,14 +108,12 @@ pub fn run(
             let worker = limits.thread().spawn_scoped(scope, guarded);
             let worker = worker
                 .context("there is not enough memory for a stack as deep as --max-nesting")?;
-            worker.join().unwrap_or(Err(Reported.into()))
+            worker.join().unwrap_or(Err(Error::of_input(Vec::new()).into()))
         })
     };
-    crate::progress::clear();
+    progress::clear();
     ExitCode::from(result.unwrap_or_else(|error| {
-        if !error.is::<Reported>() {
-            report::error(format_args!("{error:#}"));
-        }
+        complain(error);
         failure
     }))
 }

@@ -1,27 +1,11 @@
-//! What the SLS command-line tools share: arguments, reading, diagnostics and writing.
+//! What the SLS command-line tools share: arguments, messages and progress.
 //!
 //! This library is the inside of those tools. It is hidden from the documentation and may change.
 
 #[doc(hidden)]
 pub mod cli;
 #[doc(hidden)]
-pub mod compare;
-#[doc(hidden)]
-pub mod export;
-#[doc(hidden)]
-pub mod input;
-#[doc(hidden)]
-pub mod limits;
-#[doc(hidden)]
-pub mod output;
-#[doc(hidden)]
-pub mod process;
-#[doc(hidden)]
 pub mod progress;
-#[doc(hidden)]
-pub mod report;
-#[doc(hidden)]
-pub mod stages;
 #[doc(hidden)]
 pub mod text;
 

@@ -245,9 +245,28 @@ fn every_design_is_mapped_and_proved() {
         let file = format!("seed{seed}");
         scratch.write(&file, design(seed, seed % 2 == 0));
         scratch.succeed(&format!(
-            "sls-map {file} {} -o gates.blif && sls-lec {file} gates.blif",
+            "sls-map {file} {} -o gates.blif --report report.json && sls-lec {file} gates.blif",
             FLAGS[seed as usize % FLAGS.len()]
         ));
+        let report = scratch.succeed("cat report.json");
+        assert!(!report.contains("\"mapping\""), "seed {seed} was left to a search: {report}");
+    }
+}
+
+#[test]
+fn the_library_gives_the_bytes_of_the_program() {
+    let scratch = Scratch::new();
+    for seed in seeds(8) {
+        let (k, output) =
+            (3 + 2 * (seed as usize % 3), ["gates.v", "gates.mlir"][seed as usize % 2]);
+        scratch.write("design.mlir", design(seed, true));
+        let expected =
+            scratch.succeed(&format!("sls-map design.mlir -k {k} -o {output} && cat {output}"));
+        let design =
+            sls::Design::read(&[scratch.path("design.mlir")], &Default::default()).unwrap();
+        let mapped = design.map(&sls::Options { k, ..Default::default() }).unwrap();
+        let bytes = mapped.to_bytes(sls::Format::of(output.as_ref()).unwrap()).unwrap();
+        assert_eq!(String::from_utf8(bytes).unwrap(), expected, "seed {seed}");
     }
 }
 

@@ -14,5 +14,5 @@ pub use {
         Bounds, Declared, Elaboration, Imported, Place, Problem, Source, Top, YosysDesign,
         read_aiger, read_bench, read_blif, read_pla, read_plain_mlir, read_truth,
     },
-    write::{Error, Format, NARROWED_INPUTS, Narrow, export, quoted, to_mlir},
+    write::{Error, Format, NARROWED_INPUTS, export, quoted, to_mlir},
 };

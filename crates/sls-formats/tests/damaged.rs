@@ -33,8 +33,7 @@ fn use_up(imported: &Imported) {
     assert!(to_mlir(imported, &[String::new()]).starts_with("hw.module @"));
     for format in [Format::Verilog, Format::Dot] {
         let mut netlist = Vec::new();
-        let result =
-            export(&imported.design, format, BOUNDS.wires, |_, _, _, _| None, &mut netlist);
+        let result = export(&imported.design, format, BOUNDS.wires, |_, _| None, &mut netlist);
         assert_eq!(result.is_ok(), !netlist.is_empty());
     }
 }

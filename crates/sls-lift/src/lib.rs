@@ -1,10 +1,15 @@
 //! Finds the thresholds and counters in word-level and gate-level logic. It needs no MLIR.
 
 mod hazards;
+mod justify;
 mod recover;
 mod words;
 
 #[doc(hidden)]
 pub use words::{Extracted, Fate, Lifting, Refusal, gate_wires, gates_of, lift, lower};
 #[doc(hidden)]
-pub use {hazards::spell_without_hazards, recover::recover};
+pub use {
+    hazards::spell_without_hazards,
+    justify::{Open, justify},
+    recover::recover,
+};

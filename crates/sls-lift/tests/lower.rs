@@ -126,7 +126,10 @@ fn check(module: Module, seed: u64) {
             .simulate(&leaves.iter().map(|&leaf| expected.value(leaf)).collect::<Vec<_>>());
         let expected =
             flat.outputs.iter().flat_map(|port| &port.bits).map(|&bit| expected.value(bit));
-        assert!(expected.eq(lowered.outputs.iter().map(|&bit| found.value(bit))), "seed {seed}");
+        assert!(
+            expected.eq(lowered.network.outputs().iter().map(|&bit| found.value(bit))),
+            "seed {seed}"
+        );
     }
 }
 

@@ -22,6 +22,23 @@ pub struct Flat {
     pub boxes: Vec<BlackBox>,
     /// The divisions whose divisor may be zero.
     pub divisions: Vec<Division>,
+    /// The instances that were flattened, each after the one that it is in.
+    pub instances: Vec<Instance>,
+}
+
+/// Where the ports of a flattened instance are.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    /// Its name, without a path.
+    pub name: Box<str>,
+    /// The position of the instance that it is in, unless that is the top module.
+    pub parent: Option<usize>,
+    /// The position of its module in the design.
+    pub module: usize,
+    /// The bits of all its inputs.
+    pub inputs: Vec<Signal>,
+    /// The bits of all its outputs.
+    pub outputs: Vec<Signal>,
 }
 
 /// A port of a flattened module or of a black box.
@@ -125,6 +142,9 @@ impl Flat {
         for division in &mut self.divisions {
             division.operands.iter_mut().for_each(copy);
         }
+        for instance in &mut self.instances {
+            instance.inputs.iter_mut().chain(&mut instance.outputs).for_each(copy);
+        }
         self.network = network;
     }
 }
@@ -141,4 +161,13 @@ impl Latch {
     pub fn name(&self) -> String {
         Declaration::default().bit_name(&self.register, self.bit, self.width)
     }
+}
+
+/// `name`, after the names of this instance and of those around it, each with a `/`.
+pub fn path(instances: &[Instance], inside: Option<usize>, name: &str) -> String {
+    let scopes = std::iter::successors(inside, |&scope| instances[scope].parent);
+    let mut names: Vec<_> =
+        [name].into_iter().chain(scopes.map(|scope| &*instances[scope].name)).collect();
+    names.reverse();
+    names.join("/")
 }

@@ -5,25 +5,16 @@
 //! It works on bits, so feeding one bit of a word back into another is no loop.
 
 use crate::{
-    BlackBox, ByZero, CellId, Design, Division, Error, Flat, FlatPort, Latch, Module, Operation,
-    Reset,
+    BlackBox, ByZero, CellId, Design, Division, Error, Flat, FlatPort, Instance, Latch, Module,
+    Operation, Reset,
     blast::{
         self, Blaster,
         sums::{self, Word},
     },
+    path,
 };
 use sls_network::{Gate, Network, Signal};
-use std::{collections::VecDeque, iter, sync::Arc};
-
-/// An instance that is still to be built.
-struct Pending {
-    module: usize,
-    /// Its position in [`Flattener::scopes`].
-    scope: usize,
-    inputs: Vec<Signal>,
-    /// Placeholders.
-    outputs: Vec<Signal>,
-}
+use std::sync::Arc;
 
 struct Flattener<'d> {
     design: &'d Design,
@@ -32,9 +23,8 @@ struct Flattener<'d> {
     /// For each input of `network` that is a placeholder: its real signal, once known, and the cell
     /// that first read it.
     bindings: Vec<Option<(Signal, CellId)>>,
-    pending: VecDeque<Pending>,
-    /// Each instance's name, and the one that it is in.
-    scopes: Vec<(&'d str, Option<usize>)>,
+    /// They are built in this order. Their outputs are placeholders.
+    instances: Vec<Instance>,
     /// The instance being built, unless it is the top module.
     scope: Option<usize>,
     latches: Vec<Latch>,
@@ -58,14 +48,13 @@ pub fn flatten_with(
 ) -> Result<Flat, Error> {
     check_size(design, top, wire_limit.min(1 << 30))?;
     let module = &design.modules[top];
-    let (network, bindings, pending, scopes, latches, boxes, divisions) = Default::default();
+    let (network, bindings, instances, latches, boxes, divisions) = Default::default();
     let mut state = Flattener {
         design,
         by_zero,
         network,
         bindings,
-        pending,
-        scopes,
+        instances,
         scope: None,
         latches,
         boxes,
@@ -75,8 +64,10 @@ pub fn flatten_with(
     let input_bits: usize = module.inputs().map(|port| module.widths[port.net]).sum();
     let inputs: Vec<_> = (0..input_bits).map(|_| state.network.input()).collect();
     let outputs = state.module(top, &inputs);
-    while let Some(instance) = state.pending.pop_front() {
-        state.scope = Some(instance.scope);
+    while let next = state.scope.map_or(0, |last| last + 1)
+        && let Some(instance) = state.instances.get(next).cloned()
+    {
+        state.scope = Some(next);
         let outputs = state.module(instance.module, &instance.inputs);
         state.bind(&instance.outputs, &outputs);
     }
@@ -89,6 +80,7 @@ pub fn flatten_with(
         latches: std::mem::take(&mut state.latches),
         boxes: std::mem::take(&mut state.boxes),
         divisions: std::mem::take(&mut state.divisions),
+        instances: std::mem::take(&mut state.instances),
     };
     state.build_words(&Vec::from_iter(flat.roots().map(|root| *root)));
     if state.network.input_count() > input_bits {
@@ -159,15 +151,6 @@ fn check_size(design: &Design, top: usize, limit: usize) -> Result<(), Error> {
 }
 
 impl<'d> Flattener<'d> {
-    /// `name`, after the names of the instances around it.
-    fn path(&self, name: &str) -> String {
-        let scopes = iter::successors(self.scope, |&scope| self.scopes[scope].1);
-        let mut names: Vec<_> =
-            iter::once(name).chain(scopes.map(|scope| self.scopes[scope].0)).collect();
-        names.reverse();
-        names.join("/")
-    }
-
     fn placeholder(&mut self, reader: CellId) -> Signal {
         self.bindings.resize(self.network.input_count(), None);
         self.bindings.push(Some((Signal::FALSE, reader)));
@@ -245,11 +228,10 @@ impl<'d> Flattener<'d> {
                 let (target, inputs) = (&self.design.modules[*module], operands.concat());
                 let Some(external) = &target.external else {
                     let outputs: Vec<_> = (0..width).map(|_| self.placeholder(id)).collect();
-                    let scope = self.scopes.len();
-                    self.scopes.push((name, self.scope));
-                    self.pending.push_back(Pending {
+                    self.instances.push(Instance {
+                        name: name.clone(),
+                        parent: self.scope,
                         module: *module,
-                        scope,
                         inputs,
                         outputs: outputs.clone(),
                     });
@@ -258,7 +240,7 @@ impl<'d> Flattener<'d> {
                 let outputs: Vec<_> = (0..width).map(|_| self.network.input()).collect();
                 self.boxes.push(BlackBox {
                     cell: id,
-                    name: self.path(name),
+                    name: path(&self.instances, self.scope, name),
                     module: target
                         .parameters
                         .iter()
@@ -286,7 +268,7 @@ impl<'d> Flattener<'d> {
                     }
                     _ => Signal::FALSE,
                 };
-                let name: Arc<str> = self.path(&register.name).into();
+                let name: Arc<str> = path(&self.instances, self.scope, &register.name).into();
                 let latch = |(bit, next)| {
                     let (state, clock) = (states[bit], operands[1][0]);
                     let initial = register.initial.as_ref().map(|bits| bits[bit]);

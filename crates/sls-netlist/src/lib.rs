@@ -22,7 +22,7 @@ pub use {
         Reset,
     },
     figures::{Figures, junctions},
-    flat::{BlackBox, ByZero, Division, Flat, FlatPort, Latch},
+    flat::{BlackBox, ByZero, Division, Flat, FlatPort, Instance, Latch, path},
     flatten::{flatten, flatten_with},
     parameter::Parameter,
 };

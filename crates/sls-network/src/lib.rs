@@ -14,12 +14,17 @@
 //! assert_eq!(network.measure(&[vote]).gates, 1);
 //! ```
 
+mod copy;
+mod fan_out;
+mod hashing;
 mod measure;
 mod network;
 mod signal;
 mod simulate;
 mod threshold;
 
+pub use fan_out::FanOut;
+pub use hashing::{Match, StructuralHash};
 pub use measure::Measures;
 pub use network::{Gate, Network};
 pub use signal::Signal;

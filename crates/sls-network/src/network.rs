@@ -30,7 +30,7 @@ pub enum Gate<'n> {
     },
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
     False,
     Input(u32),
@@ -42,22 +42,24 @@ enum Kind {
     Count(u32),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 struct Node {
     kind: Kind,
     first: u32,
     count: u32,
 }
 
-/// A combinational circuit. Gates are stored as they are given, without simplification.
+/// A combinational circuit, with its outputs. Gates are stored as they are given, without simplification.
 ///
-/// A method that takes signals panics if one is not of this network.
-#[derive(Clone, Debug)]
+/// A method that takes signals panics if one is not of this network. Two networks are `==` if they were
+/// built alike.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Network {
     nodes: Vec<Node>,
     operands: Vec<Signal>,
     numbers: Vec<i64>,
     inputs: u32,
+    outputs: Vec<Signal>,
 }
 
 impl Default for Network {
@@ -74,7 +76,8 @@ impl Network {
     /// A network that holds only the constant.
     pub fn new() -> Self {
         let constant = Node { kind: Kind::False, first: 0, count: 0 };
-        Self { nodes: vec![constant], operands: Vec::new(), numbers: Vec::new(), inputs: 0 }
+        let (operands, numbers, outputs) = Default::default();
+        Self { nodes: vec![constant], operands, numbers, inputs: 0, outputs }
     }
 
     /// The number of nodes, with the constant and the inputs.
@@ -85,6 +88,29 @@ impl Network {
     /// The number of inputs.
     pub fn input_count(&self) -> usize {
         self.inputs as usize
+    }
+
+    /// The inputs, in order.
+    pub fn inputs(&self) -> impl Iterator<Item = Signal> {
+        (1..self.node_count())
+            .filter(|&node| !self.is_gate(node))
+            .take(self.input_count())
+            .map(Signal::of)
+    }
+
+    /// The signals that it shows. A new network has none.
+    pub fn outputs(&self) -> &[Signal] {
+        &self.outputs
+    }
+
+    /// The same gates, which show these signals.
+    #[must_use]
+    pub fn with_outputs(self, outputs: Vec<Signal>) -> Self {
+        assert!(
+            outputs.iter().all(|output| output.node() < self.node_count()),
+            "an output is not of this network"
+        );
+        Self { outputs, ..self }
     }
 
     /// The number of operands of all gates together.
@@ -245,23 +271,39 @@ impl Network {
         }
     }
 
-    /// Adds the gates of `other` that `outputs` depend on, fed by one signal for each of its
-    /// inputs, and returns the copies of `outputs`.
-    pub fn append(&mut self, other: &Self, inputs: &[Signal], outputs: &[Signal]) -> Vec<Signal> {
-        assert_eq!(inputs.len(), other.input_count(), "each input is fed by one signal");
-        let live = other.live_nodes(outputs);
-        let mut copies = vec![Signal::FALSE; other.node_count()];
-        let copy_of =
-            |copies: &[Signal], signal: &Signal| copies[signal.node()] ^ signal.is_inverted();
-        let mut operands = Vec::new();
-        for node in (1..other.node_count()).filter(|&node| live[node]) {
-            operands.clear();
-            operands.extend(other.operands(node).iter().map(|operand| copy_of(&copies, operand)));
-            copies[node] = match other.gate(node) {
-                Gate::Input(position) => inputs[position],
-                _ => self.copy_gate(other, node, &operands),
-            };
+    /// Adds a gate of any kind. A counter gets all its bits, and the one of `gate` is returned.
+    pub fn add_gate(&mut self, gate: Gate, operands: &[Signal]) -> Signal {
+        match gate {
+            Gate::False | Gate::Input(_) => panic!("this is no gate"),
+            Gate::Maj => self.maj(operands),
+            Gate::And => self.and(operands),
+            Gate::Or => self.or(operands),
+            Gate::Threshold { weights, threshold } => self.threshold(operands, weights, threshold),
+            Gate::Count { bit } => {
+                self.counter(operands).get(bit).copied().unwrap_or(Signal::FALSE)
+            }
         }
-        outputs.iter().map(|output| copy_of(&copies, output)).collect()
+    }
+
+    /// Its first nodes, with no outputs. They must hold all its inputs.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn prefix(&self, nodes: usize) -> Self {
+        assert!((nodes..self.node_count()).all(|node| self.is_gate(node)), "an input comes later");
+        let last = self.nodes[nodes - 1];
+        let operands = self.operands[..(last.first + last.count) as usize].to_vec();
+        Self {
+            nodes: self.nodes[..nodes].to_vec(),
+            operands,
+            numbers: self.numbers.clone(),
+            inputs: self.inputs,
+            outputs: Vec::new(),
+        }
+    }
+
+    /// Takes back the majority gate that has just been added.
+    pub(crate) fn remove_last_majority(&mut self) {
+        let first = self.nodes.pop().map_or(0, |node| node.first);
+        self.operands.truncate(first as usize);
     }
 }

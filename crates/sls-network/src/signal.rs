@@ -39,6 +39,13 @@ impl Signal {
         self.0 & 1 == 1
     }
 
+    /// The same signal in another network, which has `copies[node]` for each node.
+    #[inline]
+    #[must_use]
+    pub fn copied(self, copies: &[Self]) -> Self {
+        copies[self.node()] ^ self.is_inverted()
+    }
+
     /// Its value, if this is a constant.
     #[inline]
     pub fn as_constant(self) -> Option<bool> {

@@ -6,10 +6,10 @@ use crate::{Gate, Network, Signal};
 ///
 /// Weights and thresholds come in as 64-bit numbers and are held in 128 bits, so no sum of them
 /// overflows. All weights are positive: a negative one is stored on the complemented signal.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Threshold {
-    terms: Vec<(Signal, i128)>,
-    threshold: i128,
+    pub(crate) terms: Vec<(Signal, i128)>,
+    pub(crate) threshold: i128,
 }
 
 impl Threshold {

@@ -3,6 +3,7 @@
 use crate::read::width_of;
 use sls_dialect::{Block, Editor, HandleMap, Kind, NewOp, Op, Type, Value};
 use sls_network::{Gate, Network, Signal};
+use sls_synth::schedule;
 use std::ops::Range;
 
 /// What an input of the network stands for: a bit of a value.
@@ -17,27 +18,6 @@ pub fn constant_bit(value: Value) -> Option<bool> {
 
 fn is_clock(ty: Type) -> bool {
     ty.to_string() == "!seq.clock"
-}
-
-/// Up to this many gates for one op keep the order of their construction, as the paper lists them.
-const MOST_LISTED: usize = 10_000;
-
-/// The order in which to write `nodes`. A construction goes level by level, so in a large one each
-/// use is far from its definition, and misses the cache in every tool that reads the result. Here a
-/// gate follows as soon as its operands are there.
-fn schedule(network: &Network, nodes: Range<usize>) -> impl Iterator<Item = usize> {
-    let mut early: Vec<(usize, usize)> = Vec::new();
-    if nodes.len() > MOST_LISTED {
-        // A gate waits for the last gate under it that reads no other.
-        for node in nodes.clone() {
-            let gates = network.operands(node).iter().map(|operand| operand.node());
-            let turns = gates.filter(|&gate| gate >= nodes.start && network.is_gate(gate));
-            early.push((turns.map(|gate| early[gate - nodes.start].0).max().unwrap_or(node), node));
-        }
-        early.sort();
-    }
-    let listed = nodes.skip(early.len());
-    early.into_iter().map(|(_, node)| node).chain(listed)
 }
 
 /// Each op is created once, when it is first needed, in front of the op being replaced. So the

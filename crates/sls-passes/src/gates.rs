@@ -13,7 +13,7 @@ use crate::{
     state::{Role, State, own_role},
 };
 use rustc_hash::FxHashMap;
-use sls_dialect::{Editor, Failed, HandleSet, Kind, Op, Value};
+use sls_dialect::{Editor, Failed, HandleMap, HandleSet, Kind, Op, Value};
 use sls_lift::{gates_of, lower};
 use sls_network::{Gate, Network, Signal};
 use std::ops::Range;
@@ -38,7 +38,6 @@ struct Use<'a> {
 
 pub struct Gates<'a> {
     pub network: Network,
-    pub outputs: Vec<Signal>,
     ops: Vec<Op<'a>>,
     leaves: Vec<Leaf<'a>>,
     uses: Vec<Use<'a>>,
@@ -60,7 +59,7 @@ pub fn is_wiring(op: Op) -> bool {
     }
 }
 
-fn is_clock_cast(op: Op) -> bool {
+pub fn is_clock_cast(op: Op) -> bool {
     op.kind() == Kind::Other && matches!(op.name().as_str(), "seq.to_clock" | "seq.from_clock")
 }
 
@@ -123,15 +122,7 @@ impl<'a> Gates<'a> {
         let origins =
             found.origins.iter().map(|cell| cell.map(|cell| logic.origin(cell))).collect();
         let leaves = logic.leaves(&found.leaves);
-        Ok(Self {
-            network: found.network,
-            outputs: found.outputs,
-            ops,
-            leaves,
-            uses,
-            origins,
-            module,
-        })
+        Ok(Self { network: found.network, ops, leaves, uses, origins, module })
     }
 
     /// Like [`read`](Self::read), for a module that must hold nothing but `sls` gates between its
@@ -151,12 +142,38 @@ impl<'a> Gates<'a> {
         };
         let data = gates.uses.iter().flat_map(|used| {
             let is_data = |&output: &usize| {
-                !is_control(used) || gates.network.is_gate(gates.outputs[output].node())
+                !is_control(used) || gates.network.is_gate(gates.network.outputs()[output].node())
             };
             used.bits.clone().filter(is_data).collect::<Vec<_>>()
         });
         let data = data.collect();
         Ok((gates, data))
+    }
+
+    /// Gives the network an input for each bit of the module's inputs and of the results of the ops that stay, in
+    /// their order, whether it reads them or not. Returns those words.
+    pub fn read_every_word(&mut self, budget: &Budget) -> Result<Vec<Value<'a>>, Failed> {
+        let taken: HandleSet<_> = self.ops.iter().copied().collect();
+        let results = children(self.module).filter(|op| !taken.contains(op)).flat_map(Op::results);
+        let words =
+            Vec::from_iter(self.module.blocks().flat_map(|body| body.arguments()).chain(results));
+        let (mut leaves, mut starts) = (Vec::new(), HandleMap::default());
+        for &word in &words {
+            let width = width_of(word.ty()).unwrap_or(0);
+            budget.admit([(self.module, leaves.len() + width)].into_iter())?;
+            starts.insert(word, 1 + leaves.len());
+            leaves.extend((0..width).map(|bit| (word, bit)));
+        }
+        let mut network = Network::with_inputs(leaves.len());
+        let feeds =
+            Vec::from_iter(self.leaves.iter().map(|(word, bit)| Signal::of(starts[word] + bit)));
+        let copies = network.append_all(&self.network, &feeds);
+        let mut origins = vec![None; network.node_count()];
+        copies.iter().zip(&self.origins).for_each(|(copy, &origin)| origins[copy.node()] = origin);
+        let outputs = self.network.outputs().iter().map(|output| output.copied(&copies)).collect();
+        (self.network, self.leaves, self.origins) =
+            (network.with_outputs(outputs), leaves, origins);
+        Ok(words)
     }
 
     /// The role of each output, and whether it leaves the module, through a port or an instance.
@@ -247,7 +264,7 @@ impl<'a> Gates<'a> {
 
     /// For each node of an equal network, the op whose location it gets: that of an old gate with
     /// the same values, or else that of a gate that reads it.
-    fn trace(&self, network: &Network) -> Vec<Option<Op<'a>>> {
+    pub fn trace(&self, network: &Network) -> Vec<Option<Op<'a>>> {
         let mut random = fastrand::Rng::with_seed(1);
         let inputs: Vec<_> = (0..network.input_count()).map(|_| random.u64(..)).collect();
         let values = |network: &Network| {
@@ -274,22 +291,13 @@ impl<'a> Gates<'a> {
         mut self,
         editor: &Editor<'a>,
         network: Network,
-        outputs: Vec<Signal>,
         budget: &Budget,
     ) -> Result<(), Failed> {
-        let is_same = |node| {
-            (network.gate(node), network.operands(node))
-                == (self.network.gate(node), self.network.operands(node))
-        };
-        if outputs == self.outputs
-            && network.node_count() == self.network.node_count()
-            && (0..network.node_count()).all(is_same)
-            && self.is_plain()
-        {
+        if self.is_plain() && network.pruned() == self.network.pruned() {
             return Ok(());
         }
         self.origins = self.trace(&network);
-        (self.network, self.outputs) = (network, outputs);
+        self.network = network;
         self.write(editor, budget)
     }
 
@@ -306,16 +314,16 @@ impl<'a> Gates<'a> {
 
     /// Replaces the logic by the live gates of the network.
     pub fn write(self, editor: &Editor<'a>, budget: &Budget) -> Result<(), Failed> {
-        budget.spend(self.network.wire_count() + self.outputs.len(), self.module)?;
+        budget.spend(self.network.wire_count() + self.network.outputs().len(), self.module)?;
         let Some(body) = self.module.blocks().next() else { return Ok(()) };
-        let live = self.network.live_nodes(&self.outputs);
+        let live = self.network.live_nodes(self.network.outputs());
         let mut emitter = Emitter::at_end(editor, body, &self.network, &self.leaves);
         for (node, origin) in self.origins.iter().enumerate() {
             emitter.gates(node..node + 1, &live, origin.unwrap_or(self.module), &[]);
         }
         let mut words = FxHashMap::default();
         for Use { op, index, bits, .. } in &self.uses {
-            let (bits, ty) = (&self.outputs[bits.clone()], op.operand(*index).ty());
+            let (bits, ty) = (&self.network.outputs()[bits.clone()], op.operand(*index).ty());
             editor.set_operand(
                 *op,
                 *index,

@@ -15,12 +15,15 @@ mod order;
 mod passes;
 mod read;
 mod rewrite;
+mod stage;
 mod state;
 mod transform;
 
 #[doc(hidden)]
 pub use {
     options::{Limits, OptionError},
-    passes::{PASSES, PassInfo, add_lowering_for_circt, add_pass, top_option},
+    passes::{PASSES, PassInfo, add_lowering_for_circt, add_pass, add_stages, top_option},
     read::{Reading, find_module, read_design},
+    stage::Stage,
+    transform::{Ledger, Source, Transformed},
 };

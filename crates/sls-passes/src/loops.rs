@@ -16,11 +16,9 @@ pub struct Surroundings {
     pub links: Vec<(usize, usize)>,
 }
 
-type Side<'n> = (&'n Network, &'n [Signal]);
-
 impl Surroundings {
     /// A loop that was there before, as through an instance with registers, does not count.
-    pub fn may_close_loop(&self, old: Side, new: Side) -> bool {
+    pub fn may_close_loop(&self, old: &Network, new: &Network) -> bool {
         let gains_a_path = |first| {
             let [old, new] = [old, new].map(|side| self.paths(side, first));
             old.iter().zip(new).any(|(old, new)| new & !old != 0)
@@ -35,7 +33,7 @@ impl Surroundings {
     }
 
     /// For each op, those of the 64 ops from `first` that reach it through the network.
-    fn paths(&self, (network, outputs): Side, first: usize) -> Vec<u64> {
+    fn paths(&self, network: &Network, first: usize) -> Vec<u64> {
         let mut nodes: Vec<u64> = Vec::new();
         for node in 0..network.node_count() {
             let driver = self.driver(network, node).filter(|op| (first..first + 64).contains(op));
@@ -44,18 +42,18 @@ impl Surroundings {
             nodes.push(operands.fold(own, |all, operand| all | nodes[operand.node()]));
         }
         let mut ops = vec![0; self.count];
-        for (reader, output) in self.readers.iter().zip(outputs) {
+        for (reader, output) in self.readers.iter().zip(network.outputs()) {
             reader.iter().for_each(|&op| ops[op] |= nodes[output.node()]);
         }
         ops
     }
 
-    fn has_loop(&self, (network, outputs): Side) -> bool {
+    fn has_loop(&self, network: &Network) -> bool {
         // The nodes come after the ops.
         let of = |signal: &Signal| self.count + signal.node();
         let mut sources = vec![Vec::new(); self.count];
         self.links.iter().for_each(|&(from, to)| sources[to].push(from));
-        for (reader, output) in self.readers.iter().zip(outputs) {
+        for (reader, output) in self.readers.iter().zip(network.outputs()) {
             reader.iter().for_each(|&op| sources[op].push(of(output)));
         }
         sources.extend((0..network.node_count()).map(|node| {

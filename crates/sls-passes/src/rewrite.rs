@@ -11,25 +11,10 @@ use crate::{
     read::{blame_loop, weights_of},
 };
 use sls_dialect::{Block, Editor, Failed, HandleMap, HandleSet, Kind, Op, Pass, Value};
-use sls_network::{Gate, Signal, Threshold};
+use sls_network::{Gate, Signal};
+pub use sls_synth::Target;
 use sls_synth::{Builder, Error};
 use std::ops::Range;
-
-/// An op to replace, in terms of the network.
-pub struct Target<'t> {
-    /// For a counter, its highest bit.
-    pub gate: Gate<'t>,
-    pub operands: &'t [Signal],
-    /// For each result, whether any op uses it.
-    pub used: &'t [bool],
-}
-
-impl Target<'_> {
-    /// What the op computes, unless it is a counter.
-    pub fn function(&self) -> Threshold {
-        Threshold::of(self.gate, self.operands).expect("the pass did not choose a counter")
-    }
-}
 
 /// The part of a pass that is its own.
 pub trait Construction: Send + Sync + 'static {

@@ -1,124 +1,166 @@
-//! A pass that turns the network of each module into an equal one, and leaves the gates of its clocks and
-//! asynchronous resets as they are.
+//! A pass that takes the network of each module through some stages.
+//!
+//! The network is read once and written once. It has the same inputs however it was written, so one pass of several
+//! stages gives the same gates as one pass for each.
 
 use crate::{
     budget::Budget,
-    gates::{Gates, Reach},
-    state::{Role, State},
+    gates::{Gates, Reach, is_clock_cast},
+    read::{Body, children, is_foreign_logic, text, width_of},
+    stage::{Setting, Stage},
+    state::State,
 };
-use sls_dialect::{Editor, Failed, Kind, Op, Pass};
-use sls_network::{Gate, Network, Signal};
-use std::sync::Arc;
+use sls_cert::{Certified, Checking};
+use sls_dialect::{Editor, Failed, HandleMap, Kind, Op, Pass, Value};
+use sls_network::{Gate, Network};
+use std::sync::{Arc, Mutex, PoisonError};
 
-/// What a transformation must keep beside the function.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Keep {
-    Nothing,
-    /// What a simulator knows while some inputs are `x`.
-    KnownValues,
-    /// Every gate, so that no glitch is added.
-    Gates,
+/// Where a pass leaves what it knows of its modules.
+pub struct Ledger {
+    /// What becomes of the steps.
+    pub checking: Checking,
+    /// It is called as each stage starts.
+    pub on_stage: Box<dyn Fn(Stage) + Send + Sync>,
+    /// The modules, in any order.
+    pub modules: Mutex<Vec<Transformed>>,
 }
 
-struct Transform<F> {
-    reach: Reach,
+/// One module after its stages.
+pub struct Transformed {
+    /// Its name.
+    pub name: String,
+    /// Its logic.
+    pub proof: Certified,
+    /// What the inputs of that stand for, one after the other, each with its number of bits.
+    pub sources: Vec<(Source, usize)>,
+    /// The inputs of each threshold or majority of more than three after recovery, and of each counter of more than two.
+    pub wide: [Vec<usize>; 2],
+}
+
+/// A word that the logic of a module reads.
+#[derive(Clone, Debug)]
+pub enum Source {
+    /// The bits of the module's inputs from this one on.
+    Port(usize),
+    /// The bits of the register or the instance of this name, from this one on.
+    Cell(String, usize),
+    /// Anything else, which a mapped module does not read.
+    Other,
+}
+
+pub struct Transform {
+    stages: Vec<Stage>,
     budget: Budget,
     state: State,
-    apply: F,
+    ledger: Option<Arc<Ledger>>,
 }
 
-pub fn transform(
-    reach: Reach,
-    budget: Budget,
-    apply: impl Fn(&Network, &[Signal], Keep) -> (Network, Vec<Signal>) + Send + Sync + 'static,
-) -> Arc<dyn Pass> {
-    Arc::new(Transform { reach, budget, state: State::default(), apply })
+/// A netlist's gates may be of any of three dialects.
+fn is_gate(op: Op) -> bool {
+    use Kind::*;
+    op.kind().is_sls()
+        || matches!(op.kind(), CombAnd | CombOr | CombXor | CombMux | CombTruthTable)
+        || is_foreign_logic(op) && op.name().starts_with("synth.")
 }
 
-impl<F: Fn(&Network, &[Signal], Keep) -> (Network, Vec<Signal>) + Send + Sync + 'static> Pass
-    for Transform<F>
-{
+impl Transform {
+    pub fn new(stages: Vec<Stage>, budget: Budget, ledger: Option<Arc<Ledger>>) -> Self {
+        Self { stages, budget, state: State::default(), ledger }
+    }
+
+    /// Recovery also takes the gates of other dialects, and sees through buffers.
+    fn reach(&self, module: Op) -> Reach {
+        let needs_lowering =
+            |op: Op| is_gate(op) && (!op.kind().is_sls() || op.kind() == Kind::Buffer);
+        match self.stages[..] {
+            [Stage::Recover(_), ..] if children(module).any(needs_lowering) => {
+                Reach::Lowering(is_gate)
+            }
+            _ => Reach::Verbatim,
+        }
+    }
+}
+
+impl Pass for Transform {
     fn survey(&self, roots: &[Op]) -> Result<(), Failed> {
         self.state.survey(roots);
         Ok(())
     }
 
     fn run(&self, editor: &Editor) -> Result<String, Failed> {
-        if editor.root().kind() == Kind::HwModule {
-            let gates = Gates::read(editor.root(), self.reach, &self.state, &self.budget)?;
-            let keep = if self.state.has_state() { Keep::KnownValues } else { Keep::Nothing };
-            let old = (&gates.network, &gates.outputs[..]);
-            let (network, outputs) = match clock_gates(&gates) {
-                kept if kept.is_empty() => (self.apply)(old.0, old.1, keep),
-                kept => {
-                    let (mut network, kept_copies) = (self.apply)(old.0, &kept, Keep::Gates);
-                    let rest = without(old.0, old.1, &kept);
-                    let rest = (self.apply)(&rest.0, &rest.1, keep);
-                    let feeds = Vec::from_iter(inputs(&network).chain(kept_copies));
-                    let outputs = network.append(&rest.0, &feeds, &rest.1);
-                    (network, outputs)
-                }
-            };
-            if !gates.surroundings().may_close_loop(old, (&network, &outputs)) {
-                gates.replace(editor, network, outputs, &self.budget)?;
+        let (module, budget) = (editor.root(), &self.budget);
+        if module.kind() != Kind::HwModule {
+            return Ok(String::new());
+        }
+        let mut gates = Gates::read(module, self.reach(module), &self.state, budget)?;
+        let words = gates.read_every_word(budget)?;
+        let (roles, surroundings) = (gates.roles(), gates.surroundings());
+        let setting = Setting {
+            roles: &roles,
+            keeps_known: self.state.has_state(),
+            wire_limit: budget.left(),
+        };
+        let checking = self.ledger.as_ref().map_or(Checking::Off, |ledger| ledger.checking);
+        let (mut proof, mut wide) =
+            (Certified::new(gates.network.pruned(), checking), Default::default());
+        for &stage in &self.stages {
+            self.ledger.iter().for_each(|ledger| (ledger.on_stage)(stage));
+            let next = stage.apply(&proof, setting);
+            let next = next.map_err(|(node, error)| {
+                budget.refuse(error, gates.trace(&proof)[node].unwrap_or(module))
+            })?;
+            if !surroundings.may_close_loop(&proof, &next) {
+                proof = next;
+            }
+            if let Stage::Recover(_) = stage {
+                wide = wide_gates(&proof);
             }
         }
-        Ok(String::new())
+        let network = Network::clone(&proof);
+        if let Some(ledger) = &self.ledger {
+            let (name, sources) = (text(module.text("sym_name")), sources(module, &words));
+            ledger.modules.lock().unwrap_or_else(PoisonError::into_inner).push(Transformed {
+                name,
+                proof,
+                sources,
+                wide,
+            });
+        }
+        gates.replace(editor, network, budget).map(|()| String::new())
     }
 }
 
-fn inputs(network: &Network) -> impl Iterator<Item = Signal> {
-    (1..network.node_count()).filter(|&node| !network.is_gate(node)).map(Signal::of)
-}
-
-/// The gates that make a clock or an asynchronous reset. What a clock reaches of the ports and the black
-/// boxes is taken for one too.
-fn clock_gates(gates: &Gates) -> Vec<Signal> {
-    let (network, roles) = (&gates.network, gates.roles());
-    if roles.iter().all(|role| role.0 == Role::Data) {
-        return Vec::new();
-    }
-    let mut is_clocked = vec![false; network.node_count()];
-    for (output, _) in gates.outputs.iter().zip(&roles).filter(|(_, role)| role.0 == Role::Clock) {
-        is_clocked[output.node()] = output.node() != 0;
-    }
+fn wide_gates(network: &Network) -> [Vec<usize>; 2] {
+    let mut wide = [Vec::new(), Vec::new()];
     for node in 0..network.node_count() {
-        is_clocked[node] |= network.operands(node).iter().any(|operand| is_clocked[operand.node()]);
-    }
-    let is_root = |&(output, &(role, leaves)): &(&Signal, &(Role, bool))| {
-        role != Role::Data || leaves && is_clocked[output.node()]
-    };
-    let roots =
-        Vec::from_iter(gates.outputs.iter().zip(&roles).filter(is_root).map(|root| *root.0));
-    let mut is_kept = network.live_nodes(&roots);
-    for node in 1..network.node_count() {
-        is_kept[node] |=
-            is_kept[node - 1] && matches!(network.gate(node), Gate::Count { bit: 1.. });
-    }
-    (0..network.node_count())
-        .filter(|&node| is_kept[node] && network.is_gate(node))
-        .map(Signal::of)
-        .collect()
-}
-
-/// The network in which the gates `kept` are further inputs.
-fn without(network: &Network, outputs: &[Signal], kept: &[Signal]) -> (Network, Vec<Signal>) {
-    let (mut rest, mut copies) = (Network::new(), vec![None; network.node_count()]);
-    copies[0] = Some(Signal::FALSE);
-    inputs(network)
-        .chain(kept.iter().copied())
-        .for_each(|leaf| copies[leaf.node()] = Some(rest.input()));
-    let copy = |copies: &[Option<Signal>], signals: &[Signal]| {
-        let copy = |signal: &Signal| {
-            copies[signal.node()].expect("it comes earlier") ^ signal.is_inverted()
-        };
-        Vec::from_iter(signals.iter().map(copy))
-    };
-    for node in 0..network.node_count() {
-        if copies[node].is_none() {
-            copies[node] =
-                Some(rest.copy_gate(network, node, &copy(&copies, network.operands(node))));
+        match (network.gate(node), network.operands(node).len()) {
+            (Gate::Maj | Gate::Threshold { .. }, inputs @ 4..) => wide[0].push(inputs),
+            (Gate::Count { bit: 1 }, inputs @ 3..) => wide[1].push(inputs),
+            _ => {}
         }
     }
-    (rest, copy(&copies, outputs))
+    wide
+}
+
+/// `words` has the module's inputs, and then the results of its ops.
+fn sources<'a>(module: Op<'a>, words: &[Value<'a>]) -> Vec<(Source, usize)> {
+    let (names, mut known) = (Body::names(module), HandleMap::default());
+    let (mut owner, mut offset) = (None, 0);
+    for &word in words {
+        if std::mem::replace(&mut owner, word.definition()) != word.definition() {
+            offset = 0;
+        }
+        let name =
+            |op| names.get(&op).map_or(Source::Other, |name| Source::Cell(name.clone(), offset));
+        known.insert(word, owner.map_or(Source::Port(offset), name));
+        offset += width_of(word.ty()).unwrap_or(0);
+    }
+    let source = |&word: &Value<'a>| {
+        let cast = word.definition().filter(|&op| is_clock_cast(op));
+        (
+            known.get(&cast.map_or(word, |cast| cast.operand(0))).cloned().unwrap_or(Source::Other),
+            width_of(word.ty()).unwrap_or(0),
+        )
+    };
+    words.iter().map(source).collect()
 }

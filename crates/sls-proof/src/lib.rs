@@ -19,19 +19,16 @@
 //! assert!(matches!(verdict, Verdict::Equal { .. }));
 //! ```
 
-mod blocks;
 mod budget;
 mod check;
 mod classes;
 mod counting;
 mod diagram;
 mod equations;
-mod excerpt;
 mod interval;
 mod logic;
 mod miter;
 mod parts;
-mod pieces;
 mod plan;
 mod rounds;
 mod routes;
@@ -83,11 +80,6 @@ impl<'n> Circuit<'n> {
         self.outputs == other.outputs
             && ours.node_count() == theirs.node_count()
             && (0..ours.node_count()).all(is_same)
-    }
-
-    /// The nodes that the outputs depend on.
-    fn size(self) -> usize {
-        self.network.live_nodes(self.outputs).into_iter().filter(|&live| live).count()
     }
 }
 

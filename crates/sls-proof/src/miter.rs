@@ -1,6 +1,6 @@
 //! Both circuits in one network, on shared inputs.
 
-use crate::{Circuit, Finding, classes::Classes};
+use crate::{Finding, classes::Classes};
 use sls_network::{Network, Signal, Simulation};
 use std::ops::Range;
 
@@ -19,21 +19,6 @@ pub fn nodes(network: &Network, gate: usize) -> impl DoubleEndedIterator<Item = 
 }
 
 impl Miter {
-    pub fn new(mut circuits: [Circuit; 2]) -> Self {
-        let [first, second] = circuits;
-        assert_eq!(first.outputs.len(), second.outputs.len(), "the circuits have the same outputs");
-        let mut network = Network::new();
-        let inputs: Vec<_> = (0..first.network.input_count()).map(|_| network.input()).collect();
-        circuits.sort_by_cached_key(|circuit| circuit.size());
-        let [(small, ours), (large, theirs)] = circuits.map(|circuit| {
-            let start = network.node_count();
-            let outputs = network.append(circuit.network, &inputs, circuit.outputs);
-            (start..network.node_count(), outputs)
-        });
-        let outputs = ours.into_iter().zip(theirs).map(|(a, b)| [a, b]).collect();
-        Self { network, sides: [small, large], outputs }
-    }
-
     /// The outputs that are not yet known to be equal.
     pub fn open_outputs(&self, classes: &Classes) -> impl Iterator<Item = [Signal; 2]> {
         self.outputs.iter().copied().filter(|&pair| !classes.are_equal(pair))

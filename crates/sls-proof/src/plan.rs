@@ -1,32 +1,27 @@
-//! Which methods are tried, and in what order.
+//! Which methods are tried, in what order, and what their answers mean.
 
 use crate::{
-    Engine, Finding, Method, blocks,
+    Engine, Finding, Method,
     budget::Budget,
     classes::Classes,
     counting::{self, TACTICS},
     diagram, equations,
-    miter::Miter,
-    pieces, sat,
+    miter::{Miter, nodes},
+    sat,
     search::{self, Signatures},
     sweep,
     tables::Tables,
 };
 use sls_network::{Gate, Network};
+use std::{collections::BTreeSet, ops::Range};
 
 /// Aimed simulation ends after so many bisections, until more has been proved.
 const MOST_AIMED_ROUNDS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Turn {
-    /// Gate by gate, where each is an output.
-    Blocks,
-    /// Gate by gate, where each was replaced on its own operands.
-    Pieces,
     /// Sweeping by structure, by truth tables and by whole words.
     Match,
-    /// The counting proof, once the shortcuts for AQFP are undone.
-    Slow,
     /// The counting proof.
     Count,
     /// The proof by equations.
@@ -41,8 +36,8 @@ pub enum Turn {
     Aim,
     /// Binary decision diagrams.
     Diagrams,
-    /// The counting proof with its moves in other orders, and for gates that were decomposed twice.
-    Regroup,
+    /// The counting proof with its moves in other orders.
+    Recount,
     /// SAT on the outputs.
     Solve,
 }
@@ -52,13 +47,10 @@ pub enum Turn {
 /// - `--engine=sat` and `--engine=count`;
 /// - else, where the smaller side has *blocks* of wide majorities, where a side shows other *sums*, and for *plain* gates.
 #[rustfmt::skip]
-const PLAN: [(Turn, [u64; 5]); 14] = [
+const PLAN: [(Turn, [u64; 5]); 11] = [
     //                 sat count blocks sums plain
-    (Turn::Blocks,    [  0,    0,    16,  16,    0]),
-    (Turn::Pieces,    [  0,    2,     2,   2,    2]),
     (Turn::Match,     [  0,    2,     0,   2,    2]),
     (Turn::Sweep,     [  1,    0,     0,   0,    4]),
-    (Turn::Slow,      [  0,    4,     0,   3,    0]),
     (Turn::Count,     [  0,    4,     2,   3,    1]),
     (Turn::Equations, [  0,    4,     0,   4,    0]),
     (Turn::Enumerate, [  0,    4,     4,   4,    4]),
@@ -66,7 +58,7 @@ const PLAN: [(Turn, [u64; 5]); 14] = [
     (Turn::Tables,    [  0,   16,     8,  16,    8]),
     (Turn::Aim,       [  1,    1,     1,   1,    1]),
     (Turn::Diagrams,  [  0,    0,     1,   1,    1]),
-    (Turn::Regroup,   [  0,    4,     1,   1,    1]),
+    (Turn::Recount,   [  0,    4,     1,   1,    1]),
     (Turn::Solve,     [  4,    0,     1,   1,    1]),
 ];
 
@@ -75,7 +67,7 @@ pub fn round(engine: Engine, miter: &Miter) -> Vec<(Turn, u64)> {
     let column = match engine {
         Engine::Sat => 0,
         Engine::Count => 1,
-        Engine::Auto if diagram::has_blocks(&miter.network, miter.sides[0].clone()) => 2,
+        Engine::Auto if has_blocks(&miter.network, miter.sides[0].clone()) => 2,
         Engine::Auto if shows_sums(miter) => 3,
         Engine::Auto => 4,
     };
@@ -91,8 +83,22 @@ pub fn is_sum(network: &Network, node: usize) -> bool {
     match network.gate(node) {
         Gate::Count { bit } => bit > 0 && network.operands(node).len() > 2,
         Gate::Threshold { .. } => true,
-        _ => diagram::is_wide(network, node),
+        _ => is_wide(network, node),
     }
+}
+
+/// Whether a node is a majority that is too wide for SAT, and reads too many signals for a truth table.
+fn is_wide(network: &Network, node: usize) -> bool {
+    network.gate(node) == Gate::Maj
+        && network.operands(node).len() > 9
+        && BTreeSet::from_iter(nodes(network, node)).len() > 7
+}
+
+/// Whether two wide gates in a row read the same signals, as those of a counter do.
+pub fn has_blocks(network: &Network, gates: Range<usize>) -> bool {
+    let wide = gates.filter(|&gate| is_wide(network, gate));
+    let shares = |(a, b)| nodes(network, a).take(5).eq(nodes(network, b).take(5));
+    wide.clone().zip(wide.skip(1)).any(shares)
 }
 
 fn has_counters(miter: &Miter) -> bool {
@@ -125,23 +131,11 @@ pub fn take(
             }
             (Method::Counting, miter.finding(classes))
         }
-        Turn::Slow => {
-            counting::count_slowed(miter, classes, budget);
-            (Method::Counting, miter.finding(classes))
-        }
         Turn::Equations => {
             equations::prove(miter, classes, budget);
             (Method::Equations, miter.finding(classes))
         }
         Turn::Enumerate => (Method::Enumeration, search::enumerate(miter, budget)),
-        Turn::Blocks => {
-            blocks::match_blocks(miter, classes, budget);
-            (Method::Diagrams, miter.finding(classes))
-        }
-        Turn::Pieces => {
-            pieces::match_pieces(miter, classes, budget);
-            (Method::Counting, miter.finding(classes))
-        }
         Turn::Sweep => (Method::Sat, sweep::sweep(miter, signatures, classes, true, budget)),
         Turn::Match => (Method::Counting, sweep::sweep(miter, signatures, classes, false, budget)),
         Turn::Tables => {
@@ -149,14 +143,13 @@ pub fn take(
             (Method::Tables, miter.finding(classes))
         }
         Turn::Diagrams => (Method::Diagrams, diagram::compare(miter, classes, budget)),
-        Turn::Regroup => {
+        Turn::Recount => {
             for tactics in &TACTICS[1..] {
                 let share = budget.at_most(budget.left() / 2);
                 if counting::match_sides(miter, signatures, classes, tactics, share) {
                     return (Method::Counting, Finding::Equal);
                 }
             }
-            counting::count_regrouped(miter, classes, budget);
             (Method::Counting, miter.finding(classes))
         }
         Turn::Solve => (Method::Sat, sat::solve(miter, classes, budget)),

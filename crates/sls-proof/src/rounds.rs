@@ -74,7 +74,7 @@ impl Rounds {
             // Some turns give up on what is too much for a part of their steps.
             let is_over = match turn {
                 Turn::Enumerate => miter.network.input_count() > search::MOST_ENUMERATED,
-                Turn::Equations | Turn::Sweep | Turn::Diagrams | Turn::Tables | Turn::Regroup => {
+                Turn::Equations | Turn::Sweep | Turn::Diagrams | Turn::Tables | Turn::Recount => {
                     own.left() > share / 64 * 63
                 }
                 _ => !own.is_spent(),

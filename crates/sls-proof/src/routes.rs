@@ -1,7 +1,7 @@
 //! Proofs by way of other circuits.
 //!
-//! A *route* is a list of circuits that leads from one side to the other. If each is proved equal to the
-//! next, so are the sides. Nothing is assumed of where they came from.
+//! A *route* leads from one side to the other through certified networks. Each stands for a jump from its source to
+//! itself, and the links before, between and after the jumps are proved here. Nothing else is assumed.
 
 use crate::{
     Circuit, Engine, Finding, Method, Verdict,
@@ -10,6 +10,7 @@ use crate::{
     parts::{Bound, Parts},
 };
 use rustc_hash::FxHashMap;
+use sls_cert::Certified;
 use sls_network::{Network, Signal};
 
 /// Only so many of the newest routes are followed.
@@ -63,13 +64,16 @@ impl<'n> Routes<'n> {
         self.verdict.is_some() || self.stop.is_due(self.steps)
     }
 
-    /// Adds a route from the first end, through these in order, to the second.
-    ///
-    /// They may have further outputs. Where two neighbours have, those are compared too, as a hint.
-    pub fn offer(&mut self, between: &[Circuit]) {
-        let all = [&self.ends[..1], between, &self.ends[1..]].concat();
-        let numbers = Vec::from_iter(all.into_iter().map(|circuit| self.number(circuit)));
-        let links = numbers.windows(2).map(|two| [two[0], two[1]]).filter(|[a, b]| a != b);
+    /// Adds a route from the end on this `side` to the other, unless a certificate on the way is rejected.
+    pub fn offer(&mut self, side: usize, jumps: &[Certified]) {
+        if jumps.iter().any(|jump| jump.verdict().is_err()) {
+            return;
+        }
+        let networks = jumps.iter().flat_map(|jump| [jump.source(), jump]);
+        let between = networks.map(|network| Circuit::new(network, network.outputs()));
+        let all = [self.ends[side]].into_iter().chain(between).chain([self.ends[1 - side]]);
+        let numbers = Vec::from_iter(all.map(|circuit| self.number(circuit)));
+        let links = numbers.chunks(2).map(|two| [two[0], two[1]]).filter(|[a, b]| a != b);
         self.open.insert(0, links.collect());
         self.open.truncate(MOST_ROUTES);
         let is_on_route = |link: &Link| self.open.iter().any(|route| route.contains(link));
@@ -77,10 +81,6 @@ impl<'n> Routes<'n> {
     }
 
     fn number(&mut self, circuit: Circuit) -> usize {
-        assert!(
-            circuit.outputs.len() >= self.ends[0].outputs.len(),
-            "each circuit has all outputs"
-        );
         let is_it =
             |stage: &Stage| circuit.is_built_like(Circuit::new(&stage.network, &stage.outputs));
         self.stages.iter().position(is_it).unwrap_or_else(|| {
@@ -111,9 +111,7 @@ impl<'n> Routes<'n> {
             };
             let (link, rounds) = self.checks.entry(link).or_insert_with(|| {
                 let stages = link.map(|number| &self.stages[number]);
-                let count = stages[0].outputs.len().min(stages[1].outputs.len());
-                let compared =
-                    stages.map(|stage| Circuit::new(&stage.network, &stage.outputs[..count]));
+                let compared = stages.map(|stage| Circuit::new(&stage.network, &stage.outputs));
                 (Parts::new(compared, self.engine), 0)
             });
             *rounds += 1;

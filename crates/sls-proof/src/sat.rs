@@ -135,32 +135,6 @@ impl<'n> Solver<'n> {
         Some(false)
     }
 
-    /// Whether `signals` can be true together, if the budget is enough to find out. If not, it gives
-    /// some of them that never are.
-    pub fn can_hold(
-        &mut self,
-        classes: &Classes,
-        signals: &[Signal],
-        budget: Budget,
-    ) -> Option<Result<(), Vec<Signal>>> {
-        let assumed = signals.iter().map(|&signal| self.encode(classes, signal, budget));
-        let assumed: Vec<_> = assumed.collect::<Option<_>>()?;
-        if self.solve(&assumed, budget)? {
-            return Some(Ok(()));
-        }
-        let all = signals.iter().zip(assumed);
-        Some(Err(all
-            .filter(|both| self.solver.failed(literal(both.1)))
-            .map(|both| *both.0)
-            .collect()))
-    }
-
-    /// Takes it as proved that `signals` are never all true, if questions have depended on each.
-    pub fn forbid(&mut self, classes: &Classes, signals: &[Signal]) -> bool {
-        let negated = signals.iter().map(|&signal| self.variable_of(classes, !signal).map(literal));
-        negated.collect::<Option<Vec<_>>>().map(|clause| self.solver.add_clause(clause)).is_some()
-    }
-
     /// The input vector of the last answer, with `free` for the inputs that play no part in it.
     pub fn inputs(&self, mut free: impl FnMut() -> bool) -> Vec<bool> {
         let known = |node| self.model(*self.encoded.get(&node)?);

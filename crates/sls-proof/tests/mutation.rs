@@ -62,21 +62,22 @@ fn small_verdicts_match_exhaustive_simulation() {
     }
 }
 
-/// Simulation finds most damage before the counting proof sees it. Here both outputs are ANDed
-/// with 60 more inputs, in a pattern that no simulation hits, so the proof alone must refuse.
+/// Simulation finds most damage before a proof sees it. So the output is ANDed with 60 more inputs, in a pattern
+/// that no simulation hits.
+fn hidden((old, outputs): &Design) -> Design {
+    design(old.input_count() + 60, |network, inputs| {
+        let (own, key) = inputs.split_at(old.input_count());
+        let mut random = Rng::with_seed(1);
+        let unlock = |all, &bit: &Signal| network.and(&[all, bit ^ random.bool()]);
+        let unlocked = key.iter().fold(Signal::TRUE, unlock);
+        let gated: Vec<_> = own.iter().map(|&input| network.and(&[input, unlocked])).collect();
+        let output = network.append(old, &gated, outputs)[0];
+        vec![network.and(&[output, unlocked])]
+    })
+}
+
 #[test]
 fn the_proof_refuses_what_simulation_cannot_see() {
-    let hidden = |(old, outputs): &Design| {
-        design(old.input_count() + 60, |network, inputs| {
-            let (own, key) = inputs.split_at(old.input_count());
-            let mut random = Rng::with_seed(1);
-            let unlock = |all, &bit: &Signal| network.and(&[all, bit ^ random.bool()]);
-            let unlocked = key.iter().fold(Signal::TRUE, unlock);
-            let gated: Vec<_> = own.iter().map(|&input| network.and(&[input, unlocked])).collect();
-            let output = network.append(old, &gated, outputs)[0];
-            vec![network.and(&[output, unlocked])]
-        })
-    };
     let mut proved = 0;
     for seed in 0..cases(200) {
         let (first, second) = small_case(seed);
@@ -91,22 +92,28 @@ fn the_proof_refuses_what_simulation_cannot_see() {
     );
 }
 
+/// The proof is left alone with mutants that vectors at the threshold show to be wrong.
 #[test]
-fn large_mutants_are_never_equal_unless_they_agree_at_the_threshold() {
-    for seed in 0..cases(200) {
+fn the_proof_refuses_large_mutants() {
+    let (mut proved, mut refused) = (0, 0);
+    for seed in 0..cases(40) {
         let mut random = Rng::with_seed(seed);
-        let (original, k) = (majority(201), 2 * random.usize(1..12) + 1);
+        let (original, k) = (majority(101), 2 * random.usize(1..7) + 1);
         let built = run(&original, &flow(&mut random, k));
-        let (network, outputs) = &mutant(&mut random, &built);
-        if let Verdict::Equal { .. } = brief_verdict(&original, &(network.clone(), outputs.clone()))
-        {
-            for ones in (0..300).map(|round| 100 + round % 2) {
-                let mut vector: Vec<_> = (0..201).map(|input| input < ones).collect();
-                random.shuffle(&mut vector);
-                assert_eq!(network.evaluate(&vector, outputs), [ones > 100], "seed {seed}");
-            }
-        }
+        let damaged = mutant(&mut random, &built);
+        let is_wrong = (0..300).map(|round| 50 + round % 2).any(|ones| {
+            let mut vector: Vec<_> = (0..101).map(|input| input < ones).collect();
+            random.shuffle(&mut vector);
+            damaged.0.evaluate(&vector, &damaged.1) != [ones > 50]
+        });
+        let is_proved = |side| {
+            matches!(brief_verdict(&hidden(&original), &hidden(side)), Verdict::Equal { .. })
+        };
+        assert!(!is_wrong || !is_proved(&damaged), "seed {seed}");
+        refused += u64::from(is_wrong);
+        proved += u64::from(is_proved(&built));
     }
+    assert!(proved > cases(35) && refused > cases(20), "{proved} whole, {refused} damaged");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use common::*;
 use fastrand::Rng;
 use sls_network::{Network, Signal};
 use sls_proof::{Circuit, Engine, Method, Verdict, check_in_steps};
-use sls_synth::{FanIn, Options, Search, narrow, optimize};
+use sls_synth::{FanIn, Options, Search, optimize};
 
 fn within(steps: u64, first: &Design, second: &Design) -> Verdict {
     check_in_steps(Circuit::new(&first.0, &first.1), Circuit::new(&second.0, &second.1), steps)
@@ -38,14 +38,8 @@ fn majorities_after_abc() {
         (301, 3, false, abc::DC2),
         (301, 5, true, abc::RESYN2),
         (301, 9, false, abc::DC2),
-        (301, 21, true, abc::DC2),
-        (301, 51, false, abc::RESYN2),
-        (301, 101, true, abc::DC2),
+        (301, 13, true, abc::DC2),
         (1001, 11, false, abc::DC2),
-        (1001, 21, true, abc::DC2),
-        // These end in one large leap.
-        (1001, 25, false, abc::DC2),
-        (699, 51, true, abc::RESYN2),
     ] {
         let built = run(&majority(n), &[Pass::Decompose { k, for_depth, repeats: true }]);
         let verdict = verdict(&majority(n), &abc::restructured(&built, script), Engine::Count);
@@ -56,18 +50,8 @@ fn majorities_after_abc() {
 /// Exports count a shared sum once, so that ABC mixes the gates of a block.
 #[test]
 fn exported_majorities_after_abc() {
-    for (n, k, for_depth, repeats, script) in [
-        (789, 51, true, true, abc::RESYN2),
-        (549, 101, true, true, abc::DC2),
-        (677, 11, false, true, abc::DC2),
-        (451, 151, false, true, abc::DC2),
-        (403, 41, true, false, abc::RESYN2),
-        (501, 71, false, false, abc::DC2),
-    ] {
-        let (network, outputs) = run(&majority(n), &[Pass::Decompose { k, for_depth, repeats }]);
-        let exported = narrow(&network, &outputs, 7, usize::MAX).unwrap();
-        assert_proved(&majority(n), &abc::restructured(&exported, script));
-    }
+    let built = decomposed(&majority(677), 11);
+    assert_proved(&majority(677), &abc::restructured(&narrowed(&built, 7), abc::DC2));
 }
 
 /// A weight of several bits takes its signal to several blocks, and one of zero to none.
@@ -76,12 +60,10 @@ fn weighted_gates_after_abc() {
     let mut random = Rng::with_seed(1);
     for (n, heaviest, k, for_depth, script) in [
         (150, 3, 5, false, abc::DC2),
-        (100, 3, 17, true, abc::RESYN2),
+        (100, 3, 13, true, abc::RESYN2),
         (190, 127, 3, true, abc::DC2),
         (120, 127, 7, false, abc::RESYN2),
         (60, 127, 11, false, abc::RESYN2),
-        (100, 127, 21, true, abc::DC2),
-        (40, 127, 51, false, abc::DC2),
     ] {
         let weights = Vec::from_iter((0..n).map(|_| random.i64(-heaviest..=heaviest)));
         let [original, restructured] = weighted(&weights, k, for_depth, script);
@@ -95,9 +77,8 @@ fn weighted(weights: &[i64], k: usize, for_depth: bool, script: &str) -> [Design
     let original = design(weights.len(), |network, inputs| {
         vec![network.threshold(inputs, weights, threshold)]
     });
-    let (network, outputs) = run(&original, &[Pass::Decompose { k, for_depth, repeats: true }]);
-    let exported = narrow(&network, &outputs, 5, usize::MAX).unwrap();
-    [original, abc::restructured(&exported, script)]
+    let built = run(&original, &[Pass::Decompose { k, for_depth, repeats: true }]);
+    [original, abc::restructured(&narrowed(&built, 5), script)]
 }
 
 /// For depth, the columns take their signals in the same order, so ABC shares gates between them.

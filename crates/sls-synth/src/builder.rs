@@ -2,10 +2,11 @@
 
 use crate::{
     Error, FanIn,
+    explain::{Part, Reason, Template},
     plan::{Plans, Problem},
 };
 use rustc_hash::{FxHashMap, FxHashSet};
-use sls_network::{Gate, Network, Signal, Threshold};
+use sls_network::{Network, Signal, Threshold};
 use std::{cmp::Reverse, collections::BinaryHeap, iter, sync::Arc};
 
 /// A network that constructions add to. It remembers plans, so equal problems are planned once.
@@ -19,10 +20,12 @@ pub struct Builder {
     pub(crate) plans: Plans,
     /// What the objectives for hardware chose for a problem and the constant in its sum.
     pub(crate) templates: FxHashMap<(Problem, i128), Arc<Template>>,
+    /// Whether constructions say why they are right.
+    pub(crate) explains: bool,
+    /// What the last one said, and the parts of the sum that is being built.
+    pub(crate) reason: Reason,
+    pub(crate) parts: Vec<Part>,
 }
-
-/// A network with an input for each signal of a problem, and its outputs.
-pub(crate) type Template = (Network, Vec<Signal>);
 
 /// Signals, which come out in the order in which they settle.
 pub(crate) type Arrivals = BinaryHeap<Reverse<(u32, Signal)>>;
@@ -49,6 +52,9 @@ impl Builder {
             padding: 0,
             plans: Plans::default(),
             templates: FxHashMap::default(),
+            explains: false,
+            reason: Reason::Form,
+            parts: Vec::new(),
         }
     }
 
@@ -69,50 +75,24 @@ impl Builder {
 
     /// A network of all inputs and just the gates that `outputs` need, and the outputs in it.
     pub fn finish(self, outputs: &[Signal]) -> (Network, Vec<Signal>) {
-        let mut network = Network::new();
-        let inputs: Vec<_> = (0..self.network.input_count()).map(|_| network.input()).collect();
-        let outputs = network.append(&self.network, &inputs, outputs);
+        let network = self.network.cone(outputs);
+        let outputs = network.outputs().to_vec();
         (network, outputs)
     }
 
-    /// Like [`finish`](Self::finish), after adding `old` with its gates replaced. For each live gate,
-    /// `build` gives one signal for each result, or nothing to keep the gate. A counter comes once, as
-    /// its highest live bit.
-    #[doc(hidden)]
-    pub fn rebuild(
-        mut self,
-        old: &Network,
-        outputs: &[Signal],
-        mut build: impl FnMut(&mut Self, Gate, &[Signal]) -> Result<Option<Vec<Signal>>, Error>,
-    ) -> Result<(Network, Vec<Signal>), Error> {
-        let live = old.live_nodes(outputs);
-        let mut copies = vec![Signal::FALSE; old.node_count()];
-        let copy = |copies: &[Signal], signals: &[Signal]| -> Vec<_> {
-            signals.iter().map(|signal| copies[signal.node()] ^ signal.is_inverted()).collect()
-        };
-        for node in 1..old.node_count() {
-            let first = match old.gate(node) {
-                Gate::Input(_) => {
-                    copies[node] = self.input();
-                    continue;
-                }
-                _ if !live[node] => continue,
-                Gate::Count { bit }
-                    if live.get(node + 1) == Some(&true)
-                        && old.gate(node + 1) == (Gate::Count { bit: bit + 1 }) =>
-                {
-                    continue;
-                }
-                Gate::Count { bit } => node - bit,
-                _ => node,
-            };
-            let operands = copy(&copies, old.operands(node));
-            let results = build(&mut self, old.gate(node), &operands)?.unwrap_or_else(|| {
-                (first..=node).map(|part| self.network.copy_gate(old, part, &operands)).collect()
-            });
-            copies[first..=node].copy_from_slice(&results[..=node - first]);
-        }
-        Ok(self.finish(&copy(&copies, outputs)))
+    /// Adds a part to the explanation, if there is one, and gives its position.
+    pub(crate) fn explain(&mut self, part: impl FnOnce() -> Part) -> usize {
+        self.parts.extend(self.explains.then(part));
+        self.parts.len().wrapping_sub(1)
+    }
+
+    /// The OR of some signals that each make the output true.
+    pub(crate) fn any_decisive(&mut self, mut signals: Vec<Signal>) -> Signal {
+        signals.sort_unstable();
+        signals.dedup();
+        let any = self.gate(Threshold::at_least(1, &signals));
+        self.explain(|| Part::or(any));
+        any
     }
 
     /// Fails if `wires` more operands would pass the limit.

@@ -20,12 +20,14 @@
 mod builder;
 mod compact;
 mod counter_graph;
+mod explain;
 mod homogeneous;
 mod narrow;
 mod optimize;
 mod options;
 mod partitions;
 mod plan;
+mod rebuild;
 mod share;
 #[doc(hidden)]
 pub mod table;
@@ -43,7 +45,11 @@ pub use optimize::{Search, optimize};
 pub use options::{CounterSize, Error, FanIn, Objective, Options};
 pub use partitions::partitions;
 #[doc(hidden)]
-pub use share::{Decoder, Prices, Reading, decoder, pruned, read_nodes, rewired, share_counts};
+pub use share::{Decoder, Prices, Reading, decoder, share_counts};
 pub use sls_network::{Gate, Network, Signal, Threshold};
 #[doc(hidden)]
-pub use {optimize::target::estimate, target::price};
+pub use {
+    optimize::{optimize_certified, target::estimate},
+    rebuild::{Target, decompose_all, decompose_gate, read_nodes, schedule},
+    target::price,
+};

@@ -1,12 +1,16 @@
 //! Narrowing for export: the function stays, and a block's sum is counted once.
 
 use fastrand::Rng;
+use sls_cert::{Certified, Checking};
 use sls_synth::*;
 
 type Design = (Network, Vec<Signal>);
 
 fn narrowed(design: &Design, most: usize) -> Design {
-    narrow(&design.0, &design.1, most, usize::MAX).unwrap()
+    let old = Certified::new(design.0.cone(&design.1), Checking::On);
+    let new = narrow(&old, most, usize::MAX).unwrap();
+    assert_eq!(new.verdict(), Ok(()));
+    (Network::clone(&new), new.outputs().to_vec())
 }
 
 /// Gates that read one of two lists or its complement, perhaps with a flaw, and a few other signals.
@@ -100,12 +104,10 @@ fn a_block_is_counted_once() {
         let options = Options::new(FanIn::new(101).unwrap()).objective(objective);
         let vote = decompose(&mut builder, &Threshold::majority(&inputs), options).unwrap();
         let wide = builder.finish(&[vote]);
-        let alone = |builder: &mut Builder, _: Gate, operands: &[Signal]| {
-            let options = Options::new(FanIn::default());
-            Ok(Some(vec![decompose(builder, &Threshold::majority(operands), options)?]))
-        };
-        let apart = Builder::new().rebuild(&wide.0, &wide.1, alone).unwrap();
-        let [apart, shared] = [apart, narrowed(&wide, 7)].map(|own| own.0.measure(&own.1).gates);
+        let whole = Certified::new(wide.0.cone(&wide.1), Checking::Off);
+        let apart = decompose_all(&whole, Options::new(FanIn::default()), usize::MAX).unwrap();
+        let (apart, shared) = (apart.measure(apart.outputs()).gates, narrowed(&wide, 7));
+        let shared = shared.0.measure(&shared.1).gates;
         assert!(4 * shared < apart, "{shared} gates against {apart}");
     }
 }

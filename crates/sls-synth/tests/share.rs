@@ -1,7 +1,8 @@
 //! Shared counts: the function stays, and the gates get fewer.
 
 use fastrand::Rng;
-use sls_synth::{FanIn, Network, Objective, Options, Prices, Signal, share_counts};
+use sls_cert::{Certified, Checking};
+use sls_synth::{FanIn, Network, Objective, Options, Prices, Signal, decompose_all, share_counts};
 
 type Design = (Network, Vec<Signal>);
 
@@ -22,7 +23,9 @@ fn options(k: usize) -> Options {
 
 /// Shares counts, compares the two on vectors of every density, and returns the gates of both.
 fn shared(old: &Design, options: Options) -> [usize; 2] {
-    let new = share_counts(&old.0, &old.1, options);
+    let source = Certified::new(old.0.cone(&old.1), Checking::On);
+    let certified = share_counts(&source, options);
+    let new = (Network::clone(&certified), certified.outputs().to_vec());
     let mut random = Rng::with_seed(1);
     for density in 0..=64 {
         let mut word =
@@ -35,9 +38,10 @@ fn shared(old: &Design, options: Options) -> [usize; 2] {
         assert_eq!(before, after, "{old:?}");
     }
     let prices = Prices::new(options);
-    let [before, after] = [old, &new].map(|design| {
-        let (network, outputs) = prices.decomposed(&design.0, &design.1).unwrap();
-        network.measure(&outputs)
+    let [before, after] = [source, certified].map(|network| {
+        let gates = decompose_all(&network, options, usize::MAX).unwrap();
+        assert_eq!(gates.verdict(), Ok(()));
+        gates.measure(gates.outputs())
     });
     assert!(after.gates <= before.gates, "{old:?}");
     assert!(after.depth <= before.depth || prices.add_up());

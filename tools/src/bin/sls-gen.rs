@@ -1,7 +1,8 @@
 //! `sls-gen`: a module that holds one wide gate, spelled as `sls-opt` would print it.
 
 use clap::{CommandFactory, Parser, Subcommand, error::ErrorKind};
-use sls_tools::{cli, limits::Limits, output::Output, text::list};
+use sls::{Limits, output::Output};
+use sls_tools::{cli, text::list};
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\

@@ -2,15 +2,16 @@
 
 use anyhow::Result;
 use clap::{ArgGroup, Parser};
-use sls_dialect::{Compiler, Format as Mlir};
-use sls_formats::Format;
-use sls_tools::{
-    cli,
+use sls::{
+    Limits,
     export::export,
     input::{Input, Language, Request, VerilogOptions},
-    limits::Limits,
     output::Output,
 };
+use sls_cert::Checking;
+use sls_dialect::{Compiler, Format as Mlir};
+use sls_formats::Format;
+use sls_tools::cli;
 use std::{mem::ManuallyDrop, path::PathBuf, process::ExitCode, time::Duration};
 
 const EXAMPLES: &str = "\
@@ -108,7 +109,6 @@ fn run(arguments: &Arguments, language: Language, format: Option<Format>) -> Res
     let (paths, top, verilog) =
         (&arguments.files[..], arguments.top.as_deref(), &arguments.verilog);
     let request = Request {
-        paths,
         libraries: &[],
         language: Some(language),
         top,
@@ -118,7 +118,8 @@ fn run(arguments: &Arguments, language: Language, format: Option<Format>) -> Res
         limits,
         failure: 1,
     };
-    let input = ManuallyDrop::new(Input::load(&compiler, request)?);
+    let input = ManuallyDrop::new(Input::load(&compiler, paths, request)?);
+    cli::say(input.take_warnings());
     let Some(format) = format else {
         let format = Mlir::Text {
             generic: false,
@@ -128,6 +129,7 @@ fn run(arguments: &Arguments, language: Language, format: Option<Format>) -> Res
     };
     let wants_all = format == Format::Verilog && top.is_none();
     let top = if wants_all { None } else { Some(input.module(top, "--top")?) };
-    let (netlist, _) = export(&input, top, format, limits)?;
+    let netlist = export(&input, top, format, limits, Checking::On)?;
+    cli::say(input.take_warnings());
     arguments.output.write(|out| out.write_all(&netlist)).map(|()| 0)
 }

@@ -11,8 +11,8 @@ mod verilog;
 
 pub use mlir::{quoted, to_mlir};
 
-use sls_netlist::{CellId, Design, Flat, Operation, Reset};
-use sls_network::{Gate, Network, Signal};
+use sls_netlist::{CellId, Design, Operation, Reset};
+use sls_network::Network;
 use std::io::{self, Write};
 
 /// A netlist format.
@@ -88,20 +88,18 @@ impl Format {
 /// The most distinct inputs that a majority gate keeps in BLIF, and in AIGER.
 pub const NARROWED_INPUTS: [usize; 2] = [blif::MOST_INPUTS, aiger::MOST_INPUTS];
 
-/// Rebuilds a network from AND gates, OR gates and majority gates of at most so many distinct
-/// inputs, unless that takes more than so many wires.
-pub type Narrow = fn(&Network, &[Signal], usize, usize) -> Option<(Network, Vec<Signal>)>;
-
 /// Writes every module as Verilog, or module 0 flattened in any other format. Nothing is written
-/// if the format cannot hold the design. Gives the module as it was written, if wide gates had to be
-/// decomposed for that.
+/// if the format cannot hold the design.
+///
+/// `narrow` rebuilds a network from AND gates, OR gates and majority gates of at most so many distinct
+/// inputs, unless that would pass the limit.
 pub fn export(
     design: &Design,
     format: Format,
     wire_limit: usize,
-    narrow: Narrow,
+    narrow: impl FnOnce(Network, usize) -> Option<Network>,
     out: &mut dyn Write,
-) -> Result<Option<Flat>, Error> {
+) -> Result<(), Error> {
     for (id, cell) in design.cells() {
         if let Some(remedy) = format.remedy(&cell.operation) {
             return Err(format.refuse(id, remedy));
@@ -128,18 +126,13 @@ pub fn export(
         }
         Ok(flat)
     };
-    let mut decomposed = None;
-    let mut narrowed = |most| {
+    let narrowed = |most| {
         let mut flat = flat()?;
-        let old = &flat.network;
-        let is_wide = (0..old.node_count())
-            .any(|node| old.gate(node) == Gate::Maj && old.operands(node).len() > most);
-        let shown: Vec<_> = flat.roots().map(|signal| *signal).collect();
-        let (network, shown) =
-            narrow(&flat.network, &shown, most, wire_limit).ok_or(Error::TooLarge(wire_limit))?;
+        let roots = flat.roots().map(|signal| *signal).collect();
+        let network = narrow(std::mem::take(&mut flat.network).with_outputs(roots), most)
+            .ok_or(Error::TooLarge(wire_limit))?;
+        flat.roots().zip(network.outputs()).for_each(|(root, &signal)| *root = signal);
         flat.network = network;
-        flat.roots().zip(shown).for_each(|(root, signal)| *root = signal);
-        decomposed = is_wide.then(|| flat.clone());
         Ok::<_, Error>(flat)
     };
     match format {
@@ -161,5 +154,5 @@ pub fn export(
         }
         Format::Dot => dot::write(&flat()?, out)?,
     }
-    Ok(decomposed)
+    Ok(())
 }

@@ -3,9 +3,10 @@
 //! Old nodes keep their numbers and operands. New gates go after them, and nothing is rewired
 //! until [`Edit::finish`].
 
+use super::patches::{Patches, Proof};
 use rustc_hash::FxHashSet;
 use sls_network::{Gate, Network, Signal};
-use sls_synth::{Prices, read_nodes, rewired};
+use sls_synth::{Prices, read_nodes};
 
 /// The nodes that `node` keeps alive. A counter's bit 0 stands for its operands.
 pub fn sources(network: &Network, node: usize) -> impl Iterator<Item = usize> {
@@ -22,7 +23,6 @@ pub fn is_wide(network: &Network, node: usize) -> bool {
 
 pub struct Edit<'e> {
     pub network: &'e Network,
-    pub outputs: &'e [Signal],
     pub prices: &'e mut Prices,
     /// The old network and the new gates, once there are any.
     extended: Option<Network>,
@@ -30,18 +30,19 @@ pub struct Edit<'e> {
     /// The outputs, live gates and replacements that read each node.
     reads: Vec<u32>,
     is_read: Vec<bool>,
+    proofs: Vec<(Vec<usize>, Vec<Signal>, Proof)>,
 }
 
 impl<'e> Edit<'e> {
     /// Starts on a network without dead gates.
-    pub fn new(network: &'e Network, outputs: &'e [Signal], prices: &'e mut Prices) -> Self {
+    pub fn new(network: &'e Network, prices: &'e mut Prices) -> Self {
         let mut reads = vec![0; network.node_count()];
         let operands = (0..reads.len()).flat_map(|node| sources(network, node));
         operands
-            .chain(outputs.iter().map(|output| output.node()))
+            .chain(network.outputs().iter().map(|output| output.node()))
             .for_each(|node| reads[node] += 1);
-        let (replacement, is_read) = (vec![None; reads.len()], read_nodes(network, outputs));
-        Self { network, outputs, prices, extended: None, replacement, reads, is_read }
+        let (replacement, is_read) = (vec![None; reads.len()], read_nodes(network));
+        Self { network, prices, extended: None, replacement, reads, is_read, proofs: Vec::new() }
     }
 
     pub fn reads(&self, node: usize) -> usize {
@@ -93,13 +94,14 @@ impl<'e> Edit<'e> {
     }
 
     /// Replaces each root by the equal output of `patch`, whose inputs are `leaves`.
-    pub fn replace(&mut self, roots: &[usize], leaves: &[usize], patch: (&Network, &[Signal])) {
+    pub fn replace(&mut self, roots: &[usize], leaves: &[usize], patch: &Network, proof: Proof) {
         self.release(roots, leaves);
         let leaves: Vec<_> = leaves.iter().map(|&leaf| Signal::of(leaf)).collect();
         let extended = self.extended.get_or_insert_with(|| self.network.clone());
-        for (&root, signal) in roots.iter().zip(extended.append(patch.0, &leaves, patch.1)) {
+        for (&root, signal) in roots.iter().zip(extended.append(patch, &leaves, patch.outputs())) {
             self.replacement[root] = Some(signal);
         }
+        self.proofs.push((roots.to_vec(), leaves, proof));
     }
 
     /// How many of the new nodes read a wide sum.
@@ -108,8 +110,12 @@ impl<'e> Edit<'e> {
         (self.reads.len()..extended.node_count()).filter(|&node| is_wide(extended, node)).count()
     }
 
-    /// The network with its replacements, if there are any.
-    pub fn finish(self) -> Option<(Network, Vec<Signal>)> {
-        Some(rewired(&self.extended?, self.outputs, &self.replacement))
+    /// The replacements, if there are any.
+    pub fn finish(self) -> Option<Patches> {
+        Some(Patches {
+            extended: self.extended?,
+            replacement: self.replacement,
+            proofs: self.proofs,
+        })
     }
 }

@@ -5,17 +5,16 @@
 //! so the rows here have many.
 
 use fastrand::Rng;
-use sls_network::{Network, Signal};
+use sls_network::Network;
 use sls_synth::{Options, Search, optimize};
 
 /// The words of 64 rows that are simulated.
 const WORDS: u64 = 8;
 
-type Design = (Network, Vec<Signal>);
-
-pub fn are_kept(old: &Design, new: &Design, options: Options) -> bool {
-    let [old, new] = [old, new]
-        .map(|(network, outputs)| optimize(network, outputs, options, Search::default().effort(0)));
+pub fn are_kept(old: &Network, new: &Network, options: Options) -> bool {
+    let [old, new] = [old, new].map(|network| {
+        optimize(network, network.outputs(), options, Search::default().effort(0)).0
+    });
     (0..WORDS).all(|seed| {
         let [old, new] = [&old, &new].map(|design| known(design, seed));
         old.iter().zip(new).all(|(old, new)| old & !new == 0)
@@ -23,7 +22,7 @@ pub fn are_kept(old: &Design, new: &Design, options: Options) -> bool {
 }
 
 /// The rows in which each output of a network of majority gates is known, where three inputs in four are not.
-fn known((network, outputs): &Design, seed: u64) -> Vec<u64> {
+fn known(network: &Network, seed: u64) -> Vec<u64> {
     let mut random = Rng::with_seed(seed);
     // For each node, the rows in which it is known to be true, and to be false.
     let mut rails = vec![[0, u64::MAX]];
@@ -40,5 +39,9 @@ fn known((network, outputs): &Design, seed: u64) -> Vec<u64> {
             [values & known, !values & known]
         });
     }
-    outputs.iter().map(|output| rails[output.node()][0] | rails[output.node()][1]).collect()
+    network
+        .outputs()
+        .iter()
+        .map(|output| rails[output.node()][0] | rails[output.node()][1])
+        .collect()
 }

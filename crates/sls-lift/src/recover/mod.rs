@@ -8,6 +8,7 @@ mod edit;
 mod fit;
 mod guess;
 mod masks;
+mod patches;
 mod probes;
 mod region;
 mod small;
@@ -17,8 +18,8 @@ mod weigh;
 mod wide;
 
 use edit::Edit;
-use sls_network::{Network, Signal};
-use sls_synth::{Options, Prices, pruned};
+use sls_cert::{Certified, Checking};
+use sls_synth::{Options, Prices};
 use solve::Solver;
 use wide::Floor;
 
@@ -27,26 +28,26 @@ const MOST_LAYERS: usize = 16;
 
 /// An equal network, with the same inputs and no dead gates, that is no worse under `options` once
 /// it is decomposed. With `keeps_masks`, an enable or a reset still hides an `x` from a simulator.
-pub fn recover(
-    network: &Network,
-    outputs: &[Signal],
-    options: Options,
-    keeps_masks: bool,
-) -> (Network, Vec<Signal>) {
+///
+/// Wide sums rest on a search, which gives no steps. So a proof that is recorded goes without them.
+pub fn recover(network: &Certified, options: Options, keeps_masks: bool) -> Certified {
     let (mut prices, mut solver) = (Prices::new(options), Solver::new());
-    let (mut best, mut score) = (pruned(network, outputs), None);
+    let (mut best, mut score) = (network.pruned(), None);
+    let layers = if network.checking() == Checking::Recorded { 0 } else { MOST_LAYERS };
     // Runs one pass, and returns how many wide gates it adds, unless it gains nothing.
     let mut pass = |improve: &mut dyn FnMut(&mut Edit)| {
-        let mut edit = Edit::new(&best.0, &best.1, &mut prices);
+        let mut edit = Edit::new(&best, &mut prices);
         improve(&mut edit);
         let added = edit.wide_gates_added();
-        let new = edit.finish()?;
+        let patches = edit.finish()?;
+        let new = patches.network();
         // Prices leave out what gates gain from their neighbours, and when operands settle.
-        let old_score = *score.get_or_insert_with(|| prices.score(&best.0, &best.1));
-        let new_score = prices.score(&new.0, &new.1);
+        let old_score = *score.get_or_insert_with(|| prices.score(&best));
+        let new_score = prices.score(&new);
         let is_safe = || !keeps_masks || masks::are_kept(&best, &new, options);
         (prices.is_no_worse(new_score, old_score) && is_safe()).then(|| {
-            (best, score) = (new, Some(new_score));
+            (best, score) =
+                (best.rewritten(new, |checker| patches.prove(checker)), Some(new_score));
             added
         })
     };
@@ -54,7 +55,7 @@ pub fn recover(
         if floor == Floor::Adders && pass(&mut small::improve).is_some() {
             pass(&mut small::improve);
         }
-        for _ in 0..MOST_LAYERS {
+        for _ in 0..layers {
             if pass(&mut |edit| wide::improve(edit, floor, &mut solver)).unwrap_or(0) == 0 {
                 break;
             }

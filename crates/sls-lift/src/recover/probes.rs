@@ -6,7 +6,7 @@
 
 use super::edit::{is_wide, sources};
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use sls_network::{Gate, Network, Signal};
+use sls_network::{FanOut, Gate, Network, Signal};
 use std::{cmp::Reverse, hash::BuildHasher, rc::Rc};
 
 /// Functions of fewer signals are matched by truth table.
@@ -63,17 +63,17 @@ pub fn dominators(network: &Network, sinks: impl IntoIterator<Item = usize>) -> 
     parents
 }
 
-fn necks(network: &Network, outputs: &[Signal], readers: &[Vec<u32>]) -> Vec<usize> {
+fn necks(network: &Network, outputs: &[Signal], readers: &FanOut) -> Vec<usize> {
     let parents = dominators(network, outputs.iter().map(|output| output.node()));
     let mut joins = vec![0; parents.len()];
-    for node in (1..readers.len()).filter(|&node| readers[node].len() > 1) {
+    for node in (1..network.node_count()).filter(|&node| readers.of(node).len() > 1) {
         joins[parents[node]] += 1;
     }
-    (1..readers.len()).filter(|&node| joins[node] >= LEAST_LEAVES).collect()
+    (1..network.node_count()).filter(|&node| joins[node] >= LEAST_LEAVES).collect()
 }
 
 /// The width and a hash of each gate's support. A collision only costs a vain attempt.
-fn support_keys(network: &Network, readers: &[Vec<u32>]) -> Vec<(usize, u64)> {
+fn support_keys(network: &Network, readers: &FanOut) -> Vec<(usize, u64)> {
     let mut supports: Vec<Option<Support>> = vec![None; network.node_count()];
 
     let mut keys = vec![(0, 0); network.node_count()];
@@ -101,7 +101,7 @@ fn support_keys(network: &Network, readers: &[Vec<u32>]) -> Vec<(usize, u64)> {
             supports[node] = Some(words[..].into());
         }
         for source in sources(network, node) {
-            supports[source].take_if(|_| readers[source].last() == Some(&(node as u32)));
+            supports[source].take_if(|_| readers.of(source).next_back() == Some(node));
         }
     }
 
@@ -109,7 +109,7 @@ fn support_keys(network: &Network, readers: &[Vec<u32>]) -> Vec<(usize, u64)> {
 }
 
 /// The necks and plateaus, the widest first.
-pub fn sites(network: &Network, outputs: &[Signal], readers: &[Vec<u32>]) -> Vec<Site> {
+pub fn sites(network: &Network, outputs: &[Signal], readers: &FanOut) -> Vec<Site> {
     let keys = support_keys(network, readers);
     let mut is_output = vec![false; network.node_count()];
     outputs.iter().for_each(|output| is_output[output.node()] = true);
@@ -120,7 +120,7 @@ pub fn sites(network: &Network, outputs: &[Signal], readers: &[Vec<u32>]) -> Vec
         if number == plateaus.len() {
             plateaus.push((Site { exits: Vec::new(), width: keys[node].0, is_neck: false }, 0));
         }
-        let leaves = readers[node].iter().any(|&reader| keys[reader as usize] != keys[node]);
+        let leaves = readers.of(node).any(|reader| keys[reader] != keys[node]);
         plateaus[number].0.exits.extend((leaves || is_output[node]).then_some(node));
         plateaus[number].1 += 1;
     }

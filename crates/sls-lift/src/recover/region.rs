@@ -5,7 +5,7 @@ use super::{
     probes::{LEAST_LEAVES, dominators},
 };
 use rustc_hash::{FxHashMap, FxHashSet};
-use sls_network::{Gate, Network, Signal};
+use sls_network::{FanOut, Gate, Network, Signal};
 use std::{array, cmp::Reverse, collections::BinaryHeap};
 
 /// The values of a signal under [`LANES`] vectors.
@@ -68,7 +68,7 @@ impl Region {
     /// The gates of a cone, whose last is the probe, and at most `room` more that follow from them.
     pub fn around(
         edit: &Edit,
-        readers: &[Vec<u32>],
+        readers: &FanOut,
         leaves: &[usize],
         mut gates: Vec<usize>,
         room: usize,
@@ -78,9 +78,9 @@ impl Region {
         // The leaves of one neuron would lead to all of its layer.
         let most_readers = FEW_READERS.max(2 * gates.len() / leaves.len());
         let starts =
-            leaves.iter().filter(|&&leaf| readers[leaf].len() <= most_readers).chain(&gates);
-        let outside = starts.flat_map(|&node| &readers[node]);
-        let outside = outside.map(|&node| node as usize).filter(|node| !inside.contains(node));
+            leaves.iter().filter(|&&leaf| readers.of(leaf).len() <= most_readers).chain(&gates);
+        let outside = starts.flat_map(|&node| readers.of(node));
+        let outside = outside.filter(|node| !inside.contains(node));
         let mut pending: BinaryHeap<_> = outside.map(Reverse).collect();
         let (most, mut last) = (gates.len() + room, 0);
         while let Some(Reverse(node)) = pending.pop().filter(|_| gates.len() < most) {
@@ -90,7 +90,7 @@ impl Region {
                 && inside.insert(node)
             {
                 gates.push(node);
-                pending.extend(readers[node].iter().map(|&reader| Reverse(reader as usize)));
+                pending.extend(readers.of(node).map(Reverse));
             }
         }
         gates.sort_unstable();

@@ -4,7 +4,10 @@
 //! The table is the proof. The nodes that have a cut in common are replaced together, so a sum and
 //! its carry become one counter.
 
-use super::edit::{Edit, sources};
+use super::{
+    edit::{Edit, sources},
+    patches::Proof,
+};
 use rustc_hash::FxHashMap;
 use sls_network::{Network, Signal};
 use sls_synth::Prices;
@@ -157,7 +160,6 @@ impl Form {
 /// Gates on three inputs that compute some tables.
 struct Patch {
     network: Network,
-    outputs: Vec<Signal>,
     price: usize,
 }
 
@@ -195,8 +197,8 @@ impl Patch {
         let output = |&(form, inverted): &(Form, bool)| {
             built.iter().find(|entry| entry.0 == form).expect("each form was built").1 ^ inverted
         };
-        let outputs: Vec<_> = forms.iter().map(output).collect();
-        Self { price: prices.network(&network, &outputs), network, outputs }
+        let network = network.with_outputs(forms.iter().map(output).collect());
+        Self { price: prices.network(&network), network }
     }
 }
 
@@ -257,8 +259,7 @@ pub fn improve(edit: &mut Edit) {
             }
         }
         if let Some((_, roots, tables)) = best {
-            let patch = &patches[&tables];
-            edit.replace(&roots, &leaves, (&patch.network, &patch.outputs));
+            edit.replace(&roots, &leaves, &patches[&tables].network, Proof::Table);
         }
     }
 }

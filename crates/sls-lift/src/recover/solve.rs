@@ -3,6 +3,7 @@
 use super::{
     edit::Edit,
     guess::{Binary, Boundary, Parities},
+    patches::Proof,
     region::Region,
     tables::{Tables, View},
     weigh,
@@ -11,7 +12,7 @@ use fastrand::Rng;
 use rustc_hash::FxHashSet;
 use sls_network::{Network, Signal};
 use sls_proof::{Circuit, Verdict, check_in_steps};
-use sls_synth::{Decoder, Prices, decoder};
+use sls_synth::{Prices, decoder};
 
 /// The steps that a proof may take, for each gate that it would save.
 const STEPS_PER_GATE: u64 = 400_000;
@@ -25,18 +26,18 @@ pub struct Solver {
     undecided: FxHashSet<[usize; 3]>,
 }
 
-/// The cheapest gates for the roots, on one input for each weight.
+/// The cheapest gates for the roots, on one input for each weight, and their price.
 fn patch(
     tables: &Tables,
     roots: &[usize],
     weights: &[i64],
     prices: &mut Prices,
-) -> Option<Decoder> {
+) -> Option<(Network, usize)> {
     let sizes = weights.iter().filter(|&&weight| weight != 0).map(|weight| weight.abs().into());
     let sizes: Vec<_> = sizes.collect();
     let build = |view: View| {
         let decoder = decoder(&sizes, view.offset as i128, &view.readings, prices);
-        let score = (!prices.add_up()).then(|| prices.score(&decoder.network, &decoder.outputs));
+        let score = (!prices.add_up()).then(|| prices.score(&decoder.network));
         ((score, decoder.price), (decoder, view))
     };
     let (best, view) = tables.views(roots).into_iter().map(build).min_by_key(|entry| entry.0)?.1;
@@ -46,9 +47,9 @@ fn patch(
         let input = network.input();
         literals.extend((weight != 0).then_some(input ^ ((weight < 0) != view.complemented)));
     }
-    let outputs = network.append(&best.network, &literals, &best.outputs);
+    let outputs = network.append(&best.network, &literals, best.network.outputs());
     let outputs = outputs.into_iter().zip(view.inverted).map(|(output, by)| output ^ by).collect();
-    Some(Decoder { network, outputs, price: best.price })
+    Some((network.with_outputs(outputs), best.price))
 }
 
 impl Solver {
@@ -113,24 +114,29 @@ impl Solver {
             let roots = tables.roots();
             let origins: Vec<_> = roots.iter().map(|&root| region.origins[root]).collect();
             let saving = edit.saving(&origins, &leaves);
-            let patch = patch(&tables, &roots, weights, edit.prices)?;
+            let (patch, price) = patch(&tables, &roots, weights, edit.prices)?;
             let roots: Vec<_> = roots.into_iter().map(Signal::of).collect();
-            let (old, new) = ((&region.network, &roots[..]), (&patch.network, &patch.outputs[..]));
             let prices = &*edit.prices;
-            let problem =
-                [leaves.iter().filter(|&&leaf| leaf != 0).count(), roots.len(), patch.price];
-            if patch.price >= saving
+            let problem = [leaves.iter().filter(|&&leaf| leaf != 0).count(), roots.len(), price];
+            if price >= saving
                 || self.undecided.contains(&problem)
                 || !prices.add_up()
-                    && !prices.is_no_worse(prices.score(new.0, new.1), prices.score(old.0, old.1))
+                    && !prices.is_no_worse(
+                        prices.score(&patch),
+                        prices.score(&region.network.cone(&roots)),
+                    )
             {
                 return None;
             }
-            let steps = STEPS_PER_GATE * (saving - patch.price).min(1 << 14) as u64;
+            let steps = STEPS_PER_GATE * (saving - price).min(1 << 14) as u64;
             let steps = if is_blind { steps.min(region.steps_to_search()) } else { steps };
-            match check_in_steps(Circuit::new(old.0, old.1), Circuit::new(new.0, new.1), steps) {
+            match check_in_steps(
+                Circuit::new(&region.network, &roots),
+                Circuit::new(&patch, patch.outputs()),
+                steps,
+            ) {
                 Verdict::Equal { .. } => {
-                    edit.replace(&origins, &leaves, new);
+                    edit.replace(&origins, &leaves, &patch, Proof::Search);
                     return Some(());
                 }
                 Verdict::Different { inputs, .. } => tables.observe(&inputs)?,

@@ -11,7 +11,7 @@ use super::{
 };
 
 use rustc_hash::FxHashSet;
-use sls_network::Gate;
+use sls_network::{FanOut, Gate};
 
 /// Guessing takes time in proportion to the leaves times the gates.
 const MOST_LEAVES: usize = 1 << 13;
@@ -52,7 +52,7 @@ impl Lead {
 
 struct Search<'s, 'e> {
     edit: &'s mut Edit<'e>,
-    readers: Vec<Vec<u32>>,
+    readers: FanOut,
     /// For each gate, the vain attempts of each kind that have passed through it.
     visits: Vec<[u8; 3]>,
     /// The probes that have been solved, with and without a look through wide thresholds.
@@ -65,7 +65,7 @@ struct Search<'s, 'e> {
 
 /// Replaces the functions of sums that it can find and prove, the widest first.
 pub fn improve(edit: &mut Edit, floor: Floor, solver: &mut Solver) {
-    let (network, outputs) = (edit.network, edit.outputs);
+    let (network, outputs) = (edit.network, edit.network.outputs());
     let mut is_above = vec![floor != Floor::Adders; network.node_count()];
     if floor == Floor::Adders {
         for node in 1..network.node_count() {
@@ -80,10 +80,7 @@ pub fn improve(edit: &mut Edit, floor: Floor, solver: &mut Solver) {
             return;
         }
     }
-    let mut readers = vec![Vec::new(); network.node_count()];
-    for node in 1..network.node_count() {
-        sources(network, node).for_each(|source| readers[source].push(node as u32));
-    }
+    let readers = FanOut::by(network, |node| sources(network, node));
     let mut sites = probes::sites(network, outputs, &readers);
     if floor == Floor::Sums {
         let mut follows = vec![false; network.node_count()];

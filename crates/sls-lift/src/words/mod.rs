@@ -47,12 +47,10 @@ impl Refusal {
 /// All the logic of a module, as a network.
 #[derive(Clone, Debug)]
 pub struct Extracted {
-    /// It may hold gates that no output depends on.
+    /// Its outputs are the bits of the module's, one port after the other. It may hold dead gates.
     pub network: Network,
     /// For each input of the network, the net and the bit that it stands for.
     pub leaves: Vec<(Net, usize)>,
-    /// The bits of the module's outputs, one port after the other.
-    pub outputs: Vec<Signal>,
     /// For each gate, the index of the cell that it was built for.
     pub origins: Vec<Option<usize>>,
 }
@@ -76,7 +74,7 @@ pub fn lower(module: &Module, wire_limit: usize) -> Result<Extracted, Refusal> {
             .for_each(|(nodes, _)| origins[nodes].fill(Some(origin)));
     }
     let leaves = bits.leaves().iter().map(|(net, bit)| (tidy.inputs[net], *bit)).collect();
-    Ok(Extracted { network: bits.network().clone(), leaves, outputs, origins })
+    Ok(Extracted { network: bits.network().clone().with_outputs(outputs), leaves, origins })
 }
 
 /// What becomes of a cell.

@@ -47,5 +47,5 @@ pub fn gates_of(module: &Module, wire_limit: usize) -> Result<Extracted, Refusal
         origins.resize(network.node_count(), Some(index));
     }
     let outputs = signals(&firsts, &module.outputs().map(|port| port.net).collect::<Vec<_>>());
-    Ok(Extracted { network, leaves, outputs, origins })
+    Ok(Extracted { network: network.with_outputs(outputs), leaves, origins })
 }

@@ -3,9 +3,10 @@
 mod netlists;
 
 use fastrand::Rng;
+use sls_cert::{Certified, Checking};
 use sls_lift::recover;
 use sls_network::{Gate, Network, Signal};
-use sls_synth::{FanIn, Objective, Options, Prices};
+use sls_synth::{FanIn, Objective, Options, Prices, decompose_all};
 
 type Design = (Network, Vec<Signal>);
 
@@ -21,13 +22,19 @@ fn options(k: usize) -> Options {
 }
 
 fn gates(design: &Design, options: Options) -> usize {
-    let (network, outputs) = Prices::new(options).decomposed(&design.0, &design.1).unwrap();
-    network.measure(&outputs).gates
+    let gates = decompose_all(&certified(design, Checking::Off), options, usize::MAX).unwrap();
+    gates.measure(gates.outputs()).gates
+}
+
+fn certified((network, outputs): &Design, checking: Checking) -> Certified {
+    Certified::new(network.cone(outputs), checking)
 }
 
 /// Recovers, and compares the two on vectors of every density, which for up to 12 inputs are all.
 fn recovered(old: &Design, options: Options) -> Design {
-    let new = recover(&old.0, &old.1, options, false);
+    let certified = recover(&certified(old, Checking::On), options, false);
+    assert_eq!(certified.verdict(), Ok(()));
+    let new = (Network::clone(&certified), certified.outputs().to_vec());
     let n = old.0.input_count();
     let mut random = Rng::with_seed(1);
     for batch in 0..64 {
@@ -44,7 +51,7 @@ fn recovered(old: &Design, options: Options) -> Design {
         assert_eq!(before, after, "{old:?}");
     }
     let prices = Prices::new(options);
-    assert!(prices.is_no_worse(prices.score(&new.0, &new.1), prices.score(&old.0, &old.1)));
+    assert!(prices.is_no_worse(prices.score(&certified), prices.score(certified.source())));
     new
 }
 
@@ -217,6 +224,6 @@ fn a_deep_chain_needs_no_deep_stack() {
     let chain = design(100_001, |network, x| {
         vec![x[1..].iter().fold(x[0], |parity, &next| xor(network, next, parity))]
     });
-    let (network, outputs) = recover(&chain.0, &chain.1, options(3), false);
-    assert_eq!(Prices::new(options(3)).network(&network, &outputs), 150_000);
+    let network = recover(&certified(&chain, Checking::On), options(3), false);
+    assert_eq!(Prices::new(options(3)).network(&network), 150_000);
 }

@@ -74,7 +74,7 @@ impl Pass for Device {
         }
         let (gates, data) = Gates::read_mapped(module, budget)?;
         let (network, outputs): (_, Vec<_>) =
-            (&gates.network, data.iter().map(|&output| gates.outputs[output]).collect());
+            (&gates.network, data.iter().map(|&output| gates.network.outputs()[output]).collect());
         let refuse = |error: Error| match error.node() {
             Some(node) => gates
                 .describe_node(node)
@@ -108,9 +108,9 @@ impl Pass for Device {
             Gate::Input(position) => Signal::of(inputs[position]) ^ signal.is_inverted(),
             _ => *signal,
         };
-        let mut outputs: Vec<_> = gates.outputs.iter().map(kept).collect();
+        let mut outputs: Vec<_> = network.outputs().iter().map(kept).collect();
         data.into_iter().zip(moved).for_each(|(output, signal)| outputs[output] = signal);
-        gates.replace(editor, mapped, outputs, budget)?;
+        gates.replace(editor, mapped.with_outputs(outputs), budget)?;
         Ok(String::new())
     }
 }

@@ -12,18 +12,18 @@ mod maj_to_partitions;
 mod prepare_for_smt;
 mod sls_decompose;
 mod sls_extract_top;
-mod sls_optimize;
-mod sls_recover;
-mod sls_share_counts;
 mod sls_stats;
 mod sls_to_comb;
 mod sls_to_maj;
 mod sort_gates;
+mod stages;
 mod view_op_graph;
 
 use crate::{
     budget::Budget,
     options::{Limits, OptionError, Options},
+    stage::Stage,
+    transform::{Ledger, Transform},
 };
 use sls_dialect::{Nest, Pass};
 use sort_gates::SortGates;
@@ -71,19 +71,19 @@ pub static PASSES: &[PassInfo] = &[
         name: "sls-recover",
         options: "k=K objective=gates|depth|jj|levels|rails repeat-inputs=true|false",
         help: "Replace gates by the threshold or counter that they are proved to compute, where that decomposes to less",
-        maker: Maker::Rust(sls_recover::make),
+        maker: Maker::Rust(stages::recover),
     },
     PassInfo {
         name: "sls-share-counts",
         options: "k=K objective=gates|depth|jj|levels|rails repeat-inputs=true|false",
         help: "Let thresholds and counters over the same inputs share one count, where that decomposes to less",
-        maker: Maker::Rust(sls_share_counts::make),
+        maker: Maker::Rust(stages::share_counts),
     },
     PassInfo {
         name: "sls-optimize",
         options: "k=K objective=gates|depth|jj|levels|rails repeat-inputs=true|false effort=N seed=N",
         help: "Shrink a majority network, and never make its objective worse. Defaults: 3, gates, true, 1, 0",
-        maker: Maker::Rust(sls_optimize::make),
+        maker: Maker::Rust(stages::optimize),
     },
     PassInfo {
         name: "sls-to-aqfp",
@@ -204,6 +204,11 @@ impl PassInfo {
 pub fn add_pass(nest: &Nest, name: &str, options: &str, limits: Limits) -> Result<(), OptionError> {
     let missing = || OptionError(format!("there is no pass '{name}'; --help lists them"));
     PassInfo::find(name).ok_or_else(missing)?.add_to(nest, options, limits)
+}
+
+/// Appends one pass that does what the passes of these stages would, and keeps its proofs in a ledger.
+pub fn add_stages(nest: &Nest, stages: Vec<Stage>, limits: Limits, ledger: Arc<Ledger>) {
+    nest.add("sls-map", Arc::new(Transform::new(stages, Budget::new(limits.wires), Some(ledger))));
 }
 
 /// The option that names a top module.

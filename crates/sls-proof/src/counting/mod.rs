@@ -1,11 +1,14 @@
-//! The counting proof, explained in `docs/verification.md`.
+//! The counting proof: backward rewriting of each of two signals into a test on a weighted sum F.
 //!
-//! Each of two signals is rewritten, from the output backwards, as a test on a weighted sum of the
-//! signals below. [`cells`] groups gates whose joint behaviour is a small table, [`derive`] moves
-//! the sum through one cell at a time, and [`form`] compares the two results. Which weights to try
-//! is guesswork, in [`guess`]. Soundness rests on the tables, on [`claim`] and on [`form`].
+//! A [`claim`] says that F is in one interval when the output is false, and in another when it is true. At first F is
+//! the output itself. [`cells`] groups gates whose joint behaviour is a small table. From the last cell to the first,
+//! [`derive`] replaces a cell's gates in F by a weighted sum of its inputs, and moves the intervals by the bounds that
+//! the table gives. If the cell drops a carry, the claim is weakened to hold modulo a power of two. If the intervals are
+//! still apart at the inputs, the output is a known threshold or periodic function, and [`form`] compares the two sides'.
+//!
+//! The weights are a [`guess`]. The new claim follows for any weights, and bad ones only make the intervals overlap.
+//! [`matching`] joins the signals that are proved equal, which become inputs for the logic above them.
 
-mod carry_tree;
 mod cells;
 mod claim;
 mod derive;
@@ -13,12 +16,7 @@ mod form;
 mod guess;
 mod matching;
 mod moves;
-mod regroup;
-mod replace;
-mod rewritten;
-mod ripple;
 mod sum;
-mod unfuse;
 
 use crate::{budget::Budget, classes::Classes, miter::Miter, tables::Sum};
 pub use cells::Reading;
@@ -27,9 +25,6 @@ use derive::Derivation;
 use form::Form;
 pub use matching::match_sides;
 pub use moves::Tactic;
-#[cfg(test)]
-pub use rewritten::slowed;
-pub use rewritten::{count_regrouped, count_slowed};
 use sls_network::{Network, Signal, Threshold};
 
 /// How far down a derivation goes.

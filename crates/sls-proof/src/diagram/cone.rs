@@ -34,10 +34,6 @@ impl<'c> Cone<'c> {
         Some(self.diagrams.test(self.variables, [Signal::FALSE, Signal::TRUE]))
     }
 
-    pub fn variables(&self) -> u32 {
-        self.variables
-    }
-
     pub fn define(&mut self, node: usize, diagram: Signal) {
         self.built.insert(node, diagram);
     }

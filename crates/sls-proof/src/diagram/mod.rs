@@ -3,31 +3,15 @@
 //! They stay small for any function of sums of up to a few hundred bits, and for adders and
 //! comparators of any width.
 
-mod arrange;
 mod compare;
 mod cone;
 mod counter;
-mod cut;
-mod kin;
-mod nearby;
-mod outcomes;
-mod owners;
-mod stock;
-#[cfg(test)]
-mod tests;
 
 use crate::{budget::Budget, logic::Logic};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use sls_network::Signal;
 use std::hash::BuildHasher;
-pub use {
-    arrange::arrange,
-    compare::compare,
-    cone::Cone,
-    counter::is_counter,
-    kin::{has_blocks, is_wide, leaves},
-    nearby::Nearby,
-};
+pub use {compare::compare, cone::Cone, counter::is_counter};
 
 /// About 200 MB.
 const MOST_NODES: usize = 1 << 22;
@@ -62,15 +46,6 @@ impl<'c> Diagrams<'c> {
         Self { tests, unique, results, budget, has_given_up: false }
     }
 
-    /// Goes on with another budget.
-    pub fn allow(&mut self, budget: Budget<'c>) {
-        self.budget = budget;
-    }
-
-    pub fn nodes(&self) -> usize {
-        self.tests.len()
-    }
-
     /// Whether steps or memory have run out. From then on, results mean nothing.
     pub fn has_given_up(&self) -> bool {
         self.has_given_up
@@ -99,27 +74,6 @@ impl<'c> Diagrams<'c> {
             true => test.next.map(|edge| edge ^ diagram.is_inverted()),
             false => [diagram; 2],
         }
-    }
-
-    /// The variables that are set in a vector on which a function is true, if there is one.
-    pub fn some_vector(&self, mut diagram: Signal) -> FxHashSet<u32> {
-        let mut set = FxHashSet::default();
-        while diagram.node() != 0 {
-            let variable = self.tests[diagram.node()].variable;
-            let [low, high] = self.branches(diagram, variable);
-            set.extend((low == Signal::FALSE).then_some(variable));
-            diagram = if low == Signal::FALSE { high } else { low };
-        }
-        set
-    }
-
-    /// That of a function where just these variables are set.
-    pub fn value(&self, mut diagram: Signal, set: &FxHashSet<u32>) -> bool {
-        while diagram.node() != 0 {
-            let variable = self.tests[diagram.node()].variable;
-            diagram = self.branches(diagram, variable)[usize::from(set.contains(&variable))];
-        }
-        diagram == Signal::TRUE
     }
 
     fn apply(&mut self, operation @ (is_parity, inputs): Operation) -> Signal {

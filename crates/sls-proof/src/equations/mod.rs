@@ -1,6 +1,6 @@
-//! The proof by equations, explained in `docs/verification.md`.
+//! The proof by equations, for equalities, ranges and words of sums with heavy weights.
 //!
-//! Each counter and each wide gate is a linear equation. Eliminating the signals between them leaves *facts*
+//! Each counter and each wide gate is a linear equation modulo 2^128. Eliminating the signals between them leaves *facts*
 //! about the few signals that other logic reads, and that logic is compared by diagrams wherever the facts hold.
 //! Soundness rests on [`adder`], [`row`], [`fact`] and [`join`]. Whatever [`layout`] and [`system`] choose, a
 //! multiple of a true equation is true, and so is a sum of two.
@@ -14,11 +14,7 @@ mod system;
 mod tests;
 
 use crate::{
-    budget::Budget,
-    classes::Classes,
-    diagram::{Cone, has_blocks},
-    logic::Logic,
-    miter::Miter,
+    budget::Budget, classes::Classes, diagram::Cone, logic::Logic, miter::Miter, plan::has_blocks,
     plan::is_sum,
 };
 use adder::Adders;

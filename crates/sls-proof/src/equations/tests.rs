@@ -2,11 +2,10 @@
 
 use super::{adder::Adders, layout::Layout, prove, system};
 use crate::{
-    Circuit,
     budget::Clock,
     classes::Classes,
     miter::Miter,
-    tests::{all_vectors, assert_sound, common::*},
+    tests::{all_vectors, assert_sound, common::*, miter},
 };
 use fastrand::Rng;
 use sls_network::{Network, Signal};
@@ -36,7 +35,7 @@ fn miters(count: u64) -> impl Iterator<Item = (Miter, bool)> {
                 1..4 => wrong_on(&theirs, &Vec::from_iter((0..INPUTS).map(|_| random.bool()))),
                 _ => mutant(&mut random, &theirs),
             };
-            (Miter::new([&ours, &other].map(|side| Circuit::new(&side.0, &side.1))), index == 0)
+            (miter([&ours, &other]), index == 0)
         })
     })
 }

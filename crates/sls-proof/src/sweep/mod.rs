@@ -1,6 +1,6 @@
 //! Sweeping: joining equal nodes from the inputs up, so that each question stays small.
 //!
-//! Simulation suggests a partner for each node. Structure, a truth table, a diagram or a short SAT
+//! Simulation suggests a partner for each node. Structure, a truth table or a short SAT
 //! call proves the pair, or SAT gives a vector that tells it apart, and that vector refines all
 //! suggestions. The top bits of two sums are tried as whole [`words`].
 
@@ -13,8 +13,8 @@ use crate::{
     Finding,
     budget::Budget,
     classes::Classes,
-    diagram::{Nearby, has_blocks},
     miter::Miter,
+    plan::has_blocks,
     search::{self, Signatures},
     window, words,
 };
@@ -42,7 +42,6 @@ struct Sweep<'s> {
     /// SAT is slow on such gates, so it is asked only about pairs across the sides.
     has_blocks: bool,
     questions: Option<Questions<'s>>,
-    nearby: Option<Nearby<'s>>,
     /// These two are made when first needed.
     neighbours: Option<Neighbours<'s>>,
     local: Option<Local<'s>>,
@@ -66,7 +65,6 @@ pub fn sweep(
         needed: miter.open_cone(classes),
         has_blocks: has_blocks(&miter.network, miter.sides[0].clone()),
         questions: asks_sat.then(|| Questions::new(&miter.network, budget)),
-        nearby: asks_sat.then(|| Nearby::new(miter, budget)).flatten(),
         neighbours: None,
         local: None,
         steps: budget.left(),
@@ -185,18 +183,13 @@ impl<'s> Sweep<'s> {
         })
     }
 
-    /// With one of the gates near it, by SAT on the logic just below them or by diagrams.
+    /// With one of the gates near it, by SAT on the logic just below them.
     fn across(&mut self, node: usize, near: &[usize]) -> Option<Signal> {
         (self.questions.is_some() && !near.is_empty()).then_some(())?;
         let (rivals, budget) = (Vec::from_iter(self.rivals(node, near, &[])), self.budget);
         let local =
             self.local.get_or_insert_with(|| Local::new(self.miter, self.classes, self.steps));
-        let found = local.find(node, rivals.clone(), self.classes, budget);
-        found.or_else(|| {
-            let nearby = self.nearby.as_mut()?;
-            let mut rivals = rivals.into_iter().take(MOST_PASSED);
-            rivals.find(|&other| nearby.are_equal(self.classes, [other, Signal::of(node)], budget))
-        })
+        local.find(node, rivals, self.classes, budget)
     }
 
     /// By SAT on all logic below the two. A vector that tells them apart refines all suggestions.

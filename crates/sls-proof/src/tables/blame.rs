@@ -6,7 +6,6 @@
 //! those to blame by every trace.
 
 use super::{
-    leap::Cases,
     split::{hashes, token},
     table::{Table, bit},
     trail::{Event, HAND, Trail},
@@ -116,19 +115,10 @@ impl<'t> Tracer<'t> {
                 }
                 Some((count, table))
             }
-            Event::Group(table) => {
-                for (trace, found) in self.find(table).into_iter().enumerate() {
-                    self.sums_at(HAND)[trace] += found.map_or(0, |found| table.sums[found.row].low);
-                }
-                None
-            }
-            Event::Merge { parts, table, cases } => {
+            Event::Merge { parts, table } => {
                 for (trace, found) in self.find(table).into_iter().enumerate() {
                     let Some(found) = found else { continue };
-                    match cases {
-                        Some(cases) => self.undo_leap(trace, parts, table, found, cases),
-                        None => self.undo_product(trace, parts, found),
-                    }
+                    self.undo_product(trace, parts, found);
                 }
                 None
             }
@@ -148,26 +138,6 @@ impl<'t> Tracer<'t> {
             let own = self.random.i128((above - room).clamp(0, width)..=above.clamp(0, width));
             above -= own;
             self.enter(trace, *place, part, row, part.sums[row].low + own);
-        }
-    }
-
-    /// A leap knows how it came to its least and its greatest sums only.
-    fn undo_leap(
-        &mut self,
-        trace: usize,
-        parts: &[(usize, Table)],
-        table: &Table,
-        found: Found,
-        cases: &Cases,
-    ) {
-        let mut ends = cases.iter().flat_map(|(rows, ends)| std::iter::repeat_n(ends, *rows));
-        let Some([low, high]) = ends.nth(found.row) else { return };
-        let sum = table.sums[found.row].low + found.above;
-        let is_high = high.0 - sum < sum - low.0;
-        for ((place, part), &row) in parts.iter().rev().zip(if is_high { &high.1 } else { &low.1 })
-        {
-            let Interval { low, high } = part.sums[row as usize];
-            self.enter(trace, *place, part, row as usize, if is_high { high } else { low });
         }
     }
 

@@ -10,26 +10,21 @@ const EXACT: Limits = Limits {
     lossy: NEVER,
     digits: NEVER,
     shrunk: NEVER,
-    is_by_sums: false,
     light: 12,
-    leap: NEVER,
     rows: MOST_ROWS,
     retries: 0,
 };
 const DIGITS: Limits = Limits { digits: 2, lossy: 1 << 14, rows: 1 << 17, ..EXACT };
-const LEAPS: Limits = Limits { leap: 32, retries: 3, ..DIGITS };
 
 /// Exact tables can outgrow memory, and lossy ones can forget too much. The cheapest come first.
 /// The first takes linear time, and the second proves the most.
-pub const ATTEMPTS: [Limits; 11] = [
+pub const ATTEMPTS: [Limits; 9] = [
     Limits { rows: 1 << 12, quarters: 4, ..EXACT },
     Limits { digits: 4, order: Order::Cones, retries: 12, quarters: 3, ..DIGITS },
     Limits { digits: 4, order: Order::DepthFirst, retries: 12, ..DIGITS },
-    Limits { order: Order::Cones, retries: 8, ..LEAPS },
-    Limits { digits: NEVER, shrunk: 3, light: 48, ..LEAPS },
-    Limits { digits: NEVER, shrunk: MOST_ROWS, is_by_sums: true, leap: 8, ..LEAPS },
-    LEAPS,
-    Limits { digits: 64, shrunk: 4, ..LEAPS },
+    Limits { order: Order::Cones, retries: 8, ..DIGITS },
+    Limits { digits: NEVER, shrunk: 3, light: 48, retries: 3, ..DIGITS },
+    Limits { retries: 3, ..DIGITS },
     Limits { lossy: 1 << 8, rows: 1 << 16, ..EXACT },
     EXACT,
     Limits { digits: 1 << 9, lossy: 1 << 18, ..EXACT },
@@ -45,13 +40,8 @@ pub struct Limits {
     pub digits: usize,
     /// So is one that a step has just made this many times smaller, as at the end of a block.
     pub shrunk: usize,
-    /// So is one that has a row for each of its sums and no more, which is another sign of that.
-    pub is_by_sums: bool,
     /// The weight of such a digit fits the range of the sum at least so many times.
     pub light: i128,
-
-    /// Rather than a step with more rows, a leap is tried.
-    pub leap: usize,
     /// The walk fails rather than make a table with more rows.
     pub rows: usize,
     /// How often a poor walk is made again, without the splits that were to blame.
@@ -63,6 +53,6 @@ pub struct Limits {
 impl Limits {
     /// Whether a walk asks a probe.
     pub fn has_digits(self) -> bool {
-        self.digits < self.lossy || self.shrunk < NEVER || self.is_by_sums
+        self.digits < self.lossy || self.shrunk < NEVER
     }
 }

@@ -1,21 +1,23 @@
-//! The proof by tables, explained in `docs/verification.md`.
+//! The proof by tables: one weighted sum F is carried forwards through each side, which gives a table of the outputs
+//! against F. If the two tables agree wherever their sums overlap, the outputs are equal.
 //!
-//! One weighted sum is carried forwards through each side, which gives a table of the outputs against
-//! the sum. If the two tables agree wherever their sums overlap, the outputs are equal. Soundness rests
-//! on [`piece`], [`bench`], [`table`], [`direct`], [`walk`], [`agenda`], [`leap`], [`clash`] and what [`strike`]
-//! tells SAT. The sum is a guess, from [`guess`], and so is every choice in [`course`] and [`splitter`].
+//! A [`table`] lists the values that some signals can have together, each with a set of values for its part of F. Each
+//! input starts in a table of its own. A [`walk`] merges the tables of the next gate's operands, evaluates the gate,
+//! and drops the signals that have no reader left. If flipping a signal shifts the sum by w, it is [`split`] off as a
+//! table of weight w. That is *exact* if it can be flipped in every row. Any other split is still sound, but forgets
+//! which values occur together, so a [`probe`] chooses those. [`limits`] lists the attempts.
+//!
+//! F is a [`guess`]: the sum that counting finds on either side, or else equal weights with the signs that simulation
+//! shows. Its terms may be inner signals, and the outputs may also depend on a few others, such as an enable.
 
 mod agenda;
 mod bench;
 mod blame;
-mod block;
 mod clash;
 mod course;
 mod direct;
-mod factor;
 mod guess;
 mod history;
-mod leap;
 mod limits;
 mod order;
 mod piece;
@@ -24,7 +26,6 @@ mod probe;
 mod release;
 mod split;
 mod splitter;
-mod strike;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -75,12 +76,6 @@ impl Sum {
 
 fn on_inputs(network: &Network, signals: impl Iterator<Item = Signal>) -> Lead {
     signals.filter(|signal| !network.is_gate(signal.node())).collect()
-}
-
-/// A lead on the inputs of a piece, as one on those of the network.
-fn outside(network: &Network, piece: &Piece, lead: Lead) -> Lead {
-    let leaf = |input: Signal| Signal::of(piece.leaves[input.node() - 1]) ^ input.is_inverted();
-    on_inputs(network, lead.into_iter().map(leaf))
 }
 
 /// The attempts that have been made, so that a later turn goes on where one ended.
@@ -195,11 +190,10 @@ impl Tables {
                 let truth = || progress[1 - side].truth(given, modulus);
                 let probe =
                     limits.has_digits().then(|| bench.probe(&piece, truth, budget)).flatten();
-                let (own, mut found) = (&mut progress[side], Vec::new());
+                let own = &mut progress[side];
                 let flaw = |table: &Table| flaw((table, &piece.outputs), given, modulus);
                 let lessons = &mut own.lessons[attempt];
-                let result = course::walk(&piece, probe, limits, lessons, flaw, &mut found, budget);
-                leads.extend(found.into_iter().map(|lead| outside(network, &piece, lead)));
+                let result = course::walk(&piece, probe, limits, lessons, flaw, budget);
                 own.is_over[attempt] = !matches!(result, Err(Stop::OutOfSteps));
                 match result {
                     Ok(table) => {

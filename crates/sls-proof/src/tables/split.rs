@@ -2,7 +2,7 @@
 
 use super::table::{Table, bit};
 use crate::interval::{Interval, LARGEST, reduce};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 
 /// The rows of a tidy table that have the same values.
@@ -65,12 +65,6 @@ pub fn candidates(table: &Table, modulus: Option<i128>, is_lossy: bool) -> Vec<(
 /// How far apart the sums of rows with the same values are in a tidy table, at most.
 pub fn blur(table: &Table) -> i128 {
     groups(table).iter().map(|group| group.width).max().unwrap_or(0)
-}
-
-/// Whether a small table has no two rows with the same sum.
-pub fn tells_only_its_sum(table: &Table) -> bool {
-    let mut seen = FxHashSet::default();
-    table.len() <= 512 && table.sums.iter().all(|sums| seen.insert(sums.low))
 }
 
 /// For each row, the [`token`]s of its true nodes, joined by XOR.

@@ -1,7 +1,6 @@
 //! Choosing the nodes that leave a table. Nothing here needs to be right.
 
 use super::{
-    factor,
     limits::Limits,
     probe::{Flip, Probe},
     release::{self, Undoable},
@@ -10,9 +9,6 @@ use super::{
     walk::Walk,
 };
 use rustc_hash::FxHashSet;
-
-/// A split is tried together with so many of those before it.
-const MOST_KIN: usize = 4;
 
 /// A node that leaves a table with a weight, once some gates are undone.
 pub struct Split {
@@ -46,8 +42,7 @@ impl<'s> Splitter<'s> {
             return Some(plain(exact, true));
         }
         let is_large = table.len() > limits.lossy;
-        let ends_block = rows / limits.shrunk >= table.len()
-            || limits.is_by_sums && split::tells_only_its_sum(table);
+        let ends_block = rows / limits.shrunk >= table.len();
         if !is_large && table.len() <= if ends_block { 2 } else { limits.digits }
             || table.columns.len() < 2
         {
@@ -66,16 +61,14 @@ impl<'s> Splitter<'s> {
         let digit = self.probe.as_mut().and_then(|probe| {
             let mut light = candidates.iter().filter(|split| split.1.abs() <= heaviest);
             light.find(|&&(node, weight)| {
-                probe.is_digit(&flip(walk, probe, node, &[]), weight, budget)
+                probe.is_digit(
+                    &Flip::new(walk.piece, node, walk.agenda.done(), &[]),
+                    weight,
+                    budget,
+                )
             })
         });
         digit.or(candidates.first().filter(|_| is_large)).map(|&split| plain(split, false))
-    }
-
-    /// Nodes that can leave a table together, and for each row their part of its sum.
-    pub fn choose_group(&self, walk: &Walk, table: &Table) -> Option<(Vec<usize>, Vec<i128>)> {
-        let is_worth_it = self.probe.is_some() && table.len() > 8;
-        is_worth_it.then(|| factor::find(table, walk.piece.modulus, walk.budget))?
     }
 
     /// A node that feeds several blocks is spared only in the one that was blamed.
@@ -93,7 +86,7 @@ impl<'s> Splitter<'s> {
         for node in nodes {
             let (readers, before) = (&walk.piece.readers[node], walk.history.weight(node));
             for undone in undoable.choices(walk, table, node) {
-                let flip = flip(walk, probe, node, &undone);
+                let flip = Flip::new(walk.piece, node, walk.agenda.done(), &undone);
                 let is_read = |gate: &usize| walk.agenda.is_done(*gate) && !undone.contains(gate);
                 if !readers.iter().any(is_read) || !self.weighed.insert(flip.name) {
                     continue;
@@ -112,13 +105,4 @@ impl<'s> Splitter<'s> {
         }
         None
     }
-}
-
-/// The flip of a node of the table in hand. Two splits that are each harmless may not be so together.
-fn flip<'f>(walk: &'f Walk, probe: &Probe, node: usize, undone: &'f [usize]) -> Flip<'f> {
-    let mut kin =
-        Vec::from_iter(walk.history.kin().take(if probe.takes_kin() { MOST_KIN } else { 0 }));
-    kin.sort_unstable();
-    kin.dedup();
-    Flip::new(walk.piece, node, kin, walk.agenda.done(), undone)
 }

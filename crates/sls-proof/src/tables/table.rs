@@ -107,30 +107,6 @@ impl Table {
         Self::free(node, weight)
     }
 
-    /// Moves some nodes to a table of their own. Each set of their values takes as much of the sum as
-    /// `parts` has for the first row that has it.
-    pub fn split_group(&mut self, nodes: &[usize], parts: &[i128]) -> Self {
-        let (mut taken, mut rows, mut sums) = (FxHashMap::default(), Vec::new(), Vec::new());
-        for (row, key) in self.keys(nodes).into_iter().enumerate() {
-            let part = *taken.entry(key).or_insert_with(|| {
-                rows.push(row as u32);
-                sums.push(Interval::point(parts[row]));
-                parts[row]
-            });
-            self.sums[row] = self.sums[row].plus(Interval::point(-part));
-        }
-        let columns = nodes.iter().filter_map(|node| self.columns.remove_entry(node));
-        Self {
-            columns: columns.map(|(node, column)| (node, gather(&column, &rows))).collect(),
-            sums,
-        }
-    }
-
-    /// The signals that are true in a row.
-    pub fn signals(&self, row: usize) -> impl Iterator<Item = Signal> {
-        self.columns.iter().map(move |(&node, column)| Signal::of(node) ^ !bit(column, row))
-    }
-
     pub fn value(&self, signal: Signal, row: usize) -> bool {
         bit(&self.columns[&signal.node()], row) != signal.is_inverted()
     }
@@ -142,20 +118,6 @@ impl Table {
             .zip(ends)
             .map(|(word, end)| (word << end.saturating_sub(self.len())).count_ones() as usize)
             .sum()
-    }
-
-    /// Whether all of `signals` are true in a row.
-    pub fn holds(&self, signals: &[Signal], row: usize) -> bool {
-        signals.iter().all(|&signal| self.value(signal, row))
-    }
-
-    /// Removes the rows in which all of `signals` are true. They must never be.
-    pub fn strike(&mut self, signals: &[Signal]) {
-        for row in 0..self.len() {
-            if self.holds(signals, row) {
-                self.sums[row] = Interval::EMPTY;
-            }
-        }
     }
 
     /// A number for each row, which is the same exactly where these nodes have the same values.

@@ -46,10 +46,10 @@ fn walk_freely(
     let clock = Clock::endless();
     let (mut lessons, budget) = (Lessons::default(), clock.budget(500_000_000));
     let mut probe = Probe::new(piece.clone(), Truth::unknown(piece.modulus), budget);
-    course::walk(piece, Some(&mut probe), limits, &mut lessons, flaw, &mut Vec::new(), budget)
+    course::walk(piece, Some(&mut probe), limits, &mut lessons, flaw, budget)
 }
 
-/// The sum is right for some cases and arbitrary for others, and the limits force lossy splits and leaps.
+/// The sum is right for some cases and arbitrary for others, and the limits force lossy splits.
 #[test]
 fn every_vector_is_in_a_row() {
     let mut given_up = [0; 2];
@@ -71,9 +71,7 @@ fn every_vector_is_in_a_row() {
             digits: [2, NEVER][random.usize(..2)],
             shrunk: [3, NEVER][random.usize(..2)],
             light: 2,
-            is_by_sums: random.bool(),
             lossy: if seed % 5 > 0 { 2 << random.u32(..9) } else { NEVER },
-            leap: [2, 8, NEVER][random.usize(..3)],
             // Without the splits that were blamed, tables may grow without bound.
             rows: if retries == 0 { MOST_ROWS } else { 1 << 14 },
             retries,
@@ -100,12 +98,8 @@ fn gates_that_are_undone_keep_every_vector_in_a_row() {
             vec![network.threshold(inputs, &weights, weights.iter().sum::<i64>() / 2)]
         });
         let k = 2 * random.usize(1..4) + 1;
-        let (network, outputs) =
-            run(&original, &[Pass::Decompose { k, for_depth: true, repeats: true }]);
-        let whole = abc::restructured(
-            &sls_synth::narrow(&network, &outputs, 5, usize::MAX).unwrap(),
-            abc::RESYN2,
-        );
+        let built = run(&original, &[Pass::Decompose { k, for_depth: true, repeats: true }]);
+        let whole = abc::restructured(&narrowed(&built, 5), abc::RESYN2);
         let rare = wrong_on(&whole, &Vec::from_iter((0..13).map(|_| random.bool())));
         for (network, outputs) in [mutant(&mut random, &whole), rare, whole] {
             let sum = Sum {
@@ -138,7 +132,7 @@ fn gates_that_are_undone_keep_every_vector_in_a_row() {
             let mut probe = Probe::new(piece.clone(), truth, budget);
             let mut splitter = Splitter::new(limits, Some(&mut probe), &spared);
             let mut walk = Walk::new(&piece, limits, limits.order.ranks(&piece, budget), budget);
-            while let Some((_, gate)) = walk.cheapest().unwrap() {
+            while let Some(gate) = walk.cheapest().unwrap() {
                 let before = walk.agenda.done().to_vec();
                 walk.step(gate, &mut splitter).unwrap();
                 undone += before
@@ -173,7 +167,7 @@ fn the_probe_weighs_terms_that_are_inverted() {
     let budget = clock.budget(u64::MAX);
     let mut probe = Probe::new(piece.clone(), Truth::told(&table, &outputs, 0, None), budget);
     for input in 1..=5 {
-        let flip = probe::Flip::new(&piece, input, Vec::new(), &[], &[]);
+        let flip = probe::Flip::new(&piece, input, &[], &[]);
         assert_eq!(probe.weigh(&flip, 0, budget), Some(-(input as i128)));
     }
 }
@@ -182,9 +176,8 @@ fn the_probe_weighs_terms_that_are_inverted() {
 fn a_walk_without_the_blamed_splits_is_sharp() {
     let mut mended = 0;
     for (n, k, for_depth) in [(297, 43, false), (313, 39, true), (321, 7, false), (361, 27, true)] {
-        let (network, outputs) =
-            run(&majority(n), &[Pass::Decompose { k, for_depth, repeats: true }]);
-        let exported = sls_synth::narrow(&network, &outputs, 5, usize::MAX).unwrap();
+        let exported =
+            narrowed(&run(&majority(n), &[Pass::Decompose { k, for_depth, repeats: true }]), 5);
         let (network, outputs) = abc::restructured(&exported, abc::DC2);
         let sum = Sum { terms: (1..=n).map(|input| (input, 1)).collect(), modulus: None };
         let piece = Arc::new(Piece::new(&network, &Classes::apart(&network), &sum, &[], &outputs));

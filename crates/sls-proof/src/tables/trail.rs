@@ -1,6 +1,6 @@
 //! A record of the tables of a walk, for [`super::blame`]. Nothing here needs to be right.
 
-use super::{leap::Cases, table::Table};
+use super::table::Table;
 
 /// A trail ends once its tables have so many rows in all, of about 40 bytes each.
 const MOST_ROWS: usize = 1 << 21;
@@ -9,12 +9,10 @@ pub const SLACK: usize = 0;
 pub const HAND: usize = usize::MAX;
 
 pub enum Event {
-    /// The tables at some places became the one in hand: their product, or else where a leap landed.
-    Merge { parts: Vec<(usize, Table)>, table: Table, cases: Option<Cases> },
+    /// The tables at some places became the one in hand: their product.
+    Merge { parts: Vec<(usize, Table)>, table: Table },
     /// A node left the table in hand, which is kept as it was if that forgot something.
     Split { node: usize, weight: i128, table: Option<Table> },
-    /// Several nodes left the table in hand for this one, which forgot nothing.
-    Group(Table),
     /// The table in hand went to a place.
     Put(usize),
 }
@@ -41,22 +39,16 @@ impl Trail {
         self.parts.extend(copy.map(|table| (place, table)));
     }
 
-    /// Notes what those parts have become. A leap has `cases`, which choose rows of the parts in reverse.
-    pub fn merge(&mut self, table: &Table, cases: Option<Cases>) {
-        self.rows += cases.as_ref().map_or(0, |cases| cases.len() * (3 + self.parts.len() / 5));
+    /// Notes what those parts have become.
+    pub fn merge(&mut self, table: &Table) {
         let (parts, copy) = (std::mem::take(&mut self.parts), self.copy(table));
-        self.events.extend(copy.map(|table| Event::Merge { parts, table, cases }));
+        self.events.extend(copy.map(|table| Event::Merge { parts, table }));
     }
 
     /// Notes that a node is about to leave the table in hand.
     pub fn split(&mut self, table: &Table, node: usize, weight: i128, is_exact: bool) {
         let table = if is_exact { None } else { self.copy(table) };
         self.events.push(Event::Split { node, weight, table });
-    }
-
-    pub fn split_group(&mut self, group: &Table) {
-        let copy = self.copy(group);
-        self.events.extend(copy.map(Event::Group));
     }
 
     pub fn put(&mut self, place: usize) {

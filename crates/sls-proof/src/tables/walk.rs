@@ -4,19 +4,14 @@
 
 use super::{
     agenda::Agenda,
-    block::Block,
     history::History,
-    leap::{Cases, Leap},
-    limits::{Limits, NEVER},
+    limits::Limits,
     piece::Piece,
-    split,
     splitter::{Split, Splitter},
-    strike::Striker,
     table::{MOST_ROWS, Table},
     trail::{HAND, SLACK, Trail},
 };
-use crate::{budget::Budget, interval::Interval, search::Lead};
-use std::collections::BTreeMap;
+use crate::{budget::Budget, interval::Interval};
 
 /// The most bits in the columns of one table.
 const MOST_BITS: usize = 1 << 30;
@@ -32,8 +27,6 @@ pub struct Walk<'p> {
     pub budget: Budget<'p>,
     pub agenda: Agenda<'p>,
     pub history: History,
-    /// Vectors of the piece that may show a fault.
-    pub leads: Vec<Lead>,
     /// Only a walk that may be made again leaves one.
     pub trail: Option<Trail>,
     most_rows: usize,
@@ -47,7 +40,6 @@ pub struct Walk<'p> {
     pub whole: Interval,
     places: Vec<usize>,
     pub constants: Vec<Option<bool>>,
-    striker: Option<Striker<'p>>,
 }
 
 impl<'p> Walk<'p> {
@@ -61,7 +53,6 @@ impl<'p> Walk<'p> {
             budget,
             agenda: Agenda::new(piece, ranks),
             history: History::new(count),
-            leads: Vec::new(),
             trail: (limits.retries > 0).then(Trail::default),
             most_rows: limits.rows.min(MOST_ROWS),
             tables: (0..count).map(|_| None).collect(),
@@ -70,7 +61,6 @@ impl<'p> Walk<'p> {
             whole,
             places: vec![0; count],
             constants: vec![None; count],
-            striker: (limits.lossy < NEVER).then(|| Striker::new(piece, budget)),
         };
         walk.constants[0] = Some(false);
         for node in (0..count).filter(|&node| !network.is_gate(node)) {
@@ -91,18 +81,6 @@ impl<'p> Walk<'p> {
         operands.filter(|&node| self.constants[node].is_none())
     }
 
-    /// The place of the table that holds a node, if one does.
-    pub fn place_of(&self, node: usize) -> Option<usize> {
-        let is_held = self.agenda.is_done(node)
-            && self.agenda.unread(node) > 0
-            && self.constants[node].is_none();
-        is_held.then_some(self.places[node])
-    }
-
-    pub fn table_at(&self, place: usize) -> &Table {
-        &self.tables[place].as_ref().expect("a table is at this place").0
-    }
-
     /// The places of the tables that hold a gate's operands.
     fn places_for(&self, gate: usize) -> Vec<usize> {
         let mut places = Vec::from_iter(self.varying_operands(gate).map(|node| self.places[node]));
@@ -116,17 +94,16 @@ impl<'p> Walk<'p> {
         tables.fold(1, |rows, (table, _)| rows.saturating_mul(table.len()))
     }
 
-    /// Of the lowest rank, the gate whose operands' tables have the smallest product, after that product.
-    pub fn cheapest(&mut self) -> Result<Option<(usize, usize)>, Stop> {
+    /// Of the lowest rank, the gate whose operands' tables have the smallest product.
+    pub fn cheapest(&mut self) -> Result<Option<usize>, Stop> {
         while let Some(offer) = self.agenda.pop() {
             self.budget.spend(10).ok_or(Stop::OutOfSteps)?;
             let Some((rows, gate)) = offer else { continue };
-            // It stays on offer, as a leap may be made instead.
             let now = self.rows_for(gate);
-            self.agenda.offer(gate, now);
             if now <= rows {
-                return Ok(Some((now, gate)));
+                return Ok(Some(gate));
             }
+            self.agenda.offer(gate, now);
         }
         Ok(None)
     }
@@ -180,7 +157,7 @@ impl<'p> Walk<'p> {
         }
         self.tell(|trail| trail.take(HAND, table));
         table.columns.retain(|node, _| !gates.contains(node));
-        self.tell(|trail| trail.merge(table, None));
+        self.tell(|trail| trail.merge(table));
         gates.iter().for_each(|&gate| self.agenda.undo(gate));
         self.offer(gates);
     }
@@ -196,7 +173,6 @@ impl<'p> Walk<'p> {
         let (table, range) = self.tables[place].take().expect("a table is at this place");
         self.rest = self.rest.without(range);
         self.tell(|trail| trail.take(place, &table));
-        self.history.note_take(place);
         table
     }
 
@@ -212,7 +188,7 @@ impl<'p> Walk<'p> {
             if let Some(trail) = &mut self.trail {
                 trail.take(SLACK, &self.slack);
                 trail.take(HAND, &table);
-                trail.merge(&product, None);
+                trail.merge(&product);
                 trail.put(SLACK);
             }
             self.slack = product;
@@ -253,53 +229,10 @@ impl<'p> Walk<'p> {
     pub fn step(&mut self, gate: usize, splitter: &mut Splitter) -> Result<(), Stop> {
         let mut table = self.merge(Table::empty(), &self.places_for(gate))?;
         let entries: Vec<_> = table.columns.keys().copied().collect();
-        self.evaluate_inside(&mut table, Some(gate), &entries)?;
+        self.evaluate_inside(&mut table, gate, &entries)?;
         self.clip(&mut table, self.rest);
-        if let Some(striker) = &mut self.striker {
-            let live = table.columns.keys().copied().filter(|&node| self.agenda.unread(node) > 0);
-            let live: Vec<_> = live.collect();
-            striker.strike(&mut table, &entries, &live, &mut self.leads, self.budget);
-        }
         let rows = table.len();
-        self.settle(table, rows, None, splitter)
-    }
-
-    /// Does all gates of a block at once, and says whether `effort` steps were enough for that.
-    pub fn leap(
-        &mut self,
-        block: &Block,
-        effort: u64,
-        splitter: &mut Splitter,
-    ) -> Result<bool, Stop> {
-        let (network, budget) = (&self.piece.network, self.budget);
-        let tables = block.places.iter().flat_map(|&place| &self.tables[place]);
-        let tables = Vec::from_iter(tables.map(|(table, _)| table));
-        let nodes = tables.iter().flat_map(|table| table.columns.keys()).chain(&block.gates);
-        let mut unread = BTreeMap::from_iter(nodes.map(|&node| (node, self.agenda.unread(node))));
-        for operand in block.gates.iter().flat_map(|&gate| network.operands(gate)) {
-            unread.entry(operand.node()).and_modify(|count| *count -= 1);
-        }
-        unread.retain(|&node, count| {
-            *count > 0 || !self.agenda.is_done(node) && self.piece.weights[node] != 0
-        });
-        let wanted = Vec::from_iter(unread.into_keys());
-        let leap =
-            Leap::new(network, &self.constants, &tables, &block.gates, budget.at_most(effort));
-        let landing = leap.and_then(|mut leap| match &mut self.striker {
-            Some(striker) => {
-                let blur = tables.iter().map(|table| split::blur(table)).sum();
-                striker.land(&mut leap, &wanted, blur, budget)
-            }
-            None => leap.land(&wanted),
-        });
-        let Some((mut table, cases)) = landing else {
-            return if budget.is_spent() { Err(Stop::OutOfSteps) } else { Ok(false) };
-        };
-        block.places.iter().for_each(|&place| drop(self.take(place)));
-        block.gates.iter().for_each(|&gate| self.finish_gate(&mut table, gate));
-        self.evaluate_inside(&mut table, None, &wanted)?;
-        self.clip(&mut table, self.rest);
-        self.settle(table, NEVER, Some(cases), splitter).map(|()| true)
+        self.settle(table, rows, splitter)
     }
 
     /// Drops, joins and splits off what it can of a table that had so many rows, and keeps the rest.
@@ -307,11 +240,10 @@ impl<'p> Walk<'p> {
         &mut self,
         mut table: Table,
         rows: usize,
-        cases: Option<Cases>,
         splitter: &mut Splitter,
     ) -> Result<(), Stop> {
         table.columns.retain(|&node, _| self.agenda.unread(node) > 0);
-        self.tell(|trail| trail.merge(&table, cases));
+        self.tell(|trail| trail.merge(&table));
         loop {
             let steps = 100 + table.len() * (12 + table.columns.len()) / 2;
             self.budget.spend(steps).ok_or(Stop::OutOfSteps)?;
@@ -326,26 +258,14 @@ impl<'p> Walk<'p> {
             let Some(Split { node, weight, is_exact, undone }) =
                 splitter.choose(self, &table, rows)
             else {
-                let Some((nodes, parts)) = splitter.choose_group(self, &table) else { break };
-                let group = table.split_group(&nodes, &parts);
-                self.tell(|trail| trail.split_group(&group));
-                self.keep(group);
-                continue;
+                break;
             };
             self.undo(&mut table, &undone);
             self.tell(|trail| trail.split(&table, node, weight, is_exact));
-            if !is_exact {
-                self.history.note_lossy_split(node);
-                self.striker
-                    .iter_mut()
-                    .for_each(|striker| striker.remember(&table, node, self.budget));
-            }
             let single = table.split(node, weight);
             self.keep(single);
         }
-        let place = table.columns.keys().next().copied();
-        self.history.note_put(place);
-        if let Some(place) = place {
+        if let Some(&place) = table.columns.keys().next() {
             self.tell(|trail| trail.put(place));
         }
         self.keep(table);
@@ -360,7 +280,7 @@ impl<'p> Walk<'p> {
         self.most_rows = MOST_ROWS;
         self.tell(|trail| trail.take(SLACK, &slack));
         let mut table = self.merge(slack, &places)?;
-        self.tell(|trail| trail.merge(&table, None));
+        self.tell(|trail| trail.merge(&table));
         for output in self.piece.outputs.iter().map(|output| output.node()) {
             if let Some(value) = self.constants[output] {
                 let column = vec![u64::MAX * u64::from(value); table.len().div_ceil(64)];
@@ -376,12 +296,12 @@ impl<'p> Walk<'p> {
     fn evaluate_inside(
         &mut self,
         table: &mut Table,
-        first: Option<usize>,
+        first: usize,
         entries: &[usize],
     ) -> Result<(), Stop> {
         let network = &self.piece.network;
         let readers = entries.iter().flat_map(|&node| self.piece.readers[node].iter().copied());
-        let mut pending: Vec<_> = readers.chain(first).collect();
+        let mut pending: Vec<_> = readers.chain([first]).collect();
         while let Some(gate) = pending.pop() {
             let operands = network.operands(gate).iter().map(|operand| operand.node());
             let is_known =

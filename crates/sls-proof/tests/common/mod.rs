@@ -6,6 +6,7 @@
 pub mod abc;
 
 use fastrand::Rng;
+use sls_cert::{Certified, Checking};
 use sls_proof::{Circuit, Engine, Verdict, check};
 use sls_synth::*;
 use std::time::Duration;
@@ -36,7 +37,6 @@ pub fn majority(n: usize) -> Design {
 #[derive(Clone, Copy, Debug)]
 pub enum Pass {
     Decompose { k: usize, for_depth: bool, repeats: bool },
-    ForHardware { k: usize, objective: Objective },
     MajToCounter(usize),
     CounterToMaj,
     ToMaj(usize),
@@ -53,12 +53,25 @@ pub fn flow(random: &mut Rng, k: usize) -> Vec<Pass> {
 }
 
 pub fn run(design: &Design, passes: &[Pass]) -> Design {
-    passes.iter().fold(design.clone(), |(old, outputs), &pass| {
-        let build = |builder: &mut Builder, gate: Gate, operands: &[Signal]| {
-            apply(builder, pass, gate, operands)
+    uncertified(passes.iter().fold(unchecked(design), |old, &pass| {
+        let build = |builder: &mut Builder, target: Target| {
+            apply(builder, pass, target.gate, target.operands)
         };
-        Builder::new().rebuild(&old, &outputs, build).unwrap()
-    })
+        Builder::new().rebuild(&old, build).unwrap()
+    }))
+}
+
+/// As an export leaves it, with at most so many inputs to a gate.
+pub fn narrowed(design: &Design, most: usize) -> Design {
+    uncertified(narrow(&unchecked(design), most, usize::MAX).unwrap())
+}
+
+fn unchecked((network, outputs): &Design) -> Certified {
+    Certified::new(network.cone(outputs), Checking::Off)
+}
+
+fn uncertified(network: Certified) -> Design {
+    (Network::clone(&network), network.outputs().to_vec())
 }
 
 fn apply(
@@ -78,9 +91,6 @@ fn apply(
                     .flatten()
                     .collect(),
             }
-        }
-        (Pass::ForHardware { k, objective }, Some(function)) => {
-            vec![decompose(builder, &function, Options::new(FanIn::new(k)?).objective(objective))?]
         }
         (Pass::MajToCounter(size), Some(function)) if operands.len() > 3 => {
             vec![counter_graph(builder, &function, CounterSize::new(size)?)?]
@@ -153,12 +163,6 @@ pub fn mutant(random: &mut Rng, (old, outputs): &Design) -> Design {
         };
     }
     (network, outputs.clone())
-}
-
-/// The same, with each gate as a further output.
-pub fn with_every_gate((network, mut outputs): Design) -> Design {
-    outputs.extend((0..network.node_count()).filter(|&node| network.is_gate(node)).map(Signal::of));
-    (network, outputs)
 }
 
 /// A copy whose first output is wrong on one vector.

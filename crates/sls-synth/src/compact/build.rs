@@ -4,6 +4,7 @@ use super::block;
 use crate::{
     Builder, Options,
     builder::{Arrivals, earliest},
+    explain::{Part, Role},
     plan::{DECISIVE, Ending, Goal, Plan, Step, block::Block},
     table::{Function, Row},
 };
@@ -84,12 +85,21 @@ impl Pool<'_> {
     }
 
     fn add(&mut self, unit: i128, block: Block, mut inputs: Vec<(Signal, i128)>) {
+        let (column, mut outputs) = (unit.trailing_zeros() as usize, Vec::new());
+        let taken = Vec::from_iter(inputs.iter().map(|term| (term.0, term.1 * unit)));
         self.separate(&mut inputs);
         let mut digits = block::build(block, self.builder, inputs).into_iter();
         block.for_each_digit(|digit| {
             let signal = digits.next().expect("a block builds each of its digits");
-            self.put(signal, (unit << block.dropped) * digit.weight as i128);
+            outputs.push((signal, (unit << block.dropped) * digit.weight as i128));
         });
+        outputs.iter().for_each(|&(signal, weight)| self.put(signal, weight));
+        let role = if block.dropped == 0 {
+            Role::Block
+        } else {
+            Role::Exit { column, end: column + block.dropped }
+        };
+        self.builder.explain(|| Part::new(role, taken, outputs));
     }
 
     /// Puts a buffer on a signal that comes twice, if inputs may not repeat. That is rare: the places
@@ -107,18 +117,15 @@ impl Pool<'_> {
         if terms.iter().map(|term| term.1).sum::<i128>() < threshold {
             terms.clear();
         }
+        let mut taken = terms.clone();
         self.separate(&mut terms);
         let mut decisive = self.classes.remove(&DECISIVE).unwrap_or_default();
-        let or = |builder: &mut Builder, mut signals: Vec<Signal>| {
-            signals.sort_unstable();
-            signals.dedup();
-            builder.gate(Threshold::at_least(1, &signals))
-        };
         if let Some(room) = room {
-            self.builder.tree(&mut decisive, room, k, or);
+            self.builder.tree(&mut decisive, room, k, Builder::any_decisive);
             terms.extend(
                 earliest(&mut decisive, room).into_iter().map(|signal| (signal, threshold)),
             );
+            taken.extend(&terms[taken.len()..]);
         }
         let output = match row {
             Some(row) => {
@@ -131,10 +138,11 @@ impl Pool<'_> {
             }
             None => self.builder.gate(Threshold::wide(terms, threshold)),
         };
+        self.builder.explain(|| Part::ending(&taken, output, threshold, column));
         if output != Signal::FALSE || decisive.is_empty() {
             decisive.push(self.builder.arrival(output));
         }
-        self.builder.tree(&mut decisive, 1, k, or);
+        self.builder.tree(&mut decisive, 1, k, Builder::any_decisive);
         earliest(&mut decisive, 1)
     }
 }

@@ -9,11 +9,12 @@ mod build;
 
 use crate::{
     Builder, Error, FanIn, Objective, Options,
+    explain::{Part, Reason, SMALL},
     plan::{Goal, Plan, Problem},
     table::{Function, Row, Table},
 };
 use sls_network::{Signal, Threshold};
-use std::{collections::BTreeMap, sync::Arc};
+use std::{collections::BTreeMap, mem, sync::Arc};
 
 /// `function` as a network of majority gates of at most k inputs.
 pub fn decompose(
@@ -21,20 +22,39 @@ pub fn decompose(
     function: &Threshold,
     options: Options,
 ) -> Result<Signal, Error> {
-    let (function, inverted) = simplify(function.clone());
+    let given = function.clone().merged();
+    let total = given.total();
+    let (function, inverted) = simplify(given);
     if let Some(value) = function.as_constant() {
         return Ok(Signal::constant(value) ^ inverted);
     }
-    let distinct = function.total() == function.terms().len() as i128;
+    let (terms, goal) = (function.terms(), Goal::AtLeast(function.threshold()));
+    let distinct = function.total() == terms.len() as i128;
     // In AQFP two M3 can cost less than an M5 whose inputs repeat.
     let k = if options.objective.is_aqfp() { FanIn::default() } else { options.k };
-    if k.fits(function.total(), function.threshold()) && (options.repeat_inputs || distinct) {
-        builder.reserve(builder.padding.max(function.total() as usize))?;
-        let function = half_adder(builder, &function, Options { k, ..options }).unwrap_or(function);
-        return Ok(builder.gate(function) ^ inverted);
+    if !k.fits(function.total(), function.threshold()) || !(options.repeat_inputs || distinct) {
+        let output = solve(builder, terms, goal, options)?[0];
+        explain_if_small(builder, terms);
+        return Ok(output ^ inverted);
     }
-    let outputs = solve(builder, function.terms(), Goal::AtLeast(function.threshold()), options)?;
-    Ok(outputs[0] ^ inverted)
+    builder.reserve(builder.padding.max(function.total() as usize))?;
+    if let Some(fused) = half_adder(builder, &function, Options { k, ..options }) {
+        builder.reason = Reason::Table(fused.terms()[..2].iter().map(|term| term.0).collect());
+        return Ok(builder.gate(fused) ^ inverted);
+    }
+    let output = builder.gate(function.clone());
+    if builder.explains && function.total() != total {
+        let parts = vec![Part::ending(terms, output, function.threshold(), 0)];
+        builder.reason = Reason::Sum { terms: terms.to_vec(), goal, parts };
+    }
+    Ok(output ^ inverted)
+}
+
+/// One table is less work than the parts of a sum.
+fn explain_if_small(builder: &mut Builder, terms: &[(Signal, i128)]) {
+    if builder.explains && terms.len() <= SMALL {
+        builder.reason = Reason::Table(terms.iter().map(|term| term.0).collect());
+    }
 }
 
 /// The bits of the number of true `inputs`, from the least significant, as a network of majority
@@ -54,14 +74,15 @@ pub fn decompose_counter(
     let mask = wanted.iter().take(possible).rev().fold(0, |mask, &bit| mask << 1 | u64::from(bit));
     let bits =
         if mask == 0 { Vec::new() } else { solve(builder, &terms, Goal::Bits(mask), options)? };
+    explain_if_small(builder, &terms);
     let mut bits = bits.into_iter();
     Ok(wanted.iter().map(|&want| want.then(|| bits.next().unwrap_or(Signal::FALSE))).collect())
 }
 
-/// An equal function, or its complement if the flag is set, whose threshold is at most half its
+/// For a merged function, an equal one, or its complement if the flag is set, whose threshold is at most half its
 /// total, and whose weights are at most the threshold and share no factor.
-fn simplify(function: Threshold) -> (Threshold, bool) {
-    let (mut function, mut inverted) = (function.merged(), false);
+fn simplify(mut function: Threshold) -> (Threshold, bool) {
+    let mut inverted = false;
     while function.as_constant().is_none() {
         let (terms, threshold) = (function.terms().iter(), function.threshold());
         let dual = function.total() - threshold + 1;
@@ -127,14 +148,22 @@ fn solve(
         builder.reserve(plan.gates.saturating_mul(fan_in.max(builder.padding)))?;
         let outputs = build::follow(builder, &plan, terms, goal, options);
         let depth = outputs.iter().map(|&output| builder.level(output)).max();
-        Ok(((depth, builder.network().node_count() - before), outputs))
+        let cost = (depth, builder.network().node_count() - before);
+        Ok(((cost, outputs), mem::take(&mut builder.parts)))
     };
-    let smallest = attempt(Objective::Gates)?;
-    let (cost, planned) = match options.objective {
-        Objective::Depth => smallest.min(attempt(Objective::Depth)?),
-        _ => smallest,
-    };
-    Ok(searched_counter(builder, terms, goal, options, cost)?.unwrap_or(planned))
+    let mut best = attempt(Objective::Gates)?;
+    if options.objective == Objective::Depth {
+        best = std::cmp::min_by(best, attempt(Objective::Depth)?, |a, b| a.0.cmp(&b.0));
+    }
+    let ((cost, planned), parts) = best;
+    let searched = searched_counter(builder, terms, goal, options, cost)?;
+    if builder.explains {
+        builder.reason = match searched {
+            Some(_) => Reason::Table(terms.iter().map(|term| term.0).collect()),
+            None => Reason::Sum { terms: terms.to_vec(), goal, parts },
+        };
+    }
+    Ok(searched.unwrap_or(planned))
 }
 
 /// The bits of a plain count from the table, if that beats the `depth` and the `gates` of a plan.

@@ -4,19 +4,18 @@
 //! k/2 times. Where one gate's whole sum is a part of others', all of them read its bits instead. One
 //! that merely gives such a bit again is left out.
 
-use crate::rewired;
 use rustc_hash::FxHashMap;
+use sls_cert::{
+    Certified, Checker, Rejection,
+    derive::{self, Restatement},
+};
 use sls_network::{Gate, Network, Signal, Threshold};
 use std::iter::repeat_n;
 
 /// An equal network in which majority gates of more than `most` distinct inputs have become
 /// threshold gates on common counters, if that pays anywhere.
-pub fn count_once(
-    network: &Network,
-    outputs: &[Signal],
-    most: usize,
-) -> Option<(Network, Vec<Signal>)> {
-    let live = network.live_nodes(outputs);
+pub fn count_once(network: &Certified, most: usize) -> Option<Certified> {
+    let live = network.live_nodes(network.outputs());
     let (nodes, mut gates): (Vec<_>, Vec<_>) = (0..network.node_count())
         .filter(|&node| live[node] && network.gate(node) == Gate::Maj)
         .filter(|&node| network.operands(node).len() > most)
@@ -30,10 +29,11 @@ pub fn count_once(
         }
     }
 
-    let (mut work, mut has_changed) = (None, vec![false; gates.len()]);
+    // For each gate, the first bits of the counters that it reads, each with its sign.
+    let (mut work, mut counters) = (None, vec![Vec::new(); gates.len()]);
     let mut replacement = vec![None; network.node_count()];
     for gate in 0..gates.len() {
-        if has_changed[gate] {
+        if !counters[gate].is_empty() {
             continue;
         }
         let (sum, total) = (gates[gate].terms().to_vec(), gates[gate].total() as usize);
@@ -47,7 +47,8 @@ pub fn count_once(
             continue;
         }
         let operands = sum.iter().flat_map(|&(signal, weight)| repeat_n(signal, weight as usize));
-        let bits = work.get_or_insert_with(|| network.clone()).counter(&Vec::from_iter(operands));
+        let bits =
+            work.get_or_insert_with(|| Network::clone(network)).counter(&Vec::from_iter(operands));
         // These add up to zero, so they leave any gate as it is.
         let nothing = sum.iter().map(|&(signal, weight)| (signal, -weight));
         let nothing = nothing.chain(bits.iter().zip(0..).map(|(&bit, place)| (bit, 1 << place)));
@@ -56,7 +57,7 @@ pub fn count_once(
             let added = nothing.clone().map(|(signal, weight)| (signal, sign * weight));
             let terms = gates[other].terms().iter().copied().chain(added);
             gates[other] = Threshold::wide(terms, gates[other].threshold()).merged();
-            has_changed[other] = true;
+            counters[other].push((sign, bits[0]));
             if let Some(bit) = tables.add(nodes[other], &gates[other]) {
                 replacement[nodes[other]] = Some(bit);
             }
@@ -64,14 +65,50 @@ pub fn count_once(
     }
 
     let mut work = work?;
-    for (gate, function) in gates.iter().enumerate().filter(|gate| has_changed[gate.0]) {
+    for (gate, function) in gates.iter().enumerate().filter(|gate| !counters[gate.0].is_empty()) {
         let (signals, weights): (Vec<_>, Vec<_>) =
             function.terms().iter().map(|&(signal, weight)| (signal, weight as i64)).unzip();
         let threshold = function.threshold() as i64;
         replacement[nodes[gate]]
             .get_or_insert_with(|| work.threshold(&signals, &weights, threshold));
     }
-    Some(rewired(&work, outputs, &replacement))
+    Some(network.rewritten(work.rewired(&replacement), |checker| {
+        let copies = checker.add(&work, &Vec::from_iter(network.inputs()));
+        nodes.into_iter().zip(counters).try_for_each(|(node, counters)| {
+            let Some(new) = replacement[node] else { return Ok(()) };
+            let counters = Vec::from_iter(
+                counters.into_iter().map(|(sign, first)| (sign, first.copied(&copies))),
+            );
+            prove(checker, [copies[node], new.copied(&copies)], &counters)
+        })
+    }))
+}
+
+/// Proves a gate equal to the threshold on some counters that replaces it, or to a bit of its one counter.
+fn prove(
+    checker: &mut Checker,
+    [old, new]: [Signal; 2],
+    counters: &[(i128, Signal)],
+) -> Result<(), Rejection> {
+    if let Gate::Threshold { .. } = checker.network().gate(new.node()) {
+        let gates = counters.iter().copied().chain([(-1, old), (1, new)]);
+        let parts = gates
+            .map(|(sign, gate)| Ok((sign, derive::definition(checker, gate)?)))
+            .collect::<Result<Vec<_>, _>>()?;
+        let difference = derive::combination(checker, parts)?;
+        return derive::equality(checker, [old, new], &[difference]).map(drop);
+    }
+    let equation = derive::definition(checker, new)?;
+    let terms =
+        Vec::from_iter(checker.network().operands(new.node()).iter().map(|&operand| (operand, 1)));
+    let signals = Vec::from_iter(checker.fact(equation).terms.iter().rev().map(|term| term.0));
+    let (equations, leaves) =
+        (vec![(terms[0].0.node(), equation)], signals.iter().map(|signal| signal.node()).collect());
+    let twin = Restatement { equations, leaves, ..Restatement::default() }.twin(checker, old)?;
+    let range = derive::range(checker, &terms)?;
+    let range = derive::combination(checker, [(1, range), (-1, equation)])?;
+    derive::equal_on(checker, &signals[..=terms.len().ilog2() as usize], &[range], [twin, new])
+        .map(drop)
 }
 
 /// The nodes that are known to depend on one count alone.

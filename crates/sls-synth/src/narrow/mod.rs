@@ -2,8 +2,9 @@
 
 mod common;
 
-use crate::{Builder, Error, FanIn, Options, decompose, decompose_counter};
+use crate::{Builder, Error, FanIn, Options, Target, decompose_gate};
 use rustc_hash::FxHashMap;
+use sls_cert::Certified;
 use sls_network::{Gate, Network, Signal, Threshold};
 use std::collections::hash_map::Entry;
 
@@ -12,44 +13,30 @@ const MOST_GROWTH: usize = 18;
 
 /// The same function with no dead gate, and only AND gates, OR gates and majority gates of at most
 /// `most` distinct inputs. Its size is linear in the original's.
-pub fn narrow(
-    network: &Network,
-    outputs: &[Signal],
-    most: usize,
-    wire_limit: usize,
-) -> Result<(Network, Vec<Signal>), Error> {
-    let options = Options::new(FanIn::default());
-    let build = |builder: &mut Builder, gate: Gate, operands: &[Signal]| {
-        Ok(match gate {
-            Gate::Count { bit } => {
-                let bits = decompose_counter(builder, operands, &vec![true; bit + 1], options)?;
-                Some(bits.into_iter().flatten().collect())
-            }
-            Gate::Maj if Threshold::majority(operands).merged().terms().len() <= most => None,
-            Gate::Maj | Gate::Threshold { .. } => Threshold::of(gate, operands)
-                .map(|function| decompose(builder, &function, options).map(|result| vec![result]))
-                .transpose()?,
-            _ => None,
-        })
+pub fn narrow(network: &Certified, most: usize, wire_limit: usize) -> Result<Certified, Error> {
+    let build = |builder: &mut Builder, target: Target| match target.gate {
+        Gate::Maj if target.function().merged().terms().len() <= most => Ok(None),
+        Gate::And | Gate::Or => Ok(None),
+        _ => decompose_gate(builder, target, Options::new(FanIn::default())).map(Some),
     };
     if network.wire_count().saturating_mul(MOST_GROWTH) > wire_limit {
-        rehearse(network, outputs, wire_limit, build)?;
+        rehearse(network, wire_limit, build)?;
     }
     // Only now, as this takes memory for each operand.
-    let shared = common::count_once(network, outputs, most);
-    let (network, outputs) = shared.as_ref().map_or((network, outputs), |own| (&own.0, &own.1));
-    Builder::with_wire_limit(wire_limit).rebuild(network, outputs, build)
+    let shared = common::count_once(network, most);
+    Builder::with_wire_limit(wire_limit)
+        .rebuild(shared.as_ref().unwrap_or(network), build)
+        .map_err(|refusal| refusal.1)
 }
 
 /// Fails if `build` would take the network past the limit. It builds one gate of each shape, since
 /// a short file gets that large only by repeating itself.
 fn rehearse(
     network: &Network,
-    outputs: &[Signal],
     limit: usize,
-    build: impl Fn(&mut Builder, Gate, &[Signal]) -> Result<Option<Vec<Signal>>, Error>,
+    build: impl Fn(&mut Builder, Target) -> Result<Option<Vec<Signal>>, Error>,
 ) -> Result<(), Error> {
-    let live = network.live_nodes(outputs);
+    let live = network.live_nodes(network.outputs());
     let (mut costs, mut total) = (FxHashMap::default(), 0);
     for node in (0..network.node_count()).filter(|&node| live[node]) {
         let (gate, operands) = (network.gate(node), network.operands(node));
@@ -70,7 +57,7 @@ fn rehearse(
                         ^ signal.is_inverted()
                 };
                 let operands: Vec<_> = operands.iter().map(&mut copy).collect();
-                build(&mut builder, gate, &operands)?;
+                build(&mut builder, Target { gate, operands: &operands, used: &[true] })?;
                 *cost.insert(builder.network().wire_count())
             }
         };

@@ -4,10 +4,10 @@
 //! levels of its leaves and of the gates that read its roots. That is quick and only an estimate:
 //! its gates start as early as they can, and each moves on while that saves buffers.
 
-use super::window::{Readers, Window};
+use super::window::Window;
 use crate::walk::{Cost, Graph, SLOTS, slots};
 use sls_device::{Aim, Rules, Schedule};
-use sls_network::{Network, Signal};
+use sls_network::{FanOut, Network, Signal};
 
 /// The readers that one splitter drives.
 const SPLITTER: u32 = 4;
@@ -82,10 +82,10 @@ impl Clock {
         }
     }
 
-    fn port(&self, node: usize, window: &Window, readers: &Readers) -> Port {
+    fn port(&self, node: usize, window: &Window, readers: &FanOut) -> Port {
         let mut port = Port { level: self.levels[node], gap: FAR, ..Port::NONE };
         let is_inside = |gate: &usize| window.gates.binary_search(gate).is_ok();
-        for gate in readers.of(node).take(MOST_READERS) {
+        for gate in readers.of(node).rev().take(MOST_READERS) {
             let level = self.levels[gate];
             if is_inside(&gate) {
                 (port.inside, port.gap) = (port.inside + 1, port.gap.min(level - port.level));
@@ -104,7 +104,7 @@ impl Clock {
         port
     }
 
-    pub fn cost(&self, network: &Network, readers: &Readers, window: &Window) -> Junctions {
+    pub fn cost(&self, network: &Network, readers: &FanOut, window: &Window) -> Junctions {
         let ports =
             |nodes: &[usize]| nodes.iter().map(|&n| self.port(n, window, readers)).collect();
         let mut cost = Junctions {

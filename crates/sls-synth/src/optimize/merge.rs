@@ -1,21 +1,18 @@
-//! Merging equal majority gates.
-//!
-//! A gate's normal form has sorted operands, no signal beside its complement, and a plain first
-//! operand: ¬M(a, b, c) = M(¬a, ¬b, ¬c). No gate is added, and no level rises.
+//! Merging equal majority gates, by structural hashing. No gate is added, and no level rises.
 
 use super::window::Derived;
-use hashbrown::HashTable;
-use rustc_hash::{FxHashMap, FxHasher};
-use sls_network::{Network, Signal};
-use std::hash::{Hash, Hasher};
+use rustc_hash::FxHashMap;
+use sls_network::{Network, Signal, StructuralHash};
 
 /// `network`, which has only majority gates, with its inputs first and each live gate once. If
 /// operands must stay `distinct`, then a gate that reads two equal gates keeps them both.
-pub fn merge(network: &Network, outputs: &[Signal], distinct: bool) -> Derived {
-    let mut merged = Merger::run(network, outputs, distinct);
+pub fn merge(network: &Network, distinct: bool) -> Derived {
+    let mut merged = Merger::run(network, distinct);
     // Operands that cancel may have had no other reader.
-    while merged.network.live_nodes(&merged.outputs)[1 + network.input_count()..].contains(&false) {
-        let mut next = Merger::run(&merged.network, &merged.outputs, distinct);
+    while merged.network.live_nodes(merged.network.outputs())[1 + network.input_count()..]
+        .contains(&false)
+    {
+        let mut next = Merger::run(&merged.network, distinct);
         next.origins.iter_mut().for_each(|origin| *origin = merged.origins[*origin as usize]);
         merged = next;
     }
@@ -47,30 +44,20 @@ fn dictator(operands: &[Signal]) -> Option<Signal> {
     operands.windows(operands.len() / 2 + 1).find(|run| run.first() == run.last()).map(|run| run[0])
 }
 
-fn normal(operands: &[Signal]) -> impl Iterator<Item = Signal> {
-    operands.iter().map(|&operand| operand ^ operands[0].is_inverted())
-}
-
-fn hash(operands: &[Signal]) -> u64 {
-    let mut hasher = FxHasher::default();
-    normal(operands).for_each(|operand| operand.hash(&mut hasher));
-    hasher.finish()
-}
-
 struct Merger {
     network: Network,
     origins: Vec<u32>,
-    gates: HashTable<Signal>,
+    gates: StructuralHash,
     /// The gates that stand for a node where it would be read a second time, a third, and so on.
     twins: FxHashMap<(usize, usize), Signal>,
 }
 
 impl Merger {
-    fn run(old: &Network, outputs: &[Signal], distinct: bool) -> Derived {
+    fn run(old: &Network, distinct: bool) -> Derived {
         let mut merger = Self {
             network: Network::new(),
             origins: vec![0],
-            gates: HashTable::with_capacity(old.node_count()),
+            gates: StructuralHash::with_capacity(old.node_count()),
             twins: FxHashMap::default(),
         };
         let mut copies = vec![Signal::FALSE; old.node_count()];
@@ -78,33 +65,20 @@ impl Merger {
             copies[node] = merger.network.input();
             merger.origins.push(node as u32);
         }
-        let copy = |copies: &[Signal], signal: Signal| copies[signal.node()] ^ signal.is_inverted();
-        let live = old.live_nodes(outputs);
+        let live = old.live_nodes(old.outputs());
         let mut operands = Vec::new();
         for node in (1..old.node_count()).filter(|&node| live[node] && old.is_gate(node)) {
             operands.clear();
-            operands.extend(old.operands(node).iter().map(|&operand| copy(&copies, operand)));
+            operands.extend(old.operands(node).iter().map(|operand| operand.copied(&copies)));
             cancel(&mut operands);
             if distinct && has_repeats(&operands) && dictator(&operands).is_none() {
                 merger.separate(node, &mut operands);
             }
-            copies[node] = dictator(&operands).unwrap_or_else(|| merger.gate(node, &operands));
+            copies[node] = merger.gates.maj(&mut merger.network, &operands);
+            merger.origins.resize(merger.network.node_count(), node as u32);
         }
-        let outputs = outputs.iter().map(|&output| copy(&copies, output)).collect();
-        Derived { network: merger.network, outputs, origins: merger.origins }
-    }
-
-    /// The gate on these sorted operands. A new one keeps their polarity, so that a proof knows it.
-    fn gate(&mut self, origin: usize, operands: &[Signal]) -> Signal {
-        let network = &mut self.network;
-        let is_equal = |gate: &Signal| normal(network.operands(gate.node())).eq(normal(operands));
-        if let Some(&gate) = self.gates.find(hash(operands), is_equal) {
-            return gate ^ (network.operands(gate.node())[0] != operands[0]);
-        }
-        let gate = network.maj(operands);
-        self.origins.push(origin as u32);
-        self.gates.insert_unique(hash(operands), gate, |gate| hash(network.operands(gate.node())));
-        gate
+        let outputs = old.outputs().iter().map(|output| output.copied(&copies)).collect();
+        Derived { network: merger.network.with_outputs(outputs), origins: merger.origins }
     }
 
     /// Puts a twin in place of each repeat among sorted operands.

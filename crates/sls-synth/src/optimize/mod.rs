@@ -12,11 +12,11 @@ pub(crate) mod target;
 mod timing;
 pub(crate) mod window;
 
-use crate::{Builder, Objective, Options, decompose, decompose_counter};
+use crate::{Builder, Objective, Options, decompose_gate};
 use merge::{has_repeats, merge};
-use sls_network::{Gate, Network, Signal, Threshold};
+use sls_cert::{Certified, Checking};
+use sls_network::{Gate, Network, Signal};
 use std::thread;
-use window::Derived;
 
 /// How [`optimize`] searches. Its result depends on the effort and the seed, not on the threads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,23 +83,30 @@ pub fn optimize(
     network: &Network,
     outputs: &[Signal],
     options: Options,
-    mut search: Search,
+    search: Search,
 ) -> (Network, Vec<Signal>) {
-    let lowered = lower(network, outputs, options);
-    let given = lowered.as_ref().map_or((network, outputs), |own| (&own.0, &own.1));
-    let Derived { network, outputs, .. } = merge(given.0, given.1, !options.repeat_inputs);
+    let given = Certified::new(network.cone(outputs), Checking::Off);
+    let network = optimize_certified(&given, options, search).into_network();
+    let outputs = network.outputs().to_vec();
+    (network, outputs)
+}
+
+/// What [`optimize`] does, with the steps of each round.
+pub fn optimize_certified(network: &Certified, options: Options, mut search: Search) -> Certified {
+    let given = lower(network, options).unwrap_or_else(|| network.clone());
+    let merged = given.restructured(merge(&given, !options.repeat_inputs).network);
     if search.threads == 0 {
         search.threads = thread::available_parallelism().map_or(1, usize::from);
     }
     match options.objective {
-        Objective::Gates | Objective::Depth if search.effort == 0 => (network, outputs),
-        Objective::Gates | Objective::Depth => rounds::improve((network, outputs), options, search),
-        _ => target::improve(given, (network, outputs), options, search),
+        Objective::Gates | Objective::Depth if search.effort == 0 => merged,
+        Objective::Gates | Objective::Depth => rounds::improve(merged, options, search),
+        _ => target::improve(&given, merged, options, search),
     }
 }
 
 /// `network` in gates that `options` allow, unless it has no others.
-fn lower(network: &Network, outputs: &[Signal], options: Options) -> Option<rounds::Design> {
+fn lower(network: &Certified, options: Options) -> Option<Certified> {
     let distinct = !options.repeat_inputs;
     let is_allowed = |gate: Gate, operands: &[Signal]| {
         let repeats = || {
@@ -113,20 +120,10 @@ fn lower(network: &Network, outputs: &[Signal], options: Options) -> Option<roun
     if gates.all(|node| is_allowed(network.gate(node), network.operands(node))) {
         return None;
     }
-    let lowered = Builder::new().rebuild(network, outputs, |builder, gate, operands| {
-        if is_allowed(gate, operands) {
-            return Ok(None);
-        }
-        Ok(Some(match gate {
-            Gate::Count { bit } => {
-                let bits = decompose_counter(builder, operands, &vec![true; bit + 1], options)?;
-                bits.into_iter().flatten().collect()
-            }
-            _ => {
-                let function = Threshold::of(gate, operands).expect("other gates are thresholds");
-                vec![decompose(builder, &function, options)?]
-            }
-        }))
+    let lowered = Builder::new().rebuild(network, |builder, target| {
+        (!is_allowed(target.gate, target.operands))
+            .then(|| decompose_gate(builder, target, options))
+            .transpose()
     });
     Some(lowered.expect("a network has at most 2^30 wires"))
 }

@@ -4,9 +4,9 @@
 //! a hash of the shape around them: a kind is given up once it has failed often enough in a row. A
 //! regular network has few kinds, however large it is.
 
-use super::window::{Readers, Window};
+use super::window::Window;
 use rustc_hash::FxHashMap;
-use sls_network::Network;
+use sls_network::{FanOut, Network};
 
 /// At an effort of 1, the failures allowed to a kind for each doubling of its gates.
 const TRIES: u64 = 4;
@@ -44,7 +44,7 @@ impl Promise {
     }
 
     /// Finds the kinds of the gates, which the methods on windows need.
-    pub fn survey(&mut self, network: &Network, readers: &Readers) {
+    pub fn survey(&mut self, network: &Network, readers: &FanOut) {
         let nodes = 0..network.node_count();
         let mut near = Vec::new();
         let own = |node: usize| {

@@ -6,7 +6,7 @@ use super::{
     promise::Promise,
     target::Survey,
     timing::Timing,
-    window::{Cutter, Derived, Extent, Readers, Window, splice},
+    window::{Cutter, Derived, Extent, Window, splice},
 };
 use crate::{
     FanIn, Objective, Options,
@@ -14,7 +14,8 @@ use crate::{
     walk::{Cost, Gates, Graph, Rules, Walk},
 };
 use fastrand::Rng;
-use sls_network::{Network, Signal};
+use sls_cert::{Certified, Checking};
+use sls_network::{FanOut, Network};
 use std::{
     mem,
     sync::{
@@ -23,8 +24,6 @@ use std::{
     },
     thread,
 };
-
-pub type Design = (Network, Vec<Signal>);
 
 /// Tables of twelve leaves have eight pages, and most offers are refuted on the first.
 const EXTENT: Extent = Extent { leaves: 12, gates: 40 };
@@ -48,9 +47,9 @@ enum Aim {
     Cheaper,
 }
 
-pub fn improve(design: Design, options: Options, search: Search) -> Design {
+pub fn improve(design: Certified, options: Options, search: Search) -> Certified {
     let mut rounds = Rounds { options, search, random: Rng::with_seed(search.seed) };
-    let steps = u64::from(search.effort).saturating_mul(allowance(&design.0));
+    let steps = u64::from(search.effort).saturating_mul(allowance(&design));
     match options.objective {
         Objective::Depth => {
             // A chain folds into a tree best while its links are narrow.
@@ -99,20 +98,24 @@ struct Rounds {
 impl Rounds {
     /// Whether a network is small, or a sample of its windows gains enough. A few gates do not repay
     /// the rounds on a large one, nor the proof that follows.
-    fn is_worth_it(&mut self, design: &Design) -> bool {
-        let gates =
-            |(network, _): &Design| (network.node_count() - network.input_count() - 1) as u64;
+    fn is_worth_it(&mut self, design: &Network) -> bool {
+        let gates = |network: &Network| (network.node_count() - network.input_count() - 1) as u64;
         gates(design) <= LARGE || {
-            let sampled = self.run(design.clone(), Aim::Smaller, STEPS * LARGE);
+            let sampled = self.run(
+                Certified::new(design.clone(), Checking::Off),
+                Aim::Smaller,
+                STEPS * LARGE,
+            );
             let gain = gates(design) - gates(&sampled);
             gain * u64::from(self.search.effort) >= (gates(design) / 200).min(LARGE / 100)
         }
     }
 
     /// The first of the best networks that about so many steps lead through.
-    fn run(&mut self, mut design: Design, aim: Aim, mut steps: u64) -> Design {
+    fn run(&mut self, mut design: Certified, aim: Aim, mut steps: u64) -> Certified {
         let objective = self.options.objective;
-        let rank = |(network, outputs): &Design| {
+        let rank = |network: &Network| {
+            let outputs = network.outputs();
             if aim == Aim::Cheaper {
                 return price(network, outputs, objective, false);
             }
@@ -120,7 +123,7 @@ impl Rounds {
             (if aim == Aim::Smaller { 0 } else { measures.depth }, measures.gates)
         };
         let mut best = (rank(&design), design.clone());
-        let mut promise = Promise::new(&design.0, self.search.effort);
+        let mut promise = Promise::new(&design, self.search.effort);
         while let Some(next) = self.round(&design, aim, &mut promise, &mut steps) {
             design = next;
             let rank = rank(&design);
@@ -133,15 +136,15 @@ impl Rounds {
 
     fn round(
         &mut self,
-        (network, outputs): &Design,
+        network: &Certified,
         aim: Aim,
         promise: &mut Promise,
         steps: &mut u64,
-    ) -> Option<Design> {
+    ) -> Option<Certified> {
         if *steps == 0 {
             return None;
         }
-        let readers = Readers::new(network, outputs);
+        let (readers, outputs) = (FanOut::new(network), network.outputs());
         let timing = match aim {
             Aim::Cheaper => None,
             // Short paths must not stand in the way of every round.
@@ -203,12 +206,17 @@ impl Rounds {
                 Some((window, result.filter(|_| is_warm)?.0))
             })
             .collect();
-        let spliced = splice(network, outputs, &changes);
-        let Derived { network, outputs, origins } =
-            merge(&spliced.network, &spliced.outputs, !self.options.repeat_inputs);
+        let spliced = splice(network, &changes);
+        let Derived { network: next, origins } =
+            merge(&spliced.network, !self.options.repeat_inputs);
         promise.follow(&spliced.origins);
         promise.follow(&origins);
-        Some((network, outputs))
+        if changes.is_empty() {
+            return Some(network.restructured(next));
+        }
+        Some(network.rewritten(next, |checker| {
+            changes.iter().try_for_each(|(window, graph)| window.prove(checker, graph))
+        }))
     }
 
     /// The best graph for a window, and whether it is better than the window. One that is not is of use

@@ -5,15 +5,16 @@ use super::{
     junctions::{Clock, Junctions},
     merge::merge,
     rails::{Demand, Rails},
-    rounds::{self, Design},
-    window::{Readers, Window},
+    rounds,
+    window::Window,
 };
 use crate::{
     Builder, FanIn, Objective, Options,
     target::{aim, price},
     walk::{Cost, Graph},
 };
-use sls_network::{Gate, Network, Signal};
+use sls_cert::Certified;
+use sls_network::{FanOut, Network, Signal};
 
 /// What a round knows of the whole network, to price its windows.
 pub enum Survey {
@@ -29,7 +30,7 @@ impl Survey {
         }
     }
 
-    pub fn cost(&self, network: &Network, readers: &Readers, window: &Window) -> Box<dyn Cost> {
+    pub fn cost(&self, network: &Network, readers: &FanOut, window: &Window) -> Box<dyn Cost> {
         match self {
             Self::Aqfp(clock) => Box::new(clock.cost(network, readers, window)),
             Self::DualRail(demand) => Box::new(demand.cost(network, window)),
@@ -47,42 +48,41 @@ pub fn estimate(graph: &Graph, objective: Objective) -> Box<dyn Cost> {
 
 /// The cheapest of `given`, of `merged`, which has its equal gates once, and of what walks find.
 pub fn improve(
-    given: (&Network, &[Signal]),
-    merged: Design,
+    given: &Certified,
+    merged: Certified,
     options: Options,
     search: Search,
-) -> Design {
+) -> Certified {
     let objective = options.objective;
     // A gate that is built twice can spare a splitter, and with it a level.
-    let unbuffered = |_: &mut _, _: Gate, operands: &[Signal]| {
-        Ok((operands.len() == 1).then(|| operands.to_vec()))
-    };
-    let given = Builder::new().rebuild(given.0, given.1, unbuffered).expect("copying never fails");
+    let given = Builder::new()
+        .rebuild(given, |_, gate| Ok((gate.operands.len() == 1).then(|| gate.operands.to_vec())));
+    let given = given.expect("copying never fails");
     if search.effort == 0 {
         return cheaper(given, merged, objective);
     }
     // M3 alone comes first, so M5 is used only where it saves.
-    let is_narrow = objective.is_aqfp() && merged.0.measure(&merged.1).fan_in <= 3;
+    let is_narrow = objective.is_aqfp() && merged.measure(merged.outputs()).fan_in <= 3;
     let k = if is_narrow { FanIn::default() } else { options.k };
     let best = cheaper(given, walks(&merged, Options { k, ..options }, search), objective);
     if k == options.k {
         return best;
     }
-    let merged = merge(&best.0, &best.1, !options.repeat_inputs);
-    cheaper(best, walks(&(merged.network, merged.outputs), options, search), objective)
+    let merged = best.restructured(merge(&best, !options.repeat_inputs).network);
+    cheaper(best, walks(&merged, options, search), objective)
 }
 
 /// `new`, unless `old` costs less.
-fn cheaper(old: Design, new: Design, objective: Objective) -> Design {
-    let limit = price(&old.0, &old.1, objective, true);
-    let is_within = |thorough| price(&new.0, &new.1, objective, thorough) <= limit;
+fn cheaper(old: Certified, new: Certified, objective: Objective) -> Certified {
+    let limit = price(&old, old.outputs(), objective, true);
+    let is_within = |thorough| price(&new, new.outputs(), objective, thorough) <= limit;
     if is_within(false) || is_within(true) { new } else { old }
 }
 
 /// A window sees no gain in what pays only if others do the same, such as a level less. So walks
 /// also start from the best network of the plain objective that is most alike.
-fn walks(design: &Design, options: Options, search: Search) -> Design {
-    let rough = |design: &Design| price(&design.0, &design.1, options.objective, false);
+fn walks(design: &Certified, options: Options, search: Search) -> Certified {
+    let rough = |design: &Certified| price(design, design.outputs(), options.objective, false);
     let alike = if options.objective.is_aqfp() { Objective::Depth } else { Objective::Gates };
     let other = rounds::improve(design.clone(), options.objective(alike), search);
     let starts =

@@ -3,9 +3,9 @@
 //! A round fixes a level for every node. Leaves settle no later than theirs, and roots must, so
 //! windows that change at once cannot spend the same slack twice.
 
-use super::window::{Readers, Window};
+use super::window::Window;
 use crate::walk::{Cost, Graph};
-use sls_network::{Network, Signal};
+use sls_network::{FanOut, Network, Signal};
 
 pub struct Timing {
     /// The level of each node.
@@ -58,7 +58,7 @@ impl Timing {
         self.earliest[node] + (slack * share / 8) as u32
     }
 
-    pub fn cost(&self, window: &Window, readers: &Readers) -> Timed {
+    pub fn cost(&self, window: &Window, readers: &FanOut) -> Timed {
         let root = |&root: &usize| {
             let outside = readers.of(root).filter(|gate| window.gates.binary_search(gate).is_err());
             let needed = outside.map(|gate| self.latest[gate] - 1).min().unwrap_or(self.depth);

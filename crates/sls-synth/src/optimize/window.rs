@@ -6,7 +6,8 @@
 
 use crate::walk::{Graph, Literal, MOST_OPERANDS};
 use fastrand::Rng;
-use sls_network::{Network, Signal};
+use sls_cert::{Checker, Rejection, derive};
+use sls_network::{FanOut, Gate, Network, Signal};
 
 /// The readers of a signal that are weighed for a window. A select line may have millions.
 const MOST_READERS: usize = 8;
@@ -37,46 +38,18 @@ impl Window {
         graph
     }
 
+    /// Proves each root equal to its output of `graph`, by a table over the leaves.
+    pub fn prove(&self, checker: &mut Checker, graph: &Graph) -> Result<(), Rejection> {
+        let leaves = Vec::from_iter(self.leaves.iter().map(|&leaf| Signal::of(leaf)));
+        let outputs = graph.build(&leaves, |operands| checker.gate(Gate::Maj, operands));
+        let mut pairs =
+            self.roots.iter().zip(outputs).map(|(&root, output)| [Signal::of(root), output]);
+        pairs.try_for_each(|pair| derive::equal_on(checker, &leaves, &[], pair).map(drop))
+    }
+
     /// For each root, how many of the leaves it may depend on.
     pub fn reach(&self) -> Vec<usize> {
         self.roots.iter().map(|&root| self.leaves.partition_point(|&leaf| leaf < root)).collect()
-    }
-}
-
-/// The gates that read each node.
-pub struct Readers {
-    starts: Vec<u32>,
-    gates: Vec<u32>,
-    is_output: Vec<bool>,
-}
-
-impl Readers {
-    pub fn new(network: &Network, outputs: &[Signal]) -> Self {
-        let nodes = network.node_count();
-        let wires = (0..nodes).flat_map(|gate| {
-            network.operands(gate).iter().map(move |operand| (operand.node(), gate as u32))
-        });
-        let mut starts = vec![0; nodes + 1];
-        wires.clone().for_each(|(node, _)| starts[node] += 1);
-        (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
-        let mut gates = vec![0; network.wire_count()];
-        wires.for_each(|(node, gate)| {
-            starts[node] -= 1;
-            gates[starts[node] as usize] = gate;
-        });
-        let mut is_output = vec![false; nodes];
-        outputs.iter().for_each(|output| is_output[output.node()] = true);
-        Self { starts, gates, is_output }
-    }
-
-    /// One entry for each wire from `node`.
-    pub fn of(&self, node: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
-        let range = self.starts[node] as usize..self.starts[node + 1] as usize;
-        self.gates[range].iter().map(|&gate| gate as usize)
-    }
-
-    pub fn is_output(&self, node: usize) -> bool {
-        self.is_output[node]
     }
 }
 
@@ -90,7 +63,7 @@ pub struct Extent {
 /// Cuts windows from a network of majority gates.
 pub struct Cutter<'c> {
     network: &'c Network,
-    readers: &'c Readers,
+    readers: &'c FanOut,
     /// Whether a node is no gate that a new window could take.
     is_taken: Vec<bool>,
     /// For each node, the last window that had it as a leaf or a gate.
@@ -99,7 +72,7 @@ pub struct Cutter<'c> {
 }
 
 impl<'c> Cutter<'c> {
-    pub fn new(network: &'c Network, readers: &'c Readers) -> Self {
+    pub fn new(network: &'c Network, readers: &'c FanOut) -> Self {
         let is_taken = (0..network.node_count())
             .map(|node| !(1..=MOST_OPERANDS).contains(&network.operands(node).len()))
             .collect();
@@ -138,7 +111,7 @@ impl<'c> Cutter<'c> {
             entered.extend((!self.holds(gate)).then_some(gate));
             for node in entered {
                 self.inside[node] = self.serial;
-                let readers = self.readers.of(node);
+                let readers = self.readers.of(node).rev();
                 let skip = random.u32(..=readers.len().saturating_sub(MOST_READERS) as u32);
                 // A gate that nothing else reads can vanish, and one on a busy signal is a stranger.
                 let own = if readers.len() == 1 { -4 } else { 0 };
@@ -176,15 +149,14 @@ impl<'c> Cutter<'c> {
     }
 }
 
-/// A network, its outputs, and for each node the one of an earlier network that it came from.
+/// A network, and for each node the one of an earlier network that it came from.
 pub struct Derived {
     pub network: Network,
-    pub outputs: Vec<Signal>,
     pub origins: Vec<u32>,
 }
 
 /// `old` with these graphs in place of their windows. A new gate's origin is a root of its window.
-pub fn splice(old: &Network, outputs: &[Signal], changes: &[(Window, Graph)]) -> Derived {
+pub fn splice(old: &Network, changes: &[(Window, Graph)]) -> Derived {
     let mut owners = vec![None; old.node_count()];
     for (index, (window, _)) in changes.iter().enumerate() {
         window.gates.iter().for_each(|&gate| owners[gate] = Some(index as u32));
@@ -215,8 +187,8 @@ pub fn splice(old: &Network, outputs: &[Signal], changes: &[(Window, Graph)]) ->
         };
         origins.resize(network.node_count(), node as u32);
     }
-    let outputs = outputs.iter().map(|s| copies[s.node()] ^ s.is_inverted()).collect();
-    Derived { network, outputs, origins }
+    let outputs = old.outputs().iter().map(|output| output.copied(&copies)).collect();
+    Derived { network: network.with_outputs(outputs), origins }
 }
 
 /// Adds the gates of `graph` that `literal` needs, but for those `built` already.

@@ -9,6 +9,16 @@ use std::{collections::BTreeMap, mem};
 /// Signals with positive weights. The constant true stands for an offset.
 pub type Terms = Vec<(Signal, i128)>;
 
+/// One step of the test for equality.
+pub struct Column {
+    /// What is left of the sum, in units of this column. At most two terms have a weight of 1.
+    pub terms: Terms,
+    /// What those must satisfy.
+    pub conditions: Vec<Signal>,
+    /// The first node that is added after that.
+    pub end: usize,
+}
+
 #[derive(Default)]
 pub struct Columns(Vec<Vec<Signal>>);
 
@@ -91,12 +101,18 @@ impl Columns {
 
     /// Whether the sum is `value`. Where the lower columns match, the carry of the last two
     /// signals of a column is known without a gate.
-    pub fn equals(mut self, network: &mut Network, value: i128) -> Signal {
-        let mut conditions = Vec::new();
-        let mut column = 0;
+    pub fn equals(mut self, network: &mut Network, value: i128) -> (Signal, Vec<Column>) {
+        let (mut steps, mut column) = (Vec::new(), 0);
+        let rest = |columns: &Self, column: usize| {
+            columns
+                .digits()
+                .map(|(signal, own)| (signal, 1i128 << (own - column)))
+                .collect::<Terms>()
+        };
         while value >> column != 0 {
             self.shorten(network, column, 3);
-            let is_set = value >> column & 1 == 1;
+            let (is_set, terms, mut conditions) =
+                (value >> column & 1 == 1, rest(&self, column), Vec::new());
             match self.take(column)[..] {
                 [a, b] => {
                     let b = b ^ !is_set;
@@ -108,10 +124,13 @@ impl Columns {
                 [only] => conditions.push(only ^ !is_set),
                 _ => conditions.push(Signal::constant(!is_set)),
             }
+            steps.push(Column { terms, conditions, end: network.node_count() });
             column += 1;
         }
-        conditions.extend(self.digits().map(|(signal, _)| !signal));
-        network.all(&conditions)
+        let conditions = self.digits().map(|(signal, _)| !signal).collect();
+        steps.push(Column { terms: rest(&self, column), conditions, end: network.node_count() });
+        let conditions = Vec::from_iter(steps.iter().flat_map(|step| &step.conditions).copied());
+        (network.all(&conditions), steps)
     }
 
     /// The sum as terms.

@@ -1,7 +1,7 @@
 //! Building several functions of one sum, in the cheapest of a few ways.
 
 use super::{
-    columns::{Columns, Terms},
+    columns::{Column, Columns, Terms},
     price::Prices,
 };
 use rustc_hash::FxHashMap;
@@ -18,12 +18,21 @@ pub enum Reading {
 
 /// Gates that compute the readings of a sum.
 pub struct Decoder {
-    /// Its inputs are the signals of the sum.
+    /// Its inputs are the signals of the sum, and it has an output for each reading.
     pub network: Network,
-    /// One signal for each reading.
-    pub outputs: Vec<Signal>,
+    pub(super) outline: Outline,
     /// The number of gates once it is decomposed.
     pub price: usize,
+}
+
+/// What the proof needs to know of a decoder.
+pub(super) enum Outline {
+    /// Its tests are threshold gates on the terms, or on what counters leave of them.
+    Thresholds,
+    /// It reads just these bits of the sum.
+    Bits(Vec<Signal>),
+    /// It compares these columns with this value.
+    Equality(Vec<Column>, i128),
 }
 
 #[derive(Clone, Copy)]
@@ -58,10 +67,10 @@ pub fn decoder(
         let mut network = Network::new();
         let mut terms: Terms = weights.iter().map(|&weight| (network.input(), weight)).collect();
         terms.extend((offset > 0).then_some((Signal::TRUE, offset)));
-        let outputs = build(&mut network, terms, total, readings, way);
-        let price = prices.network(&network, &outputs);
-        let score = is_scored.then(|| prices.score(&network, &outputs));
-        ((score, price), Decoder { network, outputs, price })
+        let (outputs, outline) = build(&mut network, terms, total, readings, way);
+        let network = network.with_outputs(outputs);
+        let (price, score) = (prices.network(&network), is_scored.then(|| prices.score(&network)));
+        ((score, price), Decoder { network, outline, price })
     });
     decoders.min_by_key(|entry| entry.0).expect("there is always a way").1
 }
@@ -101,7 +110,7 @@ fn build(
     total: i128,
     readings: &[Reading],
     way: Way,
-) -> Vec<Signal> {
+) -> (Vec<Signal>, Outline) {
     let bits = match way {
         Way::Apart => Vec::new(),
         Way::Digits => {
@@ -110,7 +119,10 @@ fn build(
             terms = columns.terms();
             Vec::new()
         }
-        Way::Equality(value) => return vec![Columns::new(network, &terms).equals(network, value)],
+        Way::Equality(value) => {
+            let (output, columns) = Columns::new(network, &terms).equals(network, value);
+            return (vec![output], Outline::Equality(columns, value));
+        }
         Way::Diagram { full_first } | Way::Split { full_first, .. } => {
             Columns::new(network, &terms).bits(network, total, full_first)
         }
@@ -125,7 +137,8 @@ fn build(
         }
         (Reading::Steps(steps), _) => gates.intervals(steps, Gates::threshold),
     };
-    readings.iter().map(read).collect()
+    let outputs = readings.iter().map(read).collect();
+    (outputs, if bits.is_empty() { Outline::Thresholds } else { Outline::Bits(bits) })
 }
 
 /// The gates made so far for one sum.

@@ -6,23 +6,25 @@
 
 mod columns;
 mod decode;
+mod explain;
 mod partial;
 mod price;
-mod rewire;
 mod sums;
 
-use crate::Options;
+use crate::{Options, read_nodes};
 use columns::Terms;
 pub use decode::{Decoder, Reading, decoder};
-pub use price::{Prices, read_nodes};
-pub use rewire::{pruned, rewired};
+pub use price::Prices;
 use rustc_hash::FxHashMap;
+use sls_cert::Certified;
 use sls_network::{Network, Signal};
 use sums::Sum;
 
 /// A sum with the best gates found for it so far, if those are not the ones that it has.
 struct Choice {
     sum: Sum,
+    /// What those read. They add up to the same as its own terms.
+    terms: Terms,
     decoder: Option<Decoder>,
 }
 
@@ -32,44 +34,52 @@ impl Choice {
     }
 }
 
-/// An equal network, with the same inputs and no dead gates, in which thresholds, equalities and
-/// counters share counts wherever that gives fewer gates under `options`.
-pub fn share_counts(
-    network: &Network,
-    outputs: &[Signal],
-    options: Options,
-) -> (Network, Vec<Signal>) {
+/// An equal network in which thresholds, equalities and counters share counts wherever that gives fewer gates
+/// under `options`.
+pub fn share_counts(network: &Certified, options: Options) -> Certified {
     let mut prices = Prices::new(options);
-    let sums = sums::sums(network, outputs, &read_nodes(network, outputs), &mut prices);
+    let sums = sums::sums(network, network.outputs(), &read_nodes(network), &mut prices);
     if sums.is_empty() {
-        return pruned(network, outputs);
+        return network.clone();
     }
     let choose = |sum: Sum| {
         let decoder = decode(&sum, &sum.terms, &mut prices);
-        Choice { decoder: (decoder.price < sum.price).then_some(decoder), sum }
+        Choice {
+            decoder: (decoder.price < sum.price).then_some(decoder),
+            terms: sum.terms.clone(),
+            sum,
+        }
     };
     let mut choices: Vec<_> = sums.into_iter().map(choose).collect();
-    let mut work = network.clone();
-    share_partly(&mut work, &mut choices, &mut prices);
-    if choices.iter().all(|choice| choice.decoder.is_none()) {
-        return pruned(network, outputs);
+    let mut counted = Network::clone(network);
+    share_partly(&mut counted, &mut choices, &mut prices);
+    let chosen = || choices.iter().filter_map(|choice| Some((choice, choice.decoder.as_ref()?)));
+    if chosen().next().is_none() {
+        return network.clone();
     }
 
-    let mut replacement = vec![None; network.node_count()];
-    for Choice { sum, decoder } in &choices {
-        let Some(decoder) = decoder else { continue };
-        let signals: Vec<_> = sum.terms.iter().map(|term| term.0).collect();
-        let results = work.append(&decoder.network, &signals, &decoder.outputs);
-        for ((old, _), new) in sum.readings.iter().zip(results) {
+    let (mut work, mut replacement) = (counted.clone(), vec![None; network.node_count()]);
+    for (choice, decoder) in chosen() {
+        let signals: Vec<_> = choice.terms.iter().map(|term| term.0).collect();
+        let results = work.append(&decoder.network, &signals, decoder.network.outputs());
+        for ((old, _), new) in choice.sum.readings.iter().zip(results) {
             replacement[old.node()] = Some(new ^ old.is_inverted());
         }
     }
-    let (shared, results) = rewired(&work, outputs, &replacement);
+    let shared = work.rewired(&replacement);
     // Prices leave out what gates gain from their neighbours, and when operands settle.
-    if !prices.is_no_worse(prices.score(&shared, &results), prices.score(network, outputs)) {
-        return pruned(network, outputs);
+    if !prices.is_no_worse(prices.score(&shared), prices.score(network)) {
+        return network.clone();
     }
-    (shared, results)
+    network.rewritten(shared, |checker| {
+        let copies = checker.add(&counted, &Vec::from_iter(network.inputs()));
+        let first = copies
+            .get(network.node_count())
+            .map_or(checker.network().node_count(), |signal| signal.node());
+        chosen().try_for_each(|(choice, decoder)| {
+            explain::prove(checker, choice, decoder, &copies, first)
+        })
+    })
 }
 
 /// The gates for the readings of `sum`, on other terms that add up to it.
@@ -89,7 +99,8 @@ fn share_partly(work: &mut Network, choices: &mut [Choice], prices: &mut Prices)
         let mut counter = Network::new();
         let inputs: Vec<_> = (0..size).map(|_| counter.input()).collect();
         let bits = counter.counter(&inputs);
-        (size, prices.network(&counter, &bits) as f64 / (size - bits.len()) as f64)
+        let removed = size - bits.len();
+        (size, prices.network(&counter.with_outputs(bits)) as f64 / removed as f64)
     });
     let rate = rates[4].1;
     let least = |sums: usize| {
@@ -116,7 +127,7 @@ fn share_partly(work: &mut Network, choices: &mut [Choice], prices: &mut Prices)
         }
         if price < changes.iter().map(|change| choices[change.0].price()).sum() {
             for (sum, terms, decoder) in changes {
-                (choices[sum].sum.terms, choices[sum].decoder) = (terms, Some(decoder));
+                (choices[sum].terms, choices[sum].decoder) = (terms, Some(decoder));
             }
         }
     }

@@ -3,8 +3,12 @@
 //! The price of a gate depends only on how many operands have each weight, so it is found once for
 //! each such shape, by decomposing it.
 
-use crate::{Builder, Error, Objective, Options, decompose, decompose_counter, target};
+use crate::{
+    Builder, Error, Objective, Options, decompose, decompose_all, decompose_counter, read_nodes,
+    rebuild::results, target,
+};
 use rustc_hash::FxHashMap;
+use sls_cert::{Certified, Checking};
 use sls_network::{Gate, Measures, Network, Signal, Threshold};
 use std::iter;
 
@@ -25,26 +29,6 @@ struct Shape {
 pub struct Prices {
     options: Options,
     known: FxHashMap<Shape, usize>,
-}
-
-/// For the counter whose bit 0 is `node`, which bits are read.
-fn wanted_bits(network: &Network, node: usize, is_read: &[bool]) -> Vec<bool> {
-    let is_bit = |&bit: &usize| {
-        node + bit < network.node_count() && network.gate(node + bit) == Gate::Count { bit }
-    };
-    (0..).take_while(is_bit).map(|bit| is_read[node + bit]).collect()
-}
-
-/// For each node, whether it is an output or an operand of a gate that the outputs depend on.
-pub fn read_nodes(network: &Network, outputs: &[Signal]) -> Vec<bool> {
-    let live = network.live_nodes(outputs);
-    let mut is_read = vec![false; live.len()];
-    let gates = (0..live.len())
-        .filter(|&node| live[node] && !matches!(network.gate(node), Gate::Count { bit: 1.. }));
-    for signal in gates.flat_map(|node| network.operands(node)).chain(outputs) {
-        is_read[signal.node()] = true;
-    }
-    is_read
 }
 
 impl Shape {
@@ -85,7 +69,7 @@ impl Prices {
         let (function, wanted) = match (network.gate(node), operands.len()) {
             (Gate::And | Gate::Or, 2) | (Gate::Maj, 3) => return 1,
             (Gate::Count { bit: 0 }, _) => {
-                (Threshold::at_least(0, operands), Some(wanted_bits(network, node, is_read)))
+                (Threshold::at_least(0, operands), Some(is_read[results(network, node)].to_vec()))
             }
             (gate, _) => match Threshold::of(gate, operands) {
                 Some(function) => (function, None),
@@ -106,48 +90,29 @@ impl Prices {
         *self.known.entry(shape).or_insert_with_key(price)
     }
 
-    /// The price of the gates that `outputs` depend on.
-    pub fn network(&mut self, network: &Network, outputs: &[Signal]) -> usize {
-        let (live, is_read) = (network.live_nodes(outputs), read_nodes(network, outputs));
+    /// The price of the gates that the outputs depend on.
+    pub fn network(&mut self, network: &Network) -> usize {
+        let (live, is_read) = (network.live_nodes(network.outputs()), read_nodes(network));
         (0..live.len())
             .filter(|&node| live[node])
             .map(|node| self.gate(network, node, &is_read))
             .sum()
     }
 
-    /// The network in majority gates.
-    pub fn decomposed(
-        &self,
-        network: &Network,
-        outputs: &[Signal],
-    ) -> Result<(Network, Vec<Signal>), Error> {
-        let (live, is_read) = (network.live_nodes(outputs), read_nodes(network, outputs));
-        let mut counters = (0..live.len())
-            .filter(|&node| live[node] && network.gate(node) == Gate::Count { bit: 0 })
-            .map(|node| wanted_bits(network, node, &is_read));
-        let build = |builder: &mut Builder, gate: Gate, operands: &[Signal]| {
-            Ok(Some(match Threshold::of(gate, operands) {
-                Some(function) => vec![decompose(builder, &function, self.options)?],
-                None => {
-                    let wanted = counters.next().expect("each live counter comes once");
-                    let bits = decompose_counter(builder, operands, &wanted, self.options)?;
-                    bits.into_iter().map(|bit| bit.unwrap_or(Signal::FALSE)).collect()
-                }
-            }))
-        };
-        Builder::with_wire_limit(UNAFFORDABLE).rebuild(network, outputs, build)
-    }
-
     /// The objective of a network once it is decomposed, and then what breaks its ties.
-    pub fn score(&self, network: &Network, outputs: &[Signal]) -> (usize, usize) {
-        let Ok((network, outputs)) = self.decomposed(network, outputs) else {
+    pub fn score(&self, network: &Network) -> (usize, usize) {
+        let Ok(network) = decompose_all(
+            &Certified::new(network.clone(), Checking::Off),
+            self.options,
+            UNAFFORDABLE,
+        ) else {
             return (usize::MAX, usize::MAX);
         };
-        let Measures { gates, depth, .. } = network.measure(&outputs);
+        let Measures { gates, depth, .. } = network.measure(network.outputs());
         match self.options.objective {
             Objective::Gates => (gates, 0),
             Objective::Depth => (depth, gates),
-            objective => target::price(&network, &outputs, objective, false),
+            objective => target::price(&network, network.outputs(), objective, false),
         }
     }
 

@@ -13,6 +13,7 @@ use super::{
 use crate::{
     Builder, Options,
     builder::{Arrivals, earliest},
+    explain::{Part, Role},
     plan::{DECISIVE, Goal, low_half},
 };
 use rustc_hash::FxHashMap;
@@ -39,8 +40,8 @@ struct Adders<'b> {
     classes: BTreeMap<(Reverse<u32>, i128), Arrivals>,
     decisive: Arrivals,
     has_m5: bool,
-    /// If so, the parts of each sum, and the level from which they can be read.
-    sums: FxHashMap<Signal, (u32, [Signal; 3])>,
+    /// If so, the level from which the parts of each sum can be read, those parts, and the aside that relates them.
+    sums: FxHashMap<Signal, (u32, [Signal; 3], usize)>,
     goal: Goal,
 }
 
@@ -72,6 +73,8 @@ pub fn build(
             adders.classes.is_empty().then_some(())?;
             let (signals, least) = (earliest(&mut signals, usize::MAX), goal.threshold_at(column));
             let output = small::build(adders.builder, &signals, least, choice, options)?;
+            let terms = Vec::from_iter(signals.into_iter().map(|signal| (signal, 1)));
+            adders.builder.explain(|| Part::ending(&terms, output, least, column));
             adders.put(output, DECISIVE, LAST);
             break;
         }
@@ -87,6 +90,11 @@ pub fn build(
         } else if let [a, b, c] = left[..] {
             let (level, addends) = adders.addends([a, b, c]);
             let carry = addends.carry(adders.builder);
+            let (role, inputs) = (
+                Role::Exit { column, end: column + 1 },
+                [a, b, c].map(|entry| (entry.1, 1 << column)),
+            );
+            adders.builder.explain(|| addends.part(role, &inputs, &[(carry, 2 << column)]));
             adders.put(carry, 2 << column, level + 2);
         } else {
             outputs.push(left[0].1);
@@ -94,16 +102,19 @@ pub fn build(
     }
     if let (Ending::Lookahead { sparse }, false) = (recipe.ending, pairs.is_empty()) {
         let mut carries = lookahead::Carries::new(adders.builder, pairs, sparse);
-        let wanted = (recipe.last..top).filter(|&column| goal.wants(column));
-        for column in wanted {
-            let addends = Addends::of(carries.addends(column - recipe.last));
-            let parts = addends.parts_of_sum(carries.builder, None);
-            outputs.push(majority(carries.builder, &parts));
+        let mut last = None;
+        for column in recipe.last..top {
+            let own = column - recipe.last;
+            let sum = goal.wants(column).then(|| {
+                let parts = Addends::of(carries.addends(own)).parts_of_sum(carries.builder, None);
+                majority(carries.builder, &parts)
+            });
+            last = (column + 1 == top && matches!(goal, Goal::AtLeast(_)))
+                .then(|| carries.out_of(own));
+            carries.explain(own, column, sum, last);
+            outputs.extend(sum);
         }
-        if let Goal::AtLeast(_) = goal {
-            let carry = carries.out_of(top - 1 - recipe.last);
-            adders.put(carry, DECISIVE, LAST);
-        }
+        last.into_iter().for_each(|carry| adders.put(carry, DECISIVE, LAST));
     }
     if let Goal::AtLeast(_) = goal {
         outputs.push(adders.any_decisive(options));
@@ -121,11 +132,18 @@ struct Addends {
     /// M5 can read them in place of their majority, and need not wait for it.
     first: Vec<Signal>,
     rest: [Signal; 2],
+    /// For three parts, the aside that says so.
+    given: Option<usize>,
 }
 
 impl Addends {
     fn of([a, b, c]: [Signal; 3]) -> Self {
-        Self { first: vec![a], rest: [b, c] }
+        Self { first: vec![a], rest: [b, c], given: None }
+    }
+
+    fn part(&self, role: Role, inputs: &[(Signal, i128)], outputs: &[(Signal, i128)]) -> Part {
+        let (cut, given) = ([&self.first[..], &self.rest].concat(), Vec::from_iter(self.given));
+        Part { cut, given, ..Part::new(role, inputs.to_vec(), outputs.to_vec()) }
     }
 
     /// The majority of the inputs, after inverting those whose flag is set.
@@ -224,8 +242,14 @@ impl Adders<'_> {
         let carry = inputs.carry(self.builder);
         let parts = inputs.parts_of_sum(self.builder, (!quick).then_some(carry));
         let sum = majority(self.builder, &parts);
+        let terms = taken.map(|entry| (entry.1, weight));
+        self.builder
+            .explain(|| inputs.part(Role::Block, &terms, &[(sum, weight), (carry, 2 * weight)]));
         if self.has_m5 {
-            self.sums.insert(sum, (level + 2, parts));
+            let aside = self
+                .builder
+                .explain(|| inputs.part(Role::Aside, &parts.map(|part| (part, 1)), &[(sum, 1)]));
+            self.sums.insert(sum, (level + 2, parts, aside));
         }
         signals.push(Reverse((level + if quick { 3 } else { 4 }, sum)));
         self.put(carry, 2 * weight, level + 2);
@@ -236,13 +260,16 @@ impl Adders<'_> {
         // The last input is read most often. A constant needs no buffers, and a carry has a reader
         // in its own adder already.
         let rank = |signal: &Signal| (signal.node() == 0, !self.is_carry(*signal));
-        if let Some(&(level, parts)) = self.sums.get(&c.1).filter(|_| b.0 < c.0) {
+        if let Some(&(level, parts, aside)) = self.sums.get(&c.1).filter(|_| b.0 < c.0) {
             let mut nodes = [parts[0], parts[1], parts[2], a.1, b.1].map(Signal::node);
             nodes.sort_unstable();
             if nodes.windows(2).all(|pair| pair[0] != pair[1] || pair[0] == 0) {
                 let mut rest = [a.1, b.1];
                 rest.sort_by_key(rank);
-                return (level.max(b.0), Addends { first: parts.to_vec(), rest });
+                return (
+                    level.max(b.0),
+                    Addends { first: parts.to_vec(), rest, given: Some(aside) },
+                );
             }
         }
         let mut signals = [a.1, b.1, c.1];
@@ -260,10 +287,7 @@ impl Adders<'_> {
         while self.decisive.len() > 1 {
             let count = (self.decisive.len() - 2) % (options.k.quorum() - 1) + 2;
             let taken: Vec<_> = iter::from_fn(|| self.decisive.pop()).take(count).collect();
-            let mut signals: Vec<_> = taken.iter().map(|entry| entry.0.1).collect();
-            signals.sort_unstable();
-            signals.dedup();
-            let any = self.builder.gate(Threshold::at_least(1, &signals));
+            let any = self.builder.any_decisive(taken.iter().map(|entry| entry.0.1).collect());
             self.decisive.push(Reverse((taken[count - 1].0.0 + 1, any)));
         }
         self.decisive.pop().map_or(Signal::FALSE, |entry| entry.0.1)

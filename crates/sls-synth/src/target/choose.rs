@@ -8,6 +8,7 @@ use super::{
 };
 use crate::{
     Builder, Error, FanIn, Objective, Options,
+    explain::{Reason, Template},
     plan::{DECISIVE, Goal, Problem},
 };
 use rustc_hash::FxHashMap;
@@ -48,13 +49,23 @@ pub fn solve(
     terms.iter().for_each(|term| *signals.entry((term.0, term.1)).or_insert(0) += 1);
     let key = (Problem { signals, goal, options }, constant);
     if !builder.templates.contains_key(&key) {
-        let template = Contest::new(builder, &key.0, constant).run(plain)?;
+        let template = Contest::new(builder, &key.0, constant, plain).run()?;
         builder.templates.insert(key.clone(), Arc::new(template));
     }
-    let (network, outputs) = &*Arc::clone(&builder.templates[&key]);
-    builder.reserve(network.wire_count())?;
+    let template = Arc::clone(&builder.templates[&key]);
+    builder.reserve(template.network.wire_count())?;
     let inputs: Vec<_> = terms.iter().map(|term| term.2).collect();
-    Ok(builder.network_mut().append(network, &inputs, outputs))
+    let outputs =
+        builder.network_mut().append(&template.network, &inputs, template.network.outputs());
+    builder.reason = Reason::Copy { template, inputs, outputs: outputs.clone() };
+    Ok(outputs)
+}
+
+/// A way to build the sum.
+struct Entry {
+    options: Options,
+    /// Without one, it is the construction that knows no hardware.
+    recipe: Option<Recipe>,
 }
 
 struct Contest<'c> {
@@ -62,13 +73,14 @@ struct Contest<'c> {
     sum: Sum,
     options: Options,
     /// The best network so far, with an input for each term.
-    best: Option<(Price, Network, Vec<Signal>)>,
+    best: Option<(Price, Network, Entry)>,
+    plain: Solver,
     tried: FxHashMap<(Recipe, FanIn), Price>,
     steps: usize,
 }
 
 impl<'c> Contest<'c> {
-    fn new(parent: &'c Builder, problem: &Problem, constant: i128) -> Self {
+    fn new(parent: &'c Builder, problem: &Problem, constant: i128, plain: Solver) -> Self {
         let Problem { goal, options, .. } = *problem;
         let each = |(&(class, level), &count): (&(i128, u32), &usize)| {
             let weight = if class == DECISIVE { goal.threshold_at(0) } else { class };
@@ -79,29 +91,36 @@ impl<'c> Contest<'c> {
             .map(|((weight, level), node)| (Signal::of(node), weight, level))
             .collect();
         let sum = Sum { terms, constant, goal };
-        Self { parent, sum, options, best: None, tried: FxHashMap::default(), steps: 0 }
+        Self { parent, sum, options, best: None, plain, tried: FxHashMap::default(), steps: 0 }
     }
 
-    fn run(mut self, plain: Solver) -> Result<(Network, Vec<Signal>), Error> {
-        let mut terms: Vec<_> = self.sum.terms.iter().map(|term| (term.0, term.1)).collect();
-        terms.extend((self.sum.constant > 0).then_some((Signal::TRUE, self.sum.constant)));
+    fn run(mut self) -> Result<Template, Error> {
         // M3 alone comes first, so wider gates are used only where they save.
         let mut fan_ins = vec![FanIn::default(), self.options.k];
         fan_ins.dedup();
         for k in fan_ins {
             let options = Options { k, ..self.options };
             for objective in [Objective::Gates, Objective::Depth] {
-                let mut builder = self.scratch();
-                match plain(&mut builder, &terms, self.sum.goal, options.objective(objective)) {
-                    Ok(outputs) => _ = self.offer(builder, &outputs),
+                let (mut builder, entry) =
+                    (self.scratch(), Entry { options: options.objective(objective), recipe: None });
+                match self.build(&mut builder, &entry) {
+                    Ok(Some(outputs)) => _ = self.offer(&builder, &outputs, entry),
                     Err(error) if self.best.is_none() => return Err(error),
-                    Err(_) => {}
+                    _ => {}
                 }
             }
             self.search(options);
         }
-        let (_, network, outputs) = self.best.expect("the first construction did not fail");
-        Ok((network, outputs))
+        let (_, network, entry) = self.best.take().expect("the first construction did not fail");
+        // Only the winner is built again, with its reason.
+        let (mut builder, mut draft) = (self.scratch(), None);
+        builder.explains = self.parent.explains;
+        if builder.explains
+            && let Some(outputs) = self.build(&mut builder, &entry)?
+        {
+            draft = Some((builder.network().clone().with_outputs(outputs), builder.reason));
+        }
+        Ok(Template { network, draft })
     }
 
     fn scratch(&self) -> Builder {
@@ -110,19 +129,32 @@ impl<'c> Contest<'c> {
         builder
     }
 
-    fn offer(&mut self, builder: Builder, outputs: &[Signal]) -> Price {
-        let (network, outputs) = builder.finish(outputs);
+    /// The outputs, unless the ending of a recipe does not fit.
+    fn build(&self, builder: &mut Builder, entry: &Entry) -> Result<Option<Vec<Signal>>, Error> {
+        let (mut terms, goal) =
+            (Vec::from_iter(self.sum.terms.iter().map(|term| (term.0, term.1))), self.sum.goal);
+        terms.extend((self.sum.constant > 0).then_some((Signal::TRUE, self.sum.constant)));
+        let Some(recipe) = &entry.recipe else {
+            return (self.plain)(builder, &terms, goal, entry.options).map(Some);
+        };
+        let outputs = adders::build(builder, &self.sum, recipe, entry.options);
+        builder.reason = Reason::Sum { terms, goal, parts: std::mem::take(&mut builder.parts) };
+        Ok(outputs)
+    }
+
+    fn offer(&mut self, builder: &Builder, outputs: &[Signal], entry: Entry) -> Price {
+        let network = builder.network().cone(outputs);
         // Gates that change nothing hold back the terms that come late.
         let mut timed = Network::new();
         let delayed = |term: &(Signal, i128, u32)| {
             (0..term.2).fold(timed.input(), |signal, _| timed.and(&[signal, Signal::TRUE]))
         };
         let inputs: Vec<_> = self.sum.terms.iter().map(delayed).collect();
-        let timed_outputs = timed.append(&network, &inputs, &outputs);
+        let timed_outputs = timed.append(&network, &inputs, network.outputs());
         self.steps += timed.node_count();
         let price = price(&timed, &timed_outputs, self.options.objective, false);
         if self.best.as_ref().is_none_or(|best| price < best.0) {
-            self.best = Some((price, network, outputs));
+            self.best = Some((price, network, entry));
         }
         price
     }
@@ -161,10 +193,12 @@ impl<'c> Contest<'c> {
         if let Some(&price) = self.tried.get(&key) {
             return price;
         }
-        let mut builder = self.scratch();
-        let outputs = adders::build(&mut builder, &self.sum, recipe, options);
+        let (mut builder, entry) =
+            (self.scratch(), Entry { options, recipe: Some(recipe.clone()) });
+        let outputs = self.build(&mut builder, &entry).ok().flatten();
         self.steps += builder.network().node_count() / 4;
-        let price = outputs.map_or((usize::MAX, 0), |outputs| self.offer(builder, &outputs));
+        let price =
+            outputs.map_or((usize::MAX, 0), |outputs| self.offer(&builder, &outputs, entry));
         self.tried.insert(key, price);
         price
     }

@@ -3,9 +3,12 @@
 //!
 //! The carry out of any run of columns is the majority of its carry in and two signals. For one
 //! column those are its bits, and the pairs (a, b) of a run and (c, d) of the run below it join to
-//! (M(a, b, c), M(a, b, d)).
+//! (M(a, b, c), M(a, b, d)). The proof holds each run against a rippling carry, which is then dropped.
 
-use crate::Builder;
+use crate::{
+    Builder,
+    explain::{Part, Role},
+};
 use rustc_hash::FxHashMap;
 use sls_network::{Signal, Threshold};
 
@@ -16,7 +19,10 @@ pub struct Carries<'b> {
     pairs: Vec<[Signal; 2]>,
     /// Brent and Kung's tree, which has fewer gates, in place of Sklansky's, which is shallower.
     sparse: bool,
-    runs: FxHashMap<(usize, usize), [Signal; 2]>,
+    /// Each with the aside that says that it carries as the rippling carry does.
+    runs: FxHashMap<(usize, usize), ([Signal; 2], usize)>,
+    /// For the proof, the rippling carry into each pair.
+    ripple: Vec<Signal>,
 }
 
 impl<'b> Carries<'b> {
@@ -24,38 +30,101 @@ impl<'b> Carries<'b> {
     pub fn new(builder: &'b mut Builder, columns: Vec<Vec<Signal>>, sparse: bool) -> Self {
         let mut pairs = vec![[columns[0][2]; 2]];
         pairs.extend(columns.iter().map(|column| [column[0], column[1]]));
-        Self { builder, pairs, sparse, runs: FxHashMap::default() }
+        let mut ripple = vec![Signal::FALSE];
+        for &[a, b] in pairs.iter().take(if builder.explains { pairs.len() } else { 0 }) {
+            ripple.push(builder.gate(Threshold::majority(&[a, b, ripple[ripple.len() - 1]])));
+        }
+        Self { builder, pairs, sparse, runs: FxHashMap::default(), ripple }
     }
 
     /// The carry out of `column`.
     pub fn out_of(&mut self, column: usize) -> Signal {
-        self.run(0, column + 2)[0]
+        self.run(0, column + 2).0[0]
     }
 
     /// The bits of `column`, and the carry into it.
     pub fn addends(&mut self, column: usize) -> [Signal; 3] {
         let [a, b] = self.pairs[column + 1];
-        [self.run(0, column + 1)[0], b, a]
+        [self.run(0, column + 1).0[0], b, a]
     }
 
-    fn run(&mut self, start: usize, end: usize) -> [Signal; 2] {
-        let length = end - start;
-        if length == 1 {
-            return self.pairs[start];
+    /// Explains a column, which is `place` in the whole sum, with its sum or its carry if those were built.
+    pub fn explain(
+        &mut self,
+        column: usize,
+        place: usize,
+        sum: Option<Signal>,
+        carry: Option<Signal>,
+    ) {
+        if !self.builder.explains {
+            return;
         }
-        if let Some(&pair) = self.runs.get(&(start, end)) {
-            return pair;
+        let ([a, b], before) = (self.pairs[column + 1], self.ripple[column + 1]);
+        let outputs = sum
+            .map(|sum| (sum, 1 << place))
+            .into_iter()
+            .chain([(carry.unwrap_or(self.ripple[column + 2]), 2 << place)]);
+        let role =
+            if sum.is_some() { Role::Block } else { Role::Exit { column: place, end: place + 1 } };
+        let mut part = Part::new(
+            role,
+            [a, b, before].map(|signal| (signal, 1 << place)).into(),
+            outputs.collect(),
+        );
+        if let Some(end) = sum.map(|_| column + 1).or(carry.map(|_| column + 2)) {
+            let (pair, aside) = self.run(0, end);
+            (part.cut, part.given) = (vec![a, b, before, pair[0]], vec![aside]);
+        }
+        self.builder.explain(|| part);
+    }
+
+    /// That the majority of a pair and the carry into its run is the carry out of that.
+    fn aside(
+        &mut self,
+        [a, b]: [Signal; 2],
+        (start, end): (usize, usize),
+        cut: &[Signal],
+        given: &[usize],
+    ) -> usize {
+        let ripple = &self.ripple;
+        self.builder.explain(|| {
+            let part = Part::new(
+                Role::Aside,
+                vec![(a, 1), (b, 1), (ripple[start], 1)],
+                vec![(ripple[end], 2)],
+            );
+            Part { cut: cut.to_vec(), given: given.to_vec(), ..part }
+        })
+    }
+
+    fn run(&mut self, start: usize, end: usize) -> ([Signal; 2], usize) {
+        let length = end - start;
+        if let Some(&run) = self.runs.get(&(start, end)) {
+            return run;
+        } else if length == 1 {
+            return (self.pairs[start], self.aside(self.pairs[start], (start, end), &[], &[]));
         }
         let middle = if self.sparse && !length.is_power_of_two() {
             end - (1 << length.trailing_zeros())
         } else {
             start + (1 << (length - 1).ilog2())
         };
-        let ([c, d], [a, b]) = (self.run(start, middle), self.run(middle, end));
+        let (([c, d], below), ([a, b], above)) = (self.run(start, middle), self.run(middle, end));
         let mut join = |low| self.builder.gate(Threshold::majority(&[a, b, low]));
         let first = join(c);
         let pair = [first, if c == d { first } else { join(d) }];
-        self.runs.insert((start, end), pair);
-        pair
+        let carries =
+            [start, middle, end].map(|at| self.ripple.get(at).copied().unwrap_or(Signal::FALSE));
+        let run = (
+            pair,
+            self.aside(
+                pair,
+                (start, end),
+                &[&[a, b, c, d], &carries[..]].concat(),
+                &[below, above],
+            ),
+        );
+        self.runs.insert((start, end), run);
+        run
     }
 }

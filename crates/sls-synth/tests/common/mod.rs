@@ -1,9 +1,10 @@
 //! An oracle in plain integer arithmetic, and the vectors to ask it about.
 
 use fastrand::Rng;
+use sls_cert::{Certified, Checking};
 use sls_synth::{
-    Builder, CounterSize, FanIn, Gate, Network, Signal, Threshold, counter_graph, counter_stages,
-    homogeneous,
+    Builder, CounterSize, FanIn, Gate, Network, Signal, Target, Threshold, counter_graph,
+    counter_stages, homogeneous,
 };
 
 pub type Design = (Network, Vec<Signal>);
@@ -81,9 +82,11 @@ pub fn rebuild(
     (old, outputs): &Design,
     build: impl Fn(&mut Builder, Gate, &[Signal]) -> Option<Vec<Signal>>,
 ) -> Design {
-    Builder::new()
-        .rebuild(old, outputs, |builder, gate, operands| Ok(build(builder, gate, operands)))
-        .unwrap()
+    let old = Certified::new(old.cone(outputs), Checking::Off);
+    let build =
+        |builder: &mut Builder, target: Target| Ok(build(builder, target.gate, target.operands));
+    let new = Builder::new().rebuild(&old, build).unwrap();
+    (Network::clone(&new), new.outputs().to_vec())
 }
 
 /// `--maj-to-counter --counter-to-maj`

@@ -9,7 +9,7 @@ use crate::{
 use anyhow::{Context, Result, ensure};
 use indicatif::ProgressIterator;
 use plotters::{coord::Shift, prelude::*};
-use sls_tools::output::Output;
+use sls::output::Output;
 use std::{fmt, fs, iter, path::Path};
 
 #[derive(Clone, Copy)]

@@ -100,12 +100,16 @@ impl Bench {
         if self.quick { size.isqrt() | 1 } else { size }
     }
 
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.scratch.path().join(name)
+    }
+
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> Result<()> {
-        Ok(fs::write(self.scratch.path().join(name), content)?)
+        Ok(fs::write(self.path(name), content)?)
     }
 
     pub fn read(&self, name: &str) -> Result<String> {
-        Ok(fs::read_to_string(self.scratch.path().join(name))?)
+        Ok(fs::read_to_string(self.path(name))?)
     }
 
     /// Runs a command line once in the scratch directory. Gives its status, and what it cost.

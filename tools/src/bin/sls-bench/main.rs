@@ -2,6 +2,7 @@
 
 mod aqfp;
 mod bench;
+mod certificates;
 mod designs;
 mod figures;
 mod flows;
@@ -16,7 +17,8 @@ mod timing;
 use anyhow::{Context, Result};
 use bench::Bench;
 use clap::{Parser, ValueEnum};
-use sls_tools::{cli, limits::Limits};
+use sls::Limits;
+use sls_tools::cli;
 use std::{fs, path::PathBuf, process::ExitCode};
 
 /// Regenerates the paper's figures and measures the tools. Tables go to standard output as
@@ -39,6 +41,9 @@ struct Arguments {
     /// A checkout of lsils/benchmarks, for `voter`
     #[arg(long, value_name = "DIRECTORY", required_if_eq("suites", "voter"))]
     epfl: Option<PathBuf>,
+    /// The IWLS 2005 circuits as AIGER, as in experiments/benchmarks of lsils/mockturtle, for `certificates`
+    #[arg(long, value_name = "DIRECTORY", required_if_eq("suites", "certificates"))]
+    iwls: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -59,6 +64,8 @@ enum Suite {
     Lift,
     /// sls-map against Yosys's synth, its growth, and counts shared in a layer
     Map,
+    /// Checking against building, and sls-map against ABC on a large netlist
+    Certificates,
     /// Gates and depth of the small majorities
     Small,
     /// Gates of the ISCAS circuits, and the time against Yosys's synth
@@ -81,8 +88,8 @@ fn main() -> ExitCode {
     if let Some(program) = std::env::var_os(bench::STOPWATCH) {
         return cli::run(Limits::default(), 1, || bench::stopwatch(program));
     }
-    let Arguments { suites, out, quick, sce, epfl } = cli::parse_as();
-    let [sce, epfl] = [sce, epfl].map(Option::unwrap_or_default);
+    let Arguments { suites, out, quick, sce, epfl, iwls } = cli::parse_as();
+    let [sce, epfl, iwls] = [sce, epfl, iwls].map(Option::unwrap_or_default);
     cli::run(Limits::default(), 1, || -> Result<u8> {
         fs::create_dir_all(&out).with_context(|| format!("cannot create '{}'", out.display()))?;
         let bench = Bench::new(quick)?;
@@ -96,6 +103,7 @@ fn main() -> ExitCode {
                 Suite::Circt => timing::circt(&bench)?,
                 Suite::Lift => timing::lift(&bench)?,
                 Suite::Map => mapping::speed(&bench)?,
+                Suite::Certificates => certificates::measure(&bench, &iwls)?,
                 Suite::Small => mapping::small(&bench)?,
                 Suite::Iscas => mapping::iscas(&bench, &sce)?,
                 Suite::Voter => restructured::voter(&bench, &epfl)?,

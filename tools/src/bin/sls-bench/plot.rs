@@ -5,7 +5,7 @@ use plotters::{
     coord::{Shift, ranged1d::ValueFormatter},
     prelude::*,
 };
-use sls_tools::output::Output;
+use sls::output::Output;
 use std::path::Path;
 
 /// The name, colour and line width of each value of a point. The colours are Okabe and Ito's,

@@ -10,7 +10,7 @@ use fastrand::Rng;
 use indicatif::ProgressIterator;
 use std::{fs, path::Path};
 
-const FAN_INS: [usize; 12] = [3, 5, 7, 9, 11, 13, 17, 25, 31, 51, 101, 201];
+const FAN_INS: [usize; 6] = [3, 5, 7, 9, 11, 13];
 
 /// Another tool's way from one of our exports to `after.aig`.
 pub struct Flow {
@@ -127,9 +127,7 @@ pub fn wide_weights(bench: &Bench) -> Result<Vec<Table>> {
     let mut random = Rng::with_seed(1);
     for &(bits, different) in kinds.iter().progress_with(progress("wide-weights", kinds.len())) {
         for objective in ["gates", "depth"] {
-            for (k, flow) in [(3, 0), (5, 1), (7, 2), (13, 1), (31, 0), (51, 2), (121, 1)]
-                .map(|(k, flow)| (k, &FLOWS[flow]))
-            {
+            for (k, flow) in [(3, 0), (5, 1), (7, 2), (13, 1)].map(|(k, flow)| (k, &FLOWS[flow])) {
                 let most = 1 << (bits - 1);
                 let weights = Vec::from_iter((0..different).map(|_| random.i64(-most..most)));
                 let n = if bench.quick { 12 } else { 60 };

@@ -45,7 +45,7 @@ pub fn prove(bench: &Bench) -> Result<Vec<Table>> {
         for &(bits, n) in sizes {
             for objective in ["gates", "depth"].into_iter().take(if bench.quick { 1 } else { 2 }) {
                 let (k, flow) =
-                    ([3, 3, 5, 5, 7, 9, 13, 31][random.usize(..8)], &FLOWS[random.usize(..3)]);
+                    ([3, 3, 5, 5, 7, 9, 11, 13][random.usize(..8)], &FLOWS[random.usize(..3)]);
                 bench.write("source.v", design(&mut random, bits, n, width, reading))?;
                 bench.run("sls-translate --import-verilog source.v -o source.mlir")?;
                 let line =

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use sls_tools::output::Output;
+use sls::output::Output;
 use std::path::Path;
 
 pub struct Table {

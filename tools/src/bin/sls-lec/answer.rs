@@ -2,12 +2,9 @@
 
 use crate::{Arguments, ERROR, rebuild};
 use anyhow::Result;
+use sls::{Error, compare::Pair, output::Output};
 use sls_proof::{Engine, Verdict};
-use sls_tools::{
-    compare::Pair,
-    output::Output,
-    report::{self, Reported},
-};
+use sls_tools::{cli, progress};
 use std::{
     sync::{
         OnceLock,
@@ -43,13 +40,13 @@ pub fn in_time(engine: Engine, files: rebuild::Files, arguments: &Arguments) -> 
         arguments.limits.thread().spawn_scoped(scope, move || _ = sender.send(check()))?;
         match receiver.recv_timeout(timeout + GRACE) {
             Ok(verdict) => tell(verdict?),
-            Err(RecvTimeoutError::Disconnected) => Err(Reported.into()),
+            Err(RecvTimeoutError::Disconnected) => Err(Error::of_input(Vec::new()).into()),
             Err(RecvTimeoutError::Timeout) => {
                 let reason = format!("no answer within {} s", timeout.as_secs_f64());
                 let verdict = held.get().cloned().unwrap_or(Verdict::Unknown { reason });
                 let status = pair.conclude(verdict, engine, Duration::ZERO).and_then(tell);
                 sls_dialect::exit_at_once(status.unwrap_or_else(|error| {
-                    report::error(format_args!("{error:#}"));
+                    cli::complain(error);
                     ERROR
                 }))
             }
@@ -72,6 +69,7 @@ pub fn write(verdict: Verdict, method: &str, pair: &Pair, output: &Output) -> Re
         }
         Verdict::Unknown { reason } => (UNKNOWN, format!("unknown\n{reason}\n")),
     };
+    progress::clear();
     output.write(|out| out.write_all(text.as_bytes()))?;
     Ok(status)
 }

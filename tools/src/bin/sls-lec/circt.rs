@@ -1,11 +1,11 @@
 //! `--engine=circt`: CIRCT turns both modules into one SMT problem, and z3 solves it.
 
 use anyhow::{Context, Result};
-use sls_proof::{Engine, Method, Verdict};
-use sls_tools::{
+use sls::{
     compare::Pair,
     process::{Workspace, excerpt, find, find_wheel},
 };
+use sls_proof::{Engine, Method, Verdict};
 use std::{
     process::Command,
     time::{Duration, Instant},

@@ -6,18 +6,16 @@ mod rebuild;
 
 use anyhow::{Result, bail};
 use clap::{Parser, ValueEnum};
+use sls::{
+    Error, Limits,
+    compare::{Matching, Pair},
+    input::{self, Input, Language, Request, VerilogOptions},
+    output::Output,
+};
 use sls_dialect::{Compiler, Format, Pipeline};
 use sls_netlist::{ByZero, Flat};
 use sls_proof::Engine;
-use sls_tools::{
-    cli,
-    compare::{Matching, Pair},
-    input::{self, Input, Language, Request, VerilogOptions},
-    limits::Limits,
-    output::Output,
-    progress,
-    report::Reported,
-};
+use sls_tools::{cli, progress};
 use std::{
     path::{Path, PathBuf},
     process::ExitCode,
@@ -144,7 +142,9 @@ fn run(arguments: &Arguments) -> Result<u8> {
                 drop(input);
             })?;
         }
-        let files = mailboxes.iter().map(|mailbox| mailbox.recv().unwrap_or(Err(Reported.into())));
+        let files = mailboxes
+            .iter()
+            .map(|mailbox| mailbox.recv().unwrap_or(Err(Error::of_input(Vec::new()).into())));
         let mut sides = files.collect::<Result<Vec<_>>>()?.into_iter().flatten();
         compare([(); 2].map(|()| sides.next().expect("two modules were asked for")), arguments)
     })
@@ -166,7 +166,6 @@ fn read<'c>(
     }
     let (paths, verilog) = (&[path.to_owned()][..], &arguments.verilog);
     let request = Request {
-        paths,
         libraries: &arguments.libraries,
         language: None,
         top,
@@ -179,8 +178,9 @@ fn read<'c>(
     // The other readers give only the module that was asked for.
     let input = match loaded.take().filter(|input| input.language == Language::Mlir) {
         Some(input) => loaded.insert(input),
-        None => loaded.insert(Input::load(compiler, request)?),
+        None => loaded.insert(Input::load(compiler, paths, request)?),
     };
+    cli::say(input.take_warnings());
     let flat = input.flatten(&input.read(Some(input.module(top, flag)?))?, ByZero::Anything)?;
     let mut lowered = Vec::new();
     if let EngineName::Circt = arguments.engine {
@@ -198,10 +198,8 @@ fn read<'c>(
 
 fn compare([first, second]: [Side; 2], arguments: &Arguments) -> Result<u8> {
     let is_set =
-        |name: &String| first.parameters.contains(name) || second.parameters.contains(name);
-    if let Some((name, _)) =
-        arguments.verilog.parameters.iter().find(|parameter| !is_set(&parameter.0))
-    {
+        |name: &str| first.parameters.iter().chain(&second.parameters).any(|set| set == name);
+    if let Some(name) = arguments.verilog.parameters().find(|name| !is_set(name)) {
         bail!("neither file has a parameter '{name}' to set");
     }
     progress::step("proving");

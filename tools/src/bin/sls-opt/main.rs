@@ -4,15 +4,14 @@ mod pipeline;
 
 use anyhow::Result;
 use clap::{Arg, ArgAction, ArgMatches, CommandFactory, FromArgMatches, Parser};
+use sls::{
+    Error, Limits,
+    input::{Piece, Source},
+    output::Output,
+};
 use sls_dialect::{Compiler, Format, Pipeline, Program};
 use sls_passes::PASSES;
-use sls_tools::{
-    cli,
-    input::{Piece, Source},
-    limits::Limits,
-    output::Output,
-    report::Reported,
-};
+use sls_tools::cli;
 use std::{io::Write, mem, path::PathBuf, process::ExitCode};
 
 const EXAMPLES: &str = "\
@@ -145,7 +144,10 @@ fn run(arguments: &Arguments, flags: &[(&str, String)]) -> Result<u8> {
         }
         match compile(&pipeline, &source, piece, arguments) {
             Ok(program) => program.write(format, &mut result)?,
-            Err(Reported) => has_failed = true,
+            Err(error) => {
+                cli::complain(error);
+                has_failed = true;
+            }
         }
     }
     has_failed |= source.verify().is_err();
@@ -193,12 +195,16 @@ fn compile<'c>(
     source: &Source<'c>,
     piece: Piece,
     arguments: &Arguments,
-) -> Result<Program<'c>, Reported> {
+) -> Result<Program<'c>, Error> {
     let locate_ports = arguments.emit_bytecode || arguments.mlir_print_debuginfo;
     let mut program = source.parse(&piece, locate_ports, 1)?;
     let has_run = pipeline.run(&mut program).is_ok();
-    source.report(&piece);
-    if has_run || arguments.verify_diagnostics { Ok(program) } else { Err(Reported) }
+    cli::say(source.messages(&piece));
+    if has_run || arguments.verify_diagnostics {
+        Ok(program)
+    } else {
+        Err(Error::of_input(Vec::new()))
+    }
 }
 
 /// The pieces between marker lines.

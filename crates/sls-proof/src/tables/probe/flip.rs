@@ -5,7 +5,6 @@
 
 use super::{Piece, truth};
 use crate::{budget::Budget, window::polarised};
-use fastrand::Rng;
 use rustc_hash::FxBuildHasher;
 use std::{hash::BuildHasher, sync::Arc};
 
@@ -14,8 +13,6 @@ pub type Digit = (usize, i128);
 
 pub struct Flip<'f> {
     pub node: usize,
-    /// Digits that are flipped too, each under half of the vectors.
-    kin: Vec<Digit>,
     /// The gates that keep their values, apart from those that are to be `undone`.
     is_done: &'f [bool],
     undone: &'f [usize],
@@ -24,24 +21,18 @@ pub struct Flip<'f> {
 }
 
 impl<'f> Flip<'f> {
-    pub fn new(
-        piece: &Piece,
-        node: usize,
-        kin: Vec<Digit>,
-        is_done: &'f [bool],
-        undone: &'f [usize],
-    ) -> Self {
-        let mut flip = Self { node, kin, is_done, undone, name: 0 };
-        let sources = flip.kin.iter().map(|digit| &digit.0).chain([&node]).chain(undone);
+    pub fn new(piece: &Piece, node: usize, is_done: &'f [bool], undone: &'f [usize]) -> Self {
+        let mut flip = Self { node, is_done, undone, name: 0 };
+        let sources = [&node].into_iter().chain(undone);
         let readers = sources.flat_map(|&node| &piece.readers[node]);
         let readers = Vec::from_iter(readers.filter(|&&gate| flip.reaches(gate)));
-        flip.name = FxBuildHasher.hash_one((node, &flip.kin, readers));
+        flip.name = FxBuildHasher.hash_one((node, readers));
         flip
     }
 
     /// The flip that all readers of a node see. That of node 0 changes nothing.
     pub fn whole(node: usize) -> Self {
-        Self { node, kin: Vec::new(), is_done: &[], undone: &[], name: 0 }
+        Self { node, is_done: &[], undone: &[], name: 0 }
     }
 
     fn reaches(&self, gate: usize) -> bool {
@@ -59,7 +50,7 @@ pub struct Sample {
 
 /// What a flip did under each vector of a sample.
 pub struct Trials {
-    /// The sums without the flip of its node, but with those of its kin and of the knobs.
+    /// The sums without the flip of its node, but with those of the knobs.
     pub sums: [i128; 64],
     /// The vectors under which the node was true.
     pub cleared: u64,
@@ -74,13 +65,12 @@ pub struct Flipper {
     /// The nodes in an order that has the lighter knobs first, and the place of each in that.
     order: Vec<usize>,
     places: Vec<usize>,
-    random: Rng,
 }
 
 impl Flipper {
     pub fn new(piece: Arc<Piece>) -> Self {
         let order = Vec::from_iter(0..piece.network.node_count());
-        Self { piece, knobs: Vec::new(), places: order.clone(), order, random: Rng::with_seed(1) }
+        Self { piece, knobs: Vec::new(), places: order.clone(), order }
     }
 
     pub fn knobs(&self) -> &[Digit] {
@@ -144,16 +134,10 @@ impl Flipper {
             mark(&mut pending, &[knob.0]);
             shift(&mut sums, knob.1, values[knob.0], sample.turned.get(at).copied().unwrap_or(0));
         }
-        let mut masks = Vec::from_iter((flip.node > 0).then_some((flip.node, u64::MAX)));
-        for &(node, weight) in &flip.kin {
-            let mask = self.random.u64(..);
-            shift(&mut sums, weight, values[node], mask);
-            masks.push((node, mask));
-        }
-        for &(node, mask) in &masks {
-            changed.push((node, values[node]));
-            values[node] ^= mask;
-            mark(&mut pending, &piece.readers[node]);
+        if flip.node > 0 {
+            changed.push((flip.node, values[flip.node]));
+            values[flip.node] = !values[flip.node];
+            mark(&mut pending, &piece.readers[flip.node]);
         }
 
         let (mut turned, mut knobs) = (vec![0; self.knobs.len()], (0..self.knobs.len()).peekable());
@@ -167,8 +151,8 @@ impl Flipper {
                     .network
                     .simulate_gate(gate, |signal| polarised(values[signal.node()], signal));
                 while knobs.next_if(|&knob| self.places[self.knobs[knob].0] < place).is_some() {}
-                if let Some(mask) = masks.iter().find(|mask| mask.0 == gate) {
-                    word ^= mask.1;
+                if gate == flip.node {
+                    word = !word;
                 } else if let Some(knob) = knobs.next_if(|&knob| self.knobs[knob].0 == gate) {
                     turned[knob] = self.lanes_to_turn(knob, word, &sums, targets);
                     shift(&mut sums, self.knobs[knob].1, word, turned[knob]);

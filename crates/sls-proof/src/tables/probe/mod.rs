@@ -30,11 +30,6 @@ impl Probe {
         Self { samples, digits: FxHashMap::default(), weights: FxHashMap::default() }
     }
 
-    /// Whether the knobs can make up for the kin of a flip.
-    pub fn takes_kin(&self) -> bool {
-        self.samples.grain > 1
-    }
-
     /// The weight of a flip, if it is that of a digit. The node had the weight `before` to all its readers.
     pub fn weigh(&mut self, flip: &Flip, before: i128, budget: Budget) -> Option<i128> {
         if let Some(&weight) = self.weights.get(&flip.name) {

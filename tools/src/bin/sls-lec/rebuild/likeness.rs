@@ -1,6 +1,5 @@
 //! How much of a network is still there in a netlist, as far as random vectors show.
 
-use super::Stage;
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 use sls_network::{Network, Signal};
@@ -56,12 +55,12 @@ impl Yardstick {
     }
 
     /// That of a network which was made from one side, to the other.
-    pub fn likeness(&self, side: usize, (network, outputs): &Stage) -> Likeness {
+    pub fn likeness(&self, side: usize, network: &Network) -> Likeness {
         let (source, netlist) = (&self.0[side], &self.0[1 - side]);
         let mut likeness = Likeness::default();
         // The longest way from each node to a gate that both netlists have.
         let mut distances = vec![0_u8; network.node_count()];
-        for (node, signature) in signatures(network, outputs) {
+        for (node, signature) in signatures(network, network.outputs()) {
             let is_old = signature.is_some_and(|signature| source.contains(&signature));
             let is_found = signature.is_some_and(|signature| netlist.contains(&signature));
             let distance = if is_found { 0 } else { distances[node] };

@@ -1,22 +1,22 @@
-//! Helping a proof along by rebuilding the network that a netlist was made from.
+//! Proving a netlist that SLS made, by repeating the flow and checking its certificate.
 //!
 //! Another tool blurs our blocks, but keeps most of their outputs. So one side is mapped by recipe after
-//! recipe, until simulation finds the gates of the result in the other side. The stages of that mapping are
-//! then offered to the checker as a route. It proves every link, so nothing here needs to be right.
+//! recipe, until simulation finds the gates of the result in the other side. That mapping is then offered to the
+//! checker as a route. It proves both ends of the route, so nothing here needs to be right.
 
 mod likeness;
-mod module;
 mod recipe;
 mod search;
 mod start;
 
-pub use module::Module;
+pub use start::Module;
 
 use search::Search;
+use sls::{Limits, compare::Pair};
+use sls_cert::{Certified, Checking};
 use sls_netlist::Flat;
-use sls_network::{Network, Signal};
+use sls_network::Network;
 use sls_proof::{Check, Circuit, Routes, Verdict};
-use sls_tools::{compare::Pair, limits::Limits, stages::Pass};
 use std::sync::OnceLock;
 
 /// The steps that the direct proof has first, and how many more for each wire. Most proofs need no others.
@@ -31,11 +31,12 @@ pub struct Files<'f> {
     pub limits: Limits,
 }
 
-/// A circuit on the inputs of the pair.
-type Stage = (Network, Vec<Signal>);
+fn circuit(network: &Network) -> Circuit<'_> {
+    Circuit::new(network, network.outputs())
+}
 
-fn circuit(stage: &Stage) -> Circuit<'_> {
-    Circuit::new(&stage.0, &stage.1)
+fn unchecked(network: &Network) -> Certified {
+    Certified::new(network.clone(), Checking::Off)
 }
 
 /// Finishes a check, while another thread looks for a route and follows it. `held` is as for [`Check::race`].
@@ -56,12 +57,5 @@ fn guide(routes: &mut Routes, files: &Files) {
         let steps = routes.round();
         has_route = steps.is_some();
         followed += steps.unwrap_or(0);
-    }
-}
-
-impl Files<'_> {
-    /// What some passes make of a module that stands for one side.
-    fn stage(&self, side: usize, module: &Module, passes: &[Pass]) -> Option<Stage> {
-        self.pair.stand_in(side, self.second, &module.flat_after(passes, self.limits)?)
     }
 }

@@ -1,14 +1,16 @@
 //! Trying recipe after recipe, for the network that is most like the netlist.
 
 use super::{
-    Files, Stage, circuit,
+    Files,
     likeness::{Likeness, Yardstick},
     recipe::{self, Recipe},
-    start::Start,
+    start::{self, Start},
+    unchecked,
 };
-use sls_network::Signal;
+use sls::Limits;
+use sls_cert::Certified;
+use sls_network::Gate;
 use sls_proof::Routes;
-use sls_tools::limits::Limits;
 use std::{cmp::Reverse, thread};
 
 /// The recipes that are tried side by side. It is fixed, so that any machine finds the same route.
@@ -16,8 +18,8 @@ const BATCH: usize = 4;
 /// The steps that the search may take before any route is followed, while it has no good network.
 const LEAD: u64 = 100_000_000;
 
-pub struct Search<'f> {
-    starts: Vec<Start<'f>>,
+pub struct Search {
+    starts: Vec<Start>,
     /// Those that are left.
     recipes: Vec<Recipe>,
     yardstick: Yardstick,
@@ -27,34 +29,35 @@ pub struct Search<'f> {
     /// Those of the networks so far.
     seen: Vec<Likeness>,
     best: Likeness,
-    /// The steps that it took to find that, and its recipe.
+    /// The steps that it took to find that.
     best_at: u64,
-    best_by: Option<Recipe>,
 }
 
 /// What a recipe has made of a start.
 struct Candidate {
     start: usize,
     recipe: Recipe,
-    gates: Stage,
+    wires: usize,
     likeness: Likeness,
 }
 
-impl<'f> Search<'f> {
+impl Search {
     /// Fails if there is no sum to decompose.
-    pub fn new(files: &'f Files) -> Option<Self> {
-        let starts = Some(Start::all(files)).filter(|starts| !starts.is_empty())?;
+    pub fn new(files: &Files) -> Option<Self> {
+        let starts = Some(start::all(files)).filter(|starts| !starts.is_empty())?;
         let (network, bits) = files.pair.circuits();
+        let live = network.live_nodes(&bits[1 - starts[0].side]);
+        let gates = (0..live.len()).filter(|&node| live[node] && network.gate(node) == Gate::Maj);
+        let widest = gates.map(|gate| network.operands(gate).len()).max().unwrap_or(3);
         Some(Self {
             starts,
-            recipes: recipe::all().collect(),
+            recipes: recipe::all(widest),
             yardstick: Yardstick::new(network, bits),
             limits: files.limits,
             steps: 0,
             seen: Vec::new(),
             best: Likeness::default(),
             best_at: 0,
-            best_by: None,
         })
     }
 
@@ -75,16 +78,16 @@ impl<'f> Search<'f> {
             && !two.first().is_some_and(|best| best.likeness.is_striking())
             && !self.is_over()
         {
-            self.recipes.sort_by_key(|recipe| recipe.rank(self.best_by));
             let batch = Vec::from_iter(self.recipes.drain(..BATCH.min(self.recipes.len())));
             let before = self.steps;
             for start in 0..self.starts.len() {
                 self.steps += BATCH as u64 * recipe::FIXED_STEPS;
                 for candidate in self.build_all(start, &batch) {
-                    self.steps += self.starts[start].steps(candidate.recipe, &candidate.gates);
+                    // Sharing builds several forms, to price them.
+                    let forms = if self.starts[start].shares { 5 } else { 1 };
+                    self.steps += forms * candidate.recipe.steps_a_wire() * candidate.wires as u64;
                     if candidate.likeness.score() > self.best.score() {
                         (self.best, self.best_at) = (candidate.likeness, self.steps);
-                        self.best_by = Some(candidate.recipe);
                     }
                     // Many recipes give the same network.
                     if !self.seen.contains(&candidate.likeness) {
@@ -105,16 +108,14 @@ impl<'f> Search<'f> {
             routes.forget();
         }
         // The newest route goes first.
-        let all = two.into_iter().enumerate().rev().flat_map(|(place, candidate)| {
-            self.routes(candidate).into_iter().take(2 - place).rev()
-        });
-        for route in all {
-            routes.offer(&Vec::from_iter(route.iter().map(circuit)));
+        for (place, candidate) in two.into_iter().enumerate().rev() {
+            for route in self.routes(&candidate).unwrap_or_default().iter().take(2 - place).rev() {
+                routes.offer(self.starts[candidate.start].side, route);
+            }
         }
     }
 
-    /// The steps that the search is due once routes have had so many. The better its best, the fewer. A network
-    /// that is only partly like the netlist is often that of a somewhat smaller k.
+    /// The steps that the search is due once routes have had so many. The better its best, the fewer.
     fn share(&self, followed: u64) -> u64 {
         match self.best {
             best if best.is_striking() => followed / 4,
@@ -124,10 +125,11 @@ impl<'f> Search<'f> {
     }
 
     fn build_all(&self, start: usize, batch: &[Recipe]) -> Vec<Candidate> {
-        let build = |recipe| {
-            let gates = self.starts[start].build(recipe)?;
-            let likeness = self.yardstick.likeness(self.starts[start].side, &gates);
-            Some(Candidate { start, recipe, gates, likeness })
+        let Start { side, network, shares } = &self.starts[start];
+        let build = |recipe: Recipe| {
+            let gates = recipe.build(&unchecked(network), *shares, self.limits.max_wires)?.pop()?;
+            let likeness = self.yardstick.likeness(*side, &gates);
+            Some(Candidate { start, recipe, wires: gates.wire_count(), likeness })
         };
         thread::scope(|scope| {
             let spawn =
@@ -142,29 +144,25 @@ impl<'f> Search<'f> {
         })
     }
 
-    /// The stages from the first side to the second, with an export and without. The likelier is first.
-    fn routes(
-        &self,
-        Candidate { start, recipe, mut gates, likeness }: Candidate,
-    ) -> Vec<Vec<Stage>> {
-        let (start, (network, outputs)) = (&self.starts[start], &mut gates);
-        // An export narrows gate by gate, which the checker follows if each is an output.
-        outputs.extend(
-            (0..network.node_count()).filter(|&node| network.is_gate(node)).map(Signal::of),
-        );
+    /// The jumps of a candidate, with their certificates, with an export and without. The likelier is first.
+    fn routes(&self, candidate: &Candidate) -> Option<Vec<Vec<Certified>>> {
+        let (Start { side, network, shares }, wires) =
+            (&self.starts[candidate.start], self.limits.max_wires);
+        let plain = candidate.recipe.build(network, *shares, wires)?;
+        let (gates, before) = plain.split_last()?;
         let exports = sls_formats::NARROWED_INPUTS.into_iter().filter_map(|most| {
-            let export = sls_synth::narrow(network, outputs, most, self.limits.max_wires).ok()?;
-            Some((self.yardstick.likeness(start.side, &export), export))
+            let export = sls_synth::narrow(gates, most, wires).ok()?;
+            Some((self.yardstick.likeness(*side, &export), export))
         });
-        let closer = exports.filter(|(own, _)| own.score() > 0 && own.found > likeness.found);
-        let export = closer.max_by_key(|export| export.0.score());
-        let mut routes = vec![start.stages(recipe)];
-        routes[0].push(gates);
-        if let Some((own, export)) = export {
-            let place = usize::from(!own.outdoes(likeness));
-            routes.insert(place, [&routes[0][..], &[export]].concat());
+        let closer =
+            exports.filter(|(own, _)| own.score() > 0 && own.found > candidate.likeness.found);
+        let mut routes = vec![plain.clone()];
+        if let Some((own, export)) = closer.max_by_key(|export| export.0.score()) {
+            routes.insert(
+                usize::from(!own.outdoes(candidate.likeness)),
+                [before, &[export]].concat(),
+            );
         }
-        routes.iter_mut().filter(|_| start.side == 1).for_each(|route| route.reverse());
-        routes
+        Some(routes)
     }
 }

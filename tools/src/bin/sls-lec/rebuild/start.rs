@@ -1,65 +1,59 @@
-//! The forms of a module that a netlist may have been decomposed from.
+//! The networks from which a flow may have started.
 
-use super::{Files, Stage, circuit, module::Module, recipe::Recipe};
+use super::{Files, circuit};
+use crate::ERROR;
+use sls::{input::Source, stages};
+use sls_cert::{Certified, Checking};
+use sls_dialect::{Compiler, Pipeline};
+use sls_netlist::{ByZero, flatten_with};
 use sls_proof::Circuit;
-use sls_tools::stages;
+use sls_synth::{FanIn, Options, share_counts};
 
-/// A form of one side that has sums to decompose.
-pub struct Start<'f> {
-    files: &'f Files<'f>,
-    pub side: usize,
-    module: Module,
-    /// What led to it, and then itself.
-    stages: Vec<Stage>,
-    /// Whether it is on the way that `sls-map` takes, which shares counts next.
-    shares: bool,
+/// MLIR that has been read without error, and the name of a module in it.
+pub struct Module {
+    pub text: Vec<u8>,
+    pub name: String,
 }
 
-impl<'f> Start<'f> {
-    /// Those of the smaller side that shows sums. If neither does, recovery may find some in either.
-    pub fn all(files: &'f Files) -> Vec<Self> {
-        let (network, bits) = files.pair.circuits();
-        let with_sums = (0..2).filter(|&side| Circuit::new(network, &bits[side]).shows_sums());
-        let source = with_sums.min_by_key(|&side| network.measure(&bits[side]).gates);
-        let sides = (0..2).filter(|&side| source.is_none_or(|source| source == side));
-        let mut all = Vec::from_iter(sides.filter_map(|side| Self::of_side(files, side)).flatten());
-        all.retain(|start| start.stages.last().is_some_and(|stage| circuit(stage).shows_sums()));
-        all
-    }
+/// A form of one side that has sums to decompose.
+pub struct Start {
+    pub side: usize,
+    pub network: Certified,
+    /// Whether it is on the way that `sls-map` takes, which shares counts next.
+    pub shares: bool,
+}
 
-    /// The lifted module, and first the recovered one if `sls-map` would decompose something else.
-    fn of_side(files: &'f Files, side: usize) -> Option<Vec<Self>> {
-        let (read, limits) = (&files.modules[side], files.limits);
-        let plain = |name| [(name, String::new())];
-        let module = read.after(&stages::lifting(Some(&read.name), false), limits)?;
-        let stages = vec![files.stage(side, &module, &[])?];
-        let lifted = Self { files, side, module, stages, shares: false };
-        let module = lifted.module.after(&plain("sls-recover"), limits)?;
-        let shared = files.stage(side, &module, &plain("sls-share-counts"))?;
-        if circuit(&shared).is_built_like(circuit(&lifted.stages[0])) {
-            return Some(vec![lifted]);
+/// Those of the smaller side that shows sums. If neither does, recovery may find some in either.
+pub fn all(files: &Files) -> Vec<Start> {
+    let (network, bits) = files.pair.circuits();
+    let with_sums = (0..2).filter(|&side| Circuit::new(network, &bits[side]).shows_sums());
+    let source = with_sums.min_by_key(|&side| network.measure(&bits[side]).gates);
+    let (mut all, options) = (Vec::new(), Options::new(FanIn::default()));
+    for side in (0..2).filter(|&side| source.is_none_or(|source| source == side)) {
+        let Some(lifted) = lifted(files, side) else { continue };
+        let recovered = sls_lift::recover(&lifted, options, false);
+        if *share_counts(&recovered, options).pruned() != *lifted {
+            all.push(Start { side, network: recovered, shares: true });
         }
-        let stages = vec![lifted.stages[0].clone(), files.stage(side, &module, &[])?];
-        Some(vec![Self { files, side, module, stages, shares: true }, lifted])
+        all.push(Start { side, network: lifted, shares: false });
     }
+    all.retain(|start| circuit(&start.network).shows_sums());
+    all
+}
 
-    /// The majority gates that a recipe makes of it.
-    pub fn build(&self, recipe: Recipe) -> Option<Stage> {
-        let sharing = recipe.sharing().filter(|_| self.shares);
-        let passes = Vec::from_iter(sharing.into_iter().chain(recipe.passes()));
-        self.files.stage(self.side, &self.module, &passes)
-    }
-
-    /// About how many of the checker's steps it took to build these gates.
-    pub fn steps(&self, recipe: Recipe, gates: &Stage) -> u64 {
-        // Sharing builds several forms, to price them.
-        recipe.steps_a_wire() * gates.0.wire_count() as u64 * if self.shares { 5 } else { 1 }
-    }
-
-    /// The stages before those gates.
-    pub fn stages(&self, recipe: Recipe) -> Vec<Stage> {
-        let sharing = recipe.sharing().filter(|_| self.shares);
-        let shared = sharing.and_then(|pass| self.files.stage(self.side, &self.module, &[pass]));
-        self.stages.iter().cloned().chain(shared).collect()
-    }
+/// One side as thresholds, counters and plain gates. Whatever fails does so in silence.
+fn lifted(files: &Files, side: usize) -> Option<Certified> {
+    let (Module { text, name }, limits) = (&files.modules[side], files.limits);
+    let compiler = Compiler::new();
+    let source = Source::trusted(&compiler, text.clone(), limits);
+    let mut program = source.parse(&source.whole(), false, ERROR).ok()?;
+    let pipeline = Pipeline::new(&compiler, limits.allow_threads());
+    stages::add(&pipeline, &stages::lifting(Some(name), false), limits).ok()?;
+    pipeline.run(&mut program).ok()?;
+    let (root, wires) = (program.root().ok()?, limits.max_wires);
+    let module = sls_passes::find_module(root, Some(name), "").ok()?;
+    let design = sls_passes::read_design(root, Some(module), wires).ok()?.design;
+    let flat = flatten_with(&design, 0, wires, ByZero::LongDivision).ok()?;
+    let (network, outputs) = files.pair.stand_in(side, files.second, &flat)?;
+    Some(Certified::new(network.cone(&outputs), Checking::On))
 }
