@@ -55,11 +55,8 @@ pub fn schedule(network: &Network, nodes: Range<usize>) -> impl Iterator<Item = 
             let gates = network.operands(node).iter().map(|operand| operand.node());
             let turns = gates.filter(|&gate| gate >= nodes.start && network.is_gate(gate));
             // The bits of a counter stay together.
-            let first = if let Gate::Count { bit } = network.gate(node) {
-                node - bit as usize
-            } else {
-                node
-            };
+            let first =
+                if let Gate::Count { bit } = network.gate(node) { node - bit } else { node };
             early
                 .push((turns.map(|gate| early[gate - nodes.start].0).max().unwrap_or(first), node));
         }
