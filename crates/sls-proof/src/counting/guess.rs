@@ -1,6 +1,6 @@
 //! Guessing the weights with which a cell's leaves can replace its members in the sum.
 //!
-//! Nothing here needs to be right: [`Claim::substitute`] works out what each guess leaves true.
+//! [`Claim::substitute`] works out what each guess leaves true. [`linear`] does without that, and so must be right.
 
 use super::{
     cells::gcd,
