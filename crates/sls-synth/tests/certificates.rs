@@ -107,3 +107,23 @@ fn every_reading_of_a_shared_sum_is_accepted() {
         );
     }
 }
+
+/// They are wide gates, so no table can reach past them to the inputs.
+#[test]
+fn operands_that_cancel_are_accepted() {
+    for seed in cases(400) {
+        let (mut random, mut network) = (Rng::with_seed(seed), Network::with_inputs(24));
+        let inputs = Vec::from_iter(network.inputs());
+        let deep = Vec::from_iter((0..5).map(|at| network.or(&inputs[at..at + 19])));
+        let count = 2 * random.usize(1..7) + 1;
+        let operands = Vec::from_iter((0..count).map(|_| deep[random.usize(..5)] ^ random.bool()));
+        let weights = Vec::from_iter(operands.iter().map(|_| random.i64(0..4)));
+        let mut outputs = network.counter(&operands);
+        outputs
+            .extend([network.maj(&operands), network.threshold(&operands, &weights, count as i64)]);
+        let source = Certified::new(network.with_outputs(outputs), Checking::On);
+        let gates =
+            decompose_all(&source, options(&mut random, seed % 20 == 0), usize::MAX).unwrap();
+        assert_eq!(gates.verdict(), Ok(()), "seed {seed}");
+    }
+}

@@ -7,8 +7,9 @@ mod counter;
 mod threshold;
 
 use crate::plan::Goal;
+use rustc_hash::FxHashMap;
 use sls_cert::{Checker, FactId, Rejection, Sum, derive};
-use sls_network::{Gate, Network, Signal};
+use sls_network::{Gate, Network, Signal, Threshold};
 use std::sync::Arc;
 
 /// A gate with no more different operands is proved by one table.
@@ -128,7 +129,12 @@ impl Replacement {
         copies: &[Signal],
     ) -> Result<(), Rejection> {
         let operands = Vec::from_iter(self.operands.iter().map(|operand| operand.copied(copies)));
-        let gate = checker.gate(old.gate(self.node), &operands);
+        // A table leaves out the operands that cancel, so its gate must too. Hashing finds the two alike.
+        let kind = old.gate(self.node);
+        let function = Threshold::of(kind, &operands).map(|function| function.merged());
+        let merged = function.filter(|function| function.terms().len() < operands.len());
+        let gate = merged.and_then(|own| checker.at_least(own.terms(), own.threshold()).ok());
+        let gate = gate.unwrap_or_else(|| checker.gate(kind, &cancelled(kind, operands)));
         let pairs = self
             .results
             .iter()
@@ -178,6 +184,20 @@ impl Reason {
             }
         }
     }
+}
+
+/// The operands of a counter, with a true and a false for each signal that comes with its complement.
+fn cancelled(gate: Gate, mut operands: Vec<Signal>) -> Vec<Signal> {
+    if let Gate::Count { .. } = gate {
+        let mut unpaired = FxHashMap::<Signal, Vec<usize>>::default();
+        for at in 0..operands.len() {
+            match unpaired.get_mut(&!operands[at]).and_then(Vec::pop) {
+                Some(other) => (operands[other], operands[at]) = (Signal::TRUE, Signal::FALSE),
+                None => unpaired.entry(operands[at]).or_default().push(at),
+            }
+        }
+    }
+    operands
 }
 
 /// The position of a counter's bit.
