@@ -5,7 +5,7 @@
 //! [`Checker`], and gives it [`Step`]s, which derive linear [`Fact`]s and, from those, equal signals. The checker
 //! then merges equal gates by structural hashing, and each new output must meet the old one.
 //!
-//! Only `check/` must be right. [`derive`] composes steps for common arguments, and [`veripb`] writes them for
+//! Only `check/` must be right. [`derive`] composes steps for common arguments, the [`solver`] searches for some, and [`veripb`] writes them for
 //! another checker.
 //!
 //! ```
@@ -28,6 +28,7 @@
 
 mod check;
 pub mod derive;
+pub mod solver;
 pub mod veripb;
 
 pub use check::{Certified, Checker, Checking, Fact, FactId, MOST_LEAVES, Rejection, Step, Sum};

@@ -175,15 +175,21 @@ impl Blaster<'_> {
         let signs =
             [a, b].map(|word| word.last().copied().filter(|_| signed).unwrap_or(Signal::FALSE));
         let dividend = self.negate_if(signs[0], a);
-        let mut divisor = self.negate_if(signs[1], b);
-        divisor.push(Signal::FALSE);
-        let (mut quotient, mut remainder) = (dividend.clone(), vec![Signal::FALSE; a.len()]);
+        let divisor = self.negate_if(signs[1], b);
+        // The remainder grows by a bit in each row, and stays below a divisor that cannot be zero.
+        let size = divisor.iter().rposition(|&bit| bit != Signal::FALSE).map_or(0, |top| top + 1);
+        let longest = if divisor.contains(&Signal::TRUE) { size } else { a.len() };
+        let (mut quotient, mut remainder) = (dividend.clone(), Vec::new());
         for bit in (0..a.len()).rev() {
             remainder.insert(0, dividend[bit]);
-            quotient[bit] = self.compare(&remainder, &divisor, Relation::AtLeast, false);
-            let reduced = self.subtract(&remainder, &divisor);
-            remainder = self.select(quotient[bit], &reduced[..a.len()], &remainder);
+            let (low, high) = divisor.split_at(remainder.len().min(a.len()));
+            let [ours, theirs] = [&remainder, low].map(|word| [word, &[Signal::FALSE]].concat());
+            let reduced = self.subtract(&ours, &theirs);
+            quotient[bit] = !self.network.any(&[&reduced[remainder.len()..], high].concat());
+            remainder.truncate(longest);
+            remainder = self.select(quotient[bit], &reduced, &remainder);
         }
+        remainder.resize(a.len(), Signal::FALSE);
         let (magnitude, sign) =
             if want_quotient { (quotient, self.xor(&signs)) } else { (remainder, signs[0]) };
         let result = self.negate_if(sign, &magnitude);

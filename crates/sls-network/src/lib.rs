@@ -15,6 +15,7 @@
 //! ```
 
 mod copy;
+mod cuts;
 mod fan_out;
 mod hashing;
 mod measure;
@@ -30,3 +31,8 @@ pub use network::{Gate, Network};
 pub use signal::Signal;
 pub use simulate::Simulation;
 pub use threshold::Threshold;
+#[doc(hidden)]
+pub use {
+    cuts::{Cut, Cuts, VARIABLES},
+    threshold::gcd,
+};

@@ -117,3 +117,12 @@ impl Threshold {
         self
     }
 }
+
+/// The greatest common divisor, which is not negative.
+pub fn gcd(a: i128, b: i128) -> i128 {
+    match b.abs() {
+        0 => a.abs(),
+        1 => 1,
+        b => gcd(b, a % b),
+    }
+}

@@ -1,20 +1,10 @@
 //! The range of a sum over every row of a small cut.
 
 use super::{Fact, Rejection};
-use sls_network::{Network, Signal};
+use sls_network::{Network, Signal, VARIABLES};
 
 /// The most signals of a cut that the gates of one table may reach.
 pub const MOST_LEAVES: usize = 16;
-
-/// The first six leaves, in the 64 rows of a word.
-const COLUMNS: [u64; 6] = [
-    0xaaaa_aaaa_aaaa_aaaa,
-    0xcccc_cccc_cccc_cccc,
-    0xf0f0_f0f0_f0f0_f0f0,
-    0xff00_ff00_ff00_ff00,
-    0xffff_0000_ffff_0000,
-    0xffff_ffff_0000_0000,
-];
 
 const IN_CUT: u32 = 1;
 const SEEN: u32 = 2;
@@ -53,7 +43,7 @@ pub fn range(
     let words = if leaves.len() <= MOST_LEAVES { 1 << leaves.len().saturating_sub(6) } else { 0 };
     for word in 0..words {
         for leaf in 0..leaves.len() {
-            values[1 + leaf] = COLUMNS
+            values[1 + leaf] = VARIABLES
                 .get(leaf)
                 .copied()
                 .unwrap_or_else(|| (word >> (leaf - 6) & 1u64).wrapping_neg());

@@ -3,7 +3,7 @@
 use super::{Derived, combination, definition, equality};
 use crate::{Checker, FactId, Rejection, Step, Sum};
 use rustc_hash::{FxHashMap, FxHashSet};
-use sls_network::{Gate, Signal};
+use sls_network::{Gate, Signal, gcd};
 use std::{collections::BTreeMap, iter};
 
 /// A larger cut is counted first, if that makes it smaller.
@@ -137,10 +137,6 @@ impl Restatement {
         parts.extend(expanded);
         Ok(parts)
     }
-}
-
-fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a.abs() } else { gcd(b, a % b) }
 }
 
 /// The range of each sum, which mentions only functions of the cut. A large cut must be read as a few sums.

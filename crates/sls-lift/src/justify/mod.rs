@@ -2,15 +2,18 @@
 //!
 //! The two are made by separate code, so that a fault in either shows. They have the same gates but for a few
 //! local forms and for the shape of their adder trees. Both are copied into one hashed network, from the inputs
-//! up. A lifted gate without a match there is compared with those that simulate alike: by a table, or by the
-//! equations of its [`columns`].
+//! up. A lifted gate without a match there is compared with those that simulate alike: by the equations of its
+//! [`columns`], by a table, or by the solver.
 
 mod columns;
 
 use columns::Columns;
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
-use sls_cert::{Certified, Checker, FactId, derive};
+use sls_cert::{
+    Certified, Checker, FactId, derive,
+    solver::{Refutation, Solver},
+};
 use sls_network::{Gate, Match, Network, Signal, StructuralHash};
 use std::collections::BTreeSet;
 
@@ -23,6 +26,10 @@ const MOST_CANDIDATES: usize = 3;
 /// The most leaves of a table, and the most gates that are opened to find them.
 const MOST_LEAVES: usize = 10;
 const MOST_GATES: usize = 48;
+
+/// The solver's work for a pair of gates, and all that it may waste on those and on outputs.
+const PATIENCE: u64 = 1_000_000;
+const MOST_WASTED: u64 = 100_000_000;
 
 /// The values of a signal under random vectors.
 type Signature = [u64; 4];
@@ -48,8 +55,11 @@ pub fn justify(source: &Certified, lifted: &Network, search: impl FnOnce(Open)) 
         let mut sweep = Sweep::new(checker);
         let [ours, theirs] = [(&**source, false), (lifted, true)]
             .map(|(network, is_lifted)| sweep.copy(network, is_lifted));
-        let outputs =
-            Vec::from_iter((0..ours.len()).filter(|&output| ours[output] != theirs[output]));
+        sweep.allowance = MOST_WASTED;
+        let outputs = Vec::from_iter((0..ours.len()).filter(|&output| {
+            let pair = [ours[output], theirs[output]];
+            pair[0] != pair[1] && sweep.solve(pair, MOST_WASTED).is_none()
+        }));
         if !outputs.is_empty() {
             outputs
                 .iter()
@@ -74,14 +84,27 @@ struct Sweep<'s> {
     is_matched: Vec<bool>,
     columns: Columns,
     random: Rng,
+    solver: Solver,
+    /// The work that it may still waste.
+    allowance: u64,
 }
 
 impl<'s> Sweep<'s> {
     fn new(checker: &'s mut Checker) -> Self {
         let (inputs, random) = (Vec::from_iter(checker.network().inputs()), Rng::with_seed(0));
-        let (gates, signatures, candidates, is_matched, columns) = Default::default();
-        let mut sweep =
-            Self { checker, inputs, gates, signatures, candidates, is_matched, columns, random };
+        let (gates, signatures, candidates, is_matched, columns, solver) = Default::default();
+        let mut sweep = Self {
+            checker,
+            inputs,
+            gates,
+            signatures,
+            candidates,
+            is_matched,
+            columns,
+            random,
+            solver,
+            allowance: MOST_WASTED,
+        };
         for signal in [Signal::FALSE].into_iter().chain(sweep.inputs.clone()) {
             let (signal, signature) = sweep.signature(signal);
             sweep.candidates.entry(signature).or_default().push(signal);
@@ -185,7 +208,7 @@ impl<'s> Sweep<'s> {
             .filter(|other| !self.is_matched[other.node()])
             .take(MOST_CANDIDATES - 1);
         let others = Vec::from_iter(alike[..1].iter().chain(unmatched).copied());
-        others.into_iter().find_map(|other| {
+        let quick = others.iter().find_map(|&other| {
             let by_table = |checker: &mut Checker| {
                 derive::equal_on(
                     checker,
@@ -199,7 +222,23 @@ impl<'s> Sweep<'s> {
                 .prove(self.checker, [signal, other])
                 .or_else(|| self.checker.attempt(by_table))?;
             Some((other, equation))
-        })
+        });
+        let solved = |other| Some((other, self.solve([signal, other], PATIENCE)?));
+        quick.or_else(|| others.into_iter().find_map(solved))
+    }
+
+    /// The equation between two signals, if the solver finds it with so much work.
+    fn solve(&mut self, pair: [Signal; 2], work: u64) -> Option<FactId> {
+        let before = self.solver.work();
+        match self.solver.equate(self.checker.network(), pair, work.min(self.allowance)) {
+            Ok(cases) => {
+                self.checker.attempt(|checker| Refutation::prove_equal(&cases, checker, |own| own))
+            }
+            Err(_) => {
+                self.allowance = self.allowance.saturating_sub(self.solver.work() - before);
+                None
+            }
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use super::{
     patches::Proof,
 };
 use rustc_hash::FxHashMap;
-use sls_network::{Network, Signal};
+use sls_network::{Cuts, Network, Signal};
 use sls_synth::Prices;
 use std::cmp::Reverse;
 
@@ -20,97 +20,12 @@ const NONE: u32 = u32::MAX;
 
 type Leaves = [u32; 3];
 
-#[derive(Clone, Copy)]
-struct Cut {
-    leaves: Leaves,
-    table: u8,
-}
-
 fn size(leaves: Leaves) -> usize {
     leaves.iter().filter(|&&leaf| leaf != NONE).count()
 }
 
-fn union(mut leaves: Leaves, other: Leaves) -> Option<Leaves> {
-    for mut leaf in other {
-        for held in &mut leaves {
-            if leaf == *held {
-                leaf = NONE;
-            }
-            (*held, leaf) = (leaf.min(*held), leaf.max(*held));
-        }
-        if leaf != NONE {
-            return None;
-        }
-    }
-    Some(leaves)
-}
-
-fn includes(leaves: Leaves, part: Leaves) -> bool {
-    part.iter().all(|leaf| *leaf == NONE || leaves.contains(leaf))
-}
-
 fn flipped(table: u8, invert: bool) -> u8 {
     if invert { !table } else { table }
-}
-
-impl Cut {
-    /// The table over `leaves`, which include the cut's own.
-    fn over(self, leaves: Leaves) -> u8 {
-        let [a, b, c] = self.leaves.map(|leaf| {
-            leaves.iter().position(|&other| other == leaf).map_or(0, |place| VARIABLES[place])
-        });
-        let select = |by: u8, yes: u8, no: u8| by & yes | !by & no;
-        let row = |row: u8| (self.table >> row & 1).wrapping_neg();
-        let half =
-            |at| select(b, select(a, row(at + 3), row(at + 2)), select(a, row(at + 1), row(at)));
-        select(c, half(4), half(0))
-    }
-}
-
-/// The cuts of all nodes, side by side. A node's first cut is itself.
-struct Cuts {
-    cuts: Vec<Cut>,
-    starts: Vec<usize>,
-}
-
-impl Cuts {
-    fn new(network: &Network) -> Self {
-        let mut all = Self { cuts: vec![Cut { leaves: [NONE; 3], table: 0 }], starts: vec![0, 1] };
-        let (mut found, mut grown) = (Vec::new(), Vec::new());
-        for node in 1..network.node_count() {
-            all.cuts.push(Cut { leaves: [node as u32, NONE, NONE], table: VARIABLES[0] });
-            found.clear();
-            found.extend(network.is_gate(node).then_some([NONE; 3]));
-            for operand in network.operands(node) {
-                let cuts = all.of(operand.node());
-                let unions = |&leaves| cuts.iter().filter_map(move |cut| union(leaves, cut.leaves));
-                grown.extend(found.iter().flat_map(unions));
-                grown.sort_unstable_by_key(|&leaves| (size(leaves), leaves));
-                found.clear();
-                for leaves in grown.drain(..) {
-                    if found.len() < MOST_CUTS && !found.iter().any(|&part| includes(leaves, part))
-                    {
-                        found.push(leaves);
-                    }
-                }
-            }
-            for &leaves in &found {
-                let table = network.simulate_gate(node, |operand| {
-                    let cut =
-                        all.of(operand.node()).iter().rfind(|cut| includes(leaves, cut.leaves));
-                    let cut = cut.expect("the leaves are a union of the operands' cuts");
-                    flipped(cut.over(leaves), operand.is_inverted()).into()
-                });
-                all.cuts.push(Cut { leaves, table: table as u8 });
-            }
-            all.starts.push(all.cuts.len());
-        }
-        all
-    }
-
-    fn of(&self, node: usize) -> &[Cut] {
-        &self.cuts[self.starts[node]..self.starts[node + 1]]
-    }
 }
 
 /// How a table is built, up to its complement. A mask chooses variables, or inverts them.
@@ -205,13 +120,19 @@ impl Patch {
 /// Replaces small cones wherever that saves gates.
 pub fn improve(edit: &mut Edit) {
     let network = edit.network;
-    let (cuts, forms) = (Cuts::new(network), Form::all());
+    let (mut cuts, forms) = (Cuts::<3>::new(MOST_CUTS), Form::all());
+    cuts.extend(network, |leaves| leaves.len() as u32);
     let form = |table: u8| forms[table as usize].expect("only tables with a form are matched");
     let mut matches = Vec::new();
     for node in 1..network.node_count() {
-        let known = cuts.of(node)[1..].iter().filter(|cut| forms[cut.table as usize].is_some());
-        matches.extend(known.map(|cut| (cut.leaves, node as u32, cut.table)));
+        let known =
+            cuts.of(node)[1..].iter().filter(|cut| forms[cut.table as u8 as usize].is_some());
+        matches.extend(known.map(|cut| {
+            let leaves: Leaves = std::array::from_fn(|at| *cut.leaves().get(at).unwrap_or(&NONE));
+            (leaves, node as u32, cut.table as u8)
+        }));
     }
+    drop(cuts);
     matches.sort_unstable();
     let mut groups: Vec<_> = matches.chunk_by(|a, b| a.0 == b.0).collect();
     // A gate on its own operands is as good as it gets.

@@ -6,7 +6,7 @@
 
 use crate::window::{self, polarised};
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use sls_network::{Gate, Network, Signal, Threshold};
+use sls_network::{Gate, Network, Signal, Threshold, gcd};
 use std::hash::BuildHasher;
 
 /// What a row stands for.
@@ -113,14 +113,6 @@ impl Reading {
 
     pub fn at(&self, sum: i128) -> bool {
         self.bit.map_or(sum + self.offset >= 0, |bit| (sum + self.offset) >> bit & 1 == 1)
-    }
-}
-
-pub fn gcd(a: i128, b: i128) -> i128 {
-    match b.abs() {
-        0 => a.abs(),
-        1 => 1,
-        b => gcd(b, a % b),
     }
 }
 

@@ -1,9 +1,10 @@
 //! The result of a derivation in a normal form, and the comparison of two of them.
 
-use super::{cells::gcd, claim::Claim};
+use super::claim::Claim;
+
 use crate::{classes::Classes, interval::reduce};
 use rustc_hash::{FxHashMap, FxHashSet};
-use sls_network::Signal;
+use sls_network::{Signal, gcd};
 
 /// A weight for each of some nodes, by rising node. None is zero.
 type Terms = Vec<(usize, i128)>;

@@ -2,12 +2,10 @@
 //!
 //! [`Claim::substitute`] works out what each guess leaves true. [`linear`] does without that, and so must be right.
 
-use super::{
-    cells::gcd,
-    claim::{Case, Claim},
-};
+use super::claim::{Case, Claim};
 use crate::interval::{Interval, LARGEST, reduce};
 use rustc_hash::FxHashMap;
+use sls_network::gcd;
 
 /// Where the leaves' sum is in `sums`, the members contribute `value`.
 #[derive(Clone, Copy)]

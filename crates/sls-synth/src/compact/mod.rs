@@ -13,7 +13,7 @@ use crate::{
     plan::{Goal, Plan, Problem},
     table::{Function, Row, Table},
 };
-use sls_network::{Signal, Threshold};
+use sls_network::{Signal, Threshold, gcd};
 use std::{collections::BTreeMap, mem, sync::Arc};
 
 /// `function` as a network of majority gates of at most k inputs.
@@ -119,14 +119,6 @@ fn half_adder(builder: &Builder, function: &Threshold, options: Options) -> Opti
     };
     let [a, b] = conjuncts(first).filter(|_| options.repeat_inputs && options.k.get() >= 5)?;
     (conjuncts(other)? == [!a, !b]).then(|| Threshold::new([(a, 1), (b, 1), (other, 2)], 2))
-}
-
-fn gcd(a: i128, b: i128) -> i128 {
-    match b {
-        0 => a,
-        1 => 1,
-        _ => gcd(b, a % b),
-    }
 }
 
 /// Plans and builds. For depth it builds the plan with the fewest gates too and keeps the better,

@@ -2,7 +2,7 @@
 
 use super::{columns::Terms, decode::Reading, price::Prices};
 use rustc_hash::FxHashMap;
-use sls_network::{Gate, Network, Signal, Threshold};
+use sls_network::{Gate, Network, Signal, Threshold, gcd};
 
 /// Fewer terms than this leave nothing to share.
 const LEAST_TERMS: usize = 4;
@@ -24,10 +24,6 @@ struct Member {
     sum: usize,
     reading: Reading,
     inverted: bool,
-}
-
-fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 fn complement(terms: &[(Signal, i128)]) -> Terms {
