@@ -3,7 +3,7 @@
 use sls_network::{Network, Signal};
 
 /// The AQFP rules that can be chosen.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Rules {
     /// The most readers of a buffer.
     pub splitter: usize,

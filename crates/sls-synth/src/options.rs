@@ -1,5 +1,7 @@
 //! The parameters of the constructions, and their errors.
 
+use sls_device::Rules;
+
 /// Why a construction was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -108,12 +110,13 @@ pub struct Options {
     pub(crate) k: FanIn,
     pub(crate) objective: Objective,
     pub(crate) repeat_inputs: bool,
+    pub(crate) rules: Rules,
 }
 
 impl Options {
     /// The fewest gates of at most `k` inputs, with repeated inputs allowed.
     pub fn new(k: FanIn) -> Self {
-        Self { k, objective: Objective::Gates, repeat_inputs: true }
+        Self { k, objective: Objective::Gates, repeat_inputs: true, rules: Rules::default() }
     }
 
     /// The most inputs of a gate.
@@ -127,6 +130,13 @@ impl Options {
     pub fn objective(self, objective: Objective) -> Self {
         let k = if objective.is_aqfp() { self.k.min(FanIn(5)) } else { self.k };
         Self { k, objective, ..self }
+    }
+
+    /// Sets the rules that the objectives for AQFP count by.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn rules(self, rules: Rules) -> Self {
+        Self { rules, ..self }
     }
 
     /// Sets whether a gate may take one signal on several inputs. Constants may always repeat.

@@ -137,30 +137,25 @@ impl Options {
     /// The stages from the lifted network to the optimised one, each with its pass.
     pub(crate) fn stages(&self) -> [(Stage, Pass); 4] {
         let (objective, aim) = self.aim();
-        let with = |k: usize| {
-            let options =
-                sls_synth::Options::new(FanIn::new(k).unwrap_or_default()).objective(objective);
-            let text = joined([
-                (k != 3).then(|| format!("k={k}")),
-                aim.clone(),
-                (!self.repeat_inputs).then(|| "repeat-inputs=false".to_owned()),
-            ]);
-            (options.repeat_inputs(self.repeat_inputs), text)
-        };
-        // For AQFP only the optimiser uses gates of five inputs, where they save junctions.
-        let ((early, text), (late, own)) =
-            (with(if self.target == Target::Aqfp { 3 } else { self.k }), with(self.k));
+        let options = sls_synth::Options::new(FanIn::new(self.k).unwrap_or_default())
+            .objective(objective)
+            .repeat_inputs(self.repeat_inputs);
+        let text = joined([
+            (self.k != 3).then(|| format!("k={}", self.k)),
+            aim,
+            (!self.repeat_inputs).then(|| "repeat-inputs=false".to_owned()),
+        ]);
         let search = joined([
-            Some(own),
+            Some(text.clone()),
             (self.effort != 1).then(|| format!("effort={}", self.effort)),
             (self.seed != 0).then(|| format!("seed={}", self.seed)),
         ]);
         [
-            (Stage::Recover(early), ("sls-recover", text.clone())),
-            (Stage::Share(early), ("sls-share-counts", text.clone())),
-            (Stage::Decompose(early), ("sls-decompose", text)),
+            (Stage::Recover(options), ("sls-recover", text.clone())),
+            (Stage::Share(options), ("sls-share-counts", text.clone())),
+            (Stage::Decompose(options), ("sls-decompose", text)),
             (
-                Stage::Optimize(late, Search::default().effort(self.effort).seed(self.seed)),
+                Stage::Optimize(options, Search::default().effort(self.effort).seed(self.seed)),
                 ("sls-optimize", search),
             ),
         ]

@@ -98,11 +98,11 @@ impl Task {
         let (first, second) = match self.objective {
             Objective::Depth => (depth, gates),
             Objective::Gates => (gates, depth),
-            objective => {
+            _ => {
                 let mut network = Network::new();
                 let inputs: Vec<_> = (0..row.graph.inputs()).map(|_| network.input()).collect();
                 let outputs = row.graph.build(&inputs, |operands| network.maj(operands));
-                let (first, second) = price(&network, &outputs, objective, false);
+                let (first, second) = price(&network, &outputs, self.options, false);
                 (first as u64, second as u64)
             }
         };

@@ -65,8 +65,8 @@ impl Port {
 const FAR: i32 = i32::MAX / 2;
 
 impl Clock {
-    pub fn new(network: &Network, outputs: &[Signal], aim: Aim) -> Self {
-        let schedule = Schedule::rough(network, outputs, Rules::default(), aim);
+    pub fn new(network: &Network, outputs: &[Signal], rules: Rules, aim: Aim) -> Self {
+        let schedule = Schedule::rough(network, outputs, rules, aim);
         let schedule = schedule.expect("all gates have a cell in AQFP");
         let (cost, nodes) = (schedule.cost(), network.node_count());
         let mut counts = vec![0; nodes];

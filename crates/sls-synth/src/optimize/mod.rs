@@ -18,6 +18,16 @@ use sls_cert::{Certified, Checking};
 use sls_network::{Gate, Network, Signal};
 use std::thread;
 
+/// What a round or a pass asks for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Aim {
+    Smaller,
+    Shallower,
+    SmallerAtThisDepth,
+    /// On the hardware that the objective stands for.
+    Cheaper,
+}
+
 /// How [`optimize`] searches. Its result depends on the effort and the seed, not on the threads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Search {

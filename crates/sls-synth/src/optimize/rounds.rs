@@ -1,7 +1,7 @@
 //! Rounds of walks on windows, until the work is spent or no place looks promising.
 
 use super::{
-    Search,
+    Aim, Search,
     merge::merge,
     promise::Promise,
     target::Survey,
@@ -36,16 +36,6 @@ const TRIES: usize = 3;
 
 /// The gates from which on the work is rationed, and goes to the ANDs and ORs.
 const LARGE: u64 = 10_000;
-
-/// What a round asks of its windows.
-#[derive(Clone, Copy, PartialEq)]
-enum Aim {
-    Smaller,
-    Shallower,
-    SmallerAtThisDepth,
-    /// On the hardware that the objective stands for.
-    Cheaper,
-}
 
 pub fn improve(design: Certified, options: Options, search: Search) -> Certified {
     let mut rounds = Rounds { options, search, random: Rng::with_seed(search.seed) };
@@ -113,11 +103,11 @@ impl Rounds {
 
     /// The first of the best networks that about so many steps lead through.
     fn run(&mut self, mut design: Certified, aim: Aim, mut steps: u64) -> Certified {
-        let objective = self.options.objective;
+        let options = self.options;
         let rank = |network: &Network| {
             let outputs = network.outputs();
             if aim == Aim::Cheaper {
-                return price(network, outputs, objective, false);
+                return price(network, outputs, options, false);
             }
             let measures = network.measure(outputs);
             (if aim == Aim::Smaller { 0 } else { measures.depth }, measures.gates)
@@ -189,8 +179,7 @@ impl Rounds {
         // Rebuilding the network is work too.
         *steps = steps.saturating_sub(network.node_count() as u64 / 4);
 
-        let survey =
-            (aim == Aim::Cheaper).then(|| Survey::new(network, outputs, self.options.objective));
+        let survey = (aim == Aim::Cheaper).then(|| Survey::new(network, outputs, self.options));
         let results = in_parallel(&jobs, self.search, |(window, length, seed)| {
             let cost = match (&survey, &timing) {
                 (Some(survey), _) => survey.cost(network, &readers, window),

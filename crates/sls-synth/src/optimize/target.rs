@@ -23,9 +23,9 @@ pub enum Survey {
 }
 
 impl Survey {
-    pub fn new(network: &Network, outputs: &[Signal], objective: Objective) -> Self {
-        match aim(objective) {
-            Some(aim) => Self::Aqfp(Clock::new(network, outputs, aim)),
+    pub fn new(network: &Network, outputs: &[Signal], options: Options) -> Self {
+        match aim(options.objective) {
+            Some(aim) => Self::Aqfp(Clock::new(network, outputs, options.rules, aim)),
             None => Self::DualRail(Demand::new(network, outputs)),
         }
     }
@@ -59,30 +59,30 @@ pub fn improve(
         .rebuild(given, |_, gate| Ok((gate.operands.len() == 1).then(|| gate.operands.to_vec())));
     let given = given.expect("copying never fails");
     if search.effort == 0 {
-        return cheaper(given, merged, objective);
+        return cheaper(given, merged, options);
     }
     // M3 alone comes first, so M5 is used only where it saves.
     let is_narrow = objective.is_aqfp() && merged.measure(merged.outputs()).fan_in <= 3;
     let k = if is_narrow { FanIn::default() } else { options.k };
-    let best = cheaper(given, walks(&merged, Options { k, ..options }, search), objective);
+    let best = cheaper(given, walks(&merged, Options { k, ..options }, search), options);
     if k == options.k {
         return best;
     }
     let merged = best.restructured(merge(&best, !options.repeat_inputs).network);
-    cheaper(best, walks(&merged, options, search), objective)
+    cheaper(best, walks(&merged, options, search), options)
 }
 
 /// `new`, unless `old` costs less.
-fn cheaper(old: Certified, new: Certified, objective: Objective) -> Certified {
-    let limit = price(&old, old.outputs(), objective, true);
-    let is_within = |thorough| price(&new, new.outputs(), objective, thorough) <= limit;
+fn cheaper(old: Certified, new: Certified, options: Options) -> Certified {
+    let limit = price(&old, old.outputs(), options, true);
+    let is_within = |thorough| price(&new, new.outputs(), options, thorough) <= limit;
     if is_within(false) || is_within(true) { new } else { old }
 }
 
 /// A window sees no gain in what pays only if others do the same, such as a level less. So walks
 /// also start from the best network of the plain objective that is most alike.
 fn walks(design: &Certified, options: Options, search: Search) -> Certified {
-    let rough = |design: &Certified| price(design, design.outputs(), options.objective, false);
+    let rough = |design: &Certified| price(design, design.outputs(), options, false);
     let alike = if options.objective.is_aqfp() { Objective::Depth } else { Objective::Gates };
     let other = rounds::improve(design.clone(), options.objective(alike), search);
     let starts =

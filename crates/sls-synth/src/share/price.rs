@@ -112,7 +112,7 @@ impl Prices {
         match self.options.objective {
             Objective::Gates => (gates, 0),
             Objective::Depth => (depth, gates),
-            objective => target::price(&network, network.outputs(), objective, false),
+            _ => target::price(&network, network.outputs(), self.options, false),
         }
     }
 

@@ -152,7 +152,7 @@ impl<'c> Contest<'c> {
         let inputs: Vec<_> = self.sum.terms.iter().map(delayed).collect();
         let timed_outputs = timed.append(&network, &inputs, network.outputs());
         self.steps += timed.node_count();
-        let price = price(&timed, &timed_outputs, self.options.objective, false);
+        let price = price(&timed, &timed_outputs, self.options, false);
         if self.best.as_ref().is_none_or(|best| price < best.0) {
             self.best = Some((price, network, entry));
         }

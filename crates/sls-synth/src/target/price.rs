@@ -1,7 +1,7 @@
 //! What a whole network costs on the hardware that an objective stands for.
 
-use crate::Objective;
-use sls_device::{Aim, Rules, Schedule, to_dual_rail};
+use crate::{Objective, Options};
+use sls_device::{Aim, Schedule, to_dual_rail};
 use sls_network::{Network, Signal};
 
 /// The objective, and then what breaks its ties.
@@ -18,14 +18,14 @@ pub fn aim(objective: Objective) -> Option<Aim> {
 
 /// The price of a network of majority gates that the hardware has. Unless `thorough`, it may be a
 /// little too high.
-pub fn price(network: &Network, outputs: &[Signal], objective: Objective, thorough: bool) -> Price {
-    let Some(aim) = aim(objective) else {
+pub fn price(network: &Network, outputs: &[Signal], options: Options, thorough: bool) -> Price {
+    let Some(aim) = aim(options.objective) else {
         let rails = to_dual_rail(network, outputs).expect("all gates are majorities");
         let measures = rails.network.measure(&rails.outputs);
         return (measures.gates, measures.depth);
     };
     let schedule = if thorough { Schedule::new } else { Schedule::rough };
-    let schedule = schedule(network, outputs, Rules::default(), aim);
+    let schedule = schedule(network, outputs, options.rules, aim);
     let cost = schedule.expect("all gates have a cell in AQFP").cost();
     match aim {
         Aim::Junctions => (cost.junctions, cost.levels),
