@@ -11,5 +11,5 @@ pub use words::{Extracted, Fate, Lifting, Refusal, gate_wires, gates_of, lift, l
 pub use {
     hazards::spell_without_hazards,
     justify::{Open, justify},
-    recover::recover,
+    recover::{masks::are_kept as keeps_masks, recover},
 };

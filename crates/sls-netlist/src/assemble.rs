@@ -1,7 +1,9 @@
 //! Putting a module together, cell by cell.
 
 use crate::{Cell, Module, Net, Operation, Relation};
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 
 /// Where one bit of a word comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,14 +34,15 @@ pub struct Assembler<O> {
     pub origins: Vec<O>,
     /// That of the cells to come.
     pub origin: O,
-    shared: FxHashMap<(Operation, Vec<Net>, usize), Net>,
+    /// The cells that may be shared, each after its hash.
+    shared: HashTable<(u64, usize)>,
 }
 
 impl<O: Clone> Assembler<O> {
     /// An empty module.
     pub fn new(name: impl Into<String>, origin: O) -> Self {
         let module = Module { name: name.into(), ..Module::default() };
-        Self { module, origins: Vec::new(), origin, shared: FxHashMap::default() }
+        Self { module, origins: Vec::new(), origin, shared: HashTable::new() }
     }
 
     /// A net that nothing drives yet.
@@ -78,13 +81,19 @@ impl<O: Clone> Assembler<O> {
 
     /// Like [`cell`](Self::cell), unless this method has added an equal one.
     pub fn share(&mut self, operation: Operation, operands: Vec<Net>, width: usize) -> Net {
-        let key = (operation, operands, width);
-        if let Some(&known) = self.shared.get(&key) {
-            return known;
+        let (hash, Module { cells, widths, .. }) =
+            (FxBuildHasher.hash_one((&operation, &operands, width)), &self.module);
+        let is_equal = |&(_, cell): &(u64, usize)| {
+            let cell = &cells[cell];
+            cell.operation == operation
+                && cell.operands == operands
+                && widths[cell.results.start] == width
+        };
+        if let Some(&(_, cell)) = self.shared.find(hash, is_equal) {
+            return cells[cell].results.start;
         }
-        let result = self.cell(key.0.clone(), key.1.clone(), width);
-        self.shared.insert(key, result);
-        result
+        self.shared.insert_unique(hash, (hash, cells.len()), |entry| entry.0);
+        self.cell(operation, operands, width)
     }
 
     /// A constant with these bits, from the least significant.

@@ -8,6 +8,7 @@
 
 mod assemble;
 mod blast;
+mod constants;
 mod design;
 mod figures;
 mod flat;

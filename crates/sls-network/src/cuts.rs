@@ -69,7 +69,7 @@ pub struct Cuts<const K: usize> {
 }
 
 impl<const K: usize> Cuts<K> {
-    /// Each node will keep so many others.
+    /// Each node will keep so many others of each size.
     pub fn new(most: usize) -> Self {
         let cuts = vec![Cut { leaves: [NONE; K], table: 0 }];
         Self { cuts, starts: vec![0, 1], most, grown: Vec::new(), found: Vec::new() }
@@ -90,7 +90,7 @@ impl<const K: usize> Cuts<K> {
             found.clear();
             found.extend(network.is_gate(node).then_some([NONE; K]));
             let operands = network.operands(node);
-            for (place, operand) in operands.iter().enumerate().filter(|pair| pair.1.node() != 0) {
+            for operand in operands.iter().filter(|operand| operand.node() != 0) {
                 for (ours, theirs) in found.iter().flat_map(|ours| {
                     self.of(operand.node()).iter().map(move |cut| (ours, &cut.leaves))
                 }) {
@@ -99,9 +99,11 @@ impl<const K: usize> Cuts<K> {
                 grown.sort_unstable();
                 grown.dedup();
                 found.clear();
-                let most = self.most + usize::from(place + 1 < operands.len());
+                let mut room = [self.most; 7];
                 for (_, leaves) in grown.drain(..) {
-                    if found.len() < most && !found.iter().any(|part| includes(&leaves, part)) {
+                    if room[size(&leaves)] > 0 && !found.iter().any(|part| includes(&leaves, part))
+                    {
+                        room[size(&leaves)] -= 1;
                         found.push(leaves);
                     }
                 }

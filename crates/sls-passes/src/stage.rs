@@ -4,7 +4,9 @@
 use crate::state::Role;
 use sls_cert::Certified;
 use sls_network::{Gate, Network, Signal};
-use sls_synth::{Error, Options, Search, decompose_all, optimize_certified, share_counts};
+use sls_synth::{
+    Error, Options, Search, add_in_trees, decompose_all, optimize_certified, share_counts,
+};
 
 /// What the pass of the same name does.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +49,12 @@ impl Stage {
             }
             _ if is_clock => Ok(network.clone()),
             Self::Recover(options) => Ok(sls_lift::recover(network, options, keeps_known)),
-            Self::Share(options) => Ok(share_counts(network, options)),
+            Self::Share(options) => {
+                let shared = share_counts(network, options);
+                let is_safe =
+                    |new: &Certified| !keeps_known || sls_lift::keeps_masks(&shared, new, options);
+                Ok(add_in_trees(&shared, options).filter(is_safe).unwrap_or(shared))
+            }
         };
         let kept = if let Self::Decompose(_) = self { Vec::new() } else { clock_gates(old, roles) };
         if kept.is_empty() {

@@ -28,10 +28,13 @@ mod options;
 mod partitions;
 mod plan;
 mod rebuild;
+mod restart;
+mod restructure;
 mod share;
 #[doc(hidden)]
 pub mod table;
 mod target;
+mod trees;
 #[doc(hidden)]
 pub mod walk;
 
@@ -52,4 +55,5 @@ pub use {
     optimize::{optimize_certified, target::estimate},
     rebuild::{Target, decompose_all, decompose_gate, read_nodes, schedule},
     target::price,
+    trees::add_in_trees,
 };

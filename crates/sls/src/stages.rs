@@ -12,7 +12,7 @@ pub fn lifting(top: Option<&str>, keeps_hierarchy: bool) -> Vec<Pass> {
     let plain = |name| (name, String::new());
     let mut passes = vec![("sls-extract-top", top.map(sls_passes::top_option).unwrap_or_default())];
     passes.extend((!keeps_hierarchy).then(|| plain("hw-flatten-modules")));
-    passes.extend([plain("comb-to-gates"), plain("hw-dce")]);
+    passes.extend(["sls-constant-registers", "comb-to-gates", "hw-dce"].map(plain));
     passes
 }
 

@@ -11,6 +11,7 @@ use sls_synth::{Options, Search, optimize};
 /// The words of 64 rows that are simulated.
 const WORDS: u64 = 8;
 
+/// Whether that is so in `new` as it is in `old`, once both are decomposed.
 pub fn are_kept(old: &Network, new: &Network, options: Options) -> bool {
     let [old, new] = [old, new].map(|network| {
         optimize(network, network.outputs(), options, Search::default().effort(0)).0

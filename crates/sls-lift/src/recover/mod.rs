@@ -7,7 +7,7 @@
 mod edit;
 mod fit;
 mod guess;
-mod masks;
+pub mod masks;
 mod patches;
 mod probes;
 mod region;

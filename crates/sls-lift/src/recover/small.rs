@@ -13,7 +13,8 @@ use sls_network::{Cuts, Network, Signal};
 use sls_synth::Prices;
 use std::cmp::Reverse;
 
-const MOST_CUTS: usize = 12;
+/// For each number of leaves.
+const MOST_CUTS: usize = 10;
 const VARIABLES: [u8; 3] = [0xaa, 0xcc, 0xf0];
 /// Pads the leaves of a cut, which ascend.
 const NONE: u32 = u32::MAX;

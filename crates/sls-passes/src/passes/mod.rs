@@ -10,6 +10,7 @@ mod hw_flatten_modules;
 mod maj_to_counter;
 mod maj_to_partitions;
 mod prepare_for_smt;
+mod sls_constant_registers;
 mod sls_decompose;
 mod sls_extract_top;
 mod sls_stats;
@@ -76,7 +77,7 @@ pub static PASSES: &[PassInfo] = &[
     PassInfo {
         name: "sls-share-counts",
         options: "k=K objective=gates|depth|jj|levels|rails repeat-inputs=true|false",
-        help: "Let thresholds and counters over the same inputs share one count, where that decomposes to less",
+        help: "Let sums and exclusive ORs share their parts, and for depth and AQFP add words in trees, where that decomposes to less",
         maker: Maker::Rust(stages::share_counts),
     },
     PassInfo {
@@ -108,6 +109,12 @@ pub static PASSES: &[PassInfo] = &[
         options: "top=NAME",
         help: "Keep one module and those below it, without debug, assertion and metadata ops",
         maker: Maker::Rust(sls_extract_top::make),
+    },
+    PassInfo {
+        name: "sls-constant-registers",
+        options: "",
+        help: "Put its constant in place of a register that can hold nothing else",
+        maker: Maker::Rust(sls_constant_registers::make),
     },
     PassInfo {
         name: "hw-flatten-modules",

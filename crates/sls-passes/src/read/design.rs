@@ -22,16 +22,21 @@ pub struct Reading<'a> {
     origins: Vec<Vec<Op<'a>>>,
 }
 
-impl Reading<'_> {
+impl<'a> Reading<'a> {
+    /// The op that a cell came from.
+    pub fn origin(&self, cell: CellId) -> Op<'a> {
+        self.origins[cell.module][cell.cell]
+    }
+
     /// Reports an error at a cell. The message follows the name of its op.
     pub fn error(&self, cell: CellId, message: impl Display) -> Failed {
-        blame(self.origins[cell.module][cell.cell], message)
+        blame(self.origin(cell), message)
     }
 
     /// Reports why the design cannot be flattened.
     pub fn refuse(&self, error: Error) -> Failed {
         match error {
-            Error::Loop(cell) => blame_loop(self.origins[cell.module][cell.cell]),
+            Error::Loop(cell) => blame_loop(self.origin(cell)),
             error => self.error(error.cell(), error),
         }
     }

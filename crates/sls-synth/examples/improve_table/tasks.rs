@@ -102,7 +102,7 @@ impl Task {
                 let mut network = Network::new();
                 let inputs: Vec<_> = (0..row.graph.inputs()).map(|_| network.input()).collect();
                 let outputs = row.graph.build(&inputs, |operands| network.maj(operands));
-                let (first, second) = price(&network, &outputs, self.options, false);
+                let (first, second) = price(&network, &outputs, self.options(), false);
                 (first as u64, second as u64)
             }
         };

@@ -81,14 +81,14 @@ impl Part {
         Self::new(Role::Exit { column, end: column }, inputs, vec![(output, threshold << column)])
     }
 
-    fn copy(&mut self, copies: &[Signal]) {
+    pub fn copy(&mut self, copies: &[Signal]) {
         let terms = self.inputs.iter_mut().chain(&mut self.outputs).map(|term| &mut term.0);
         terms.chain(&mut self.cut).for_each(|signal| *signal = signal.copied(copies));
     }
 
     /// For each list of weights for the outputs, the range of the inputs less the outputs. `facts` has one for
     /// each earlier part, but for an OR.
-    fn bounds(
+    pub fn bounds(
         &self,
         checker: &mut Checker,
         facts: &[Option<FactId>],

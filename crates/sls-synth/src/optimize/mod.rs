@@ -1,15 +1,19 @@
 //! The optimiser for majority networks of any fan-in, explained in `docs/optimisation.md`.
 //!
-//! A round cuts the network into [`window`]s where there is [`promise`], takes a [walk](crate::walk)
+//! The [`script`] lets [passes](crate::restructure) and [new starts](crate::restart) change the structure, and
+//! [`rounds`] finish. A round cuts the network into [`window`]s where there is [`promise`], takes a [walk](crate::walk)
 //! on each, and [`merge`]s the results. No round changes the function.
 
+mod best;
 mod junctions;
-mod merge;
+pub(crate) mod merge;
+mod parts;
 mod promise;
 mod rails;
 pub(crate) mod rounds;
+mod script;
 pub(crate) mod target;
-mod timing;
+pub(crate) mod timing;
 pub(crate) mod window;
 
 use crate::{Builder, Objective, Options, decompose_gate};
@@ -27,14 +31,13 @@ pub enum Aim {
     /// On the hardware that the objective stands for.
     Cheaper,
 }
-
 /// How [`optimize`] searches. Its result depends on the effort and the seed, not on the threads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Search {
-    effort: u32,
-    seed: u64,
-    threads: usize,
-    keeps_known: bool,
+    pub(crate) effort: u32,
+    pub(crate) seed: u64,
+    pub(crate) threads: usize,
+    pub(crate) keeps_known: bool,
 }
 
 impl Default for Search {
@@ -110,9 +113,14 @@ pub fn optimize_certified(network: &Certified, options: Options, mut search: Sea
     }
     match options.objective {
         Objective::Gates | Objective::Depth if search.effort == 0 => merged,
-        Objective::Gates | Objective::Depth => rounds::improve(merged, options, search),
+        Objective::Gates | Objective::Depth => script::Script { options, search }.improve(merged),
         _ => target::improve(&given, merged, options, search),
     }
+}
+
+/// The gates of a network that has no dead ones.
+pub(crate) fn gates(network: &Network) -> usize {
+    network.node_count() - network.input_count() - 1
 }
 
 /// `network` in gates that `options` allow, unless it has no others.

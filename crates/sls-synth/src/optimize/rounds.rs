@@ -37,6 +37,9 @@ const TRIES: usize = 3;
 /// The gates from which on the work is rationed, and goes to the ANDs and ORs.
 const LARGE: u64 = 10_000;
 
+/// The steps after which the gain is weighed.
+const STRETCH: u64 = 200_000;
+
 pub fn improve(design: Certified, options: Options, search: Search) -> Certified {
     let mut rounds = Rounds { options, search, random: Rng::with_seed(search.seed) };
     let steps = u64::from(search.effort).saturating_mul(allowance(&design));
@@ -67,12 +70,20 @@ pub fn improve(design: Certified, options: Options, search: Search) -> Certified
 }
 
 /// The most steps at an effort of 1. A small network gets many rounds, and a large one at least one.
-/// Gates without a constant are mostly a planner's, which leave little to gain.
 fn allowance(network: &Network) -> u64 {
-    let gates = 1 + network.input_count()..network.node_count();
-    let plain = gates.clone().filter(|&gate| has_constant(network, gate)).count() as u64;
-    let others = gates.len() as u64 - plain;
-    256 * (plain + others.min(1_500)).min(LARGE) + STEPS * plain
+    let size = open_gates(network);
+    160 * size.min(1_500) + 96 * size.min(LARGE) + STEPS * size
+}
+
+/// The gates that work is allowed for. Those without a constant are mostly a planner's, which leave little to gain.
+pub fn open_gates(network: &Network) -> u64 {
+    let plain = plain_gates(network);
+    plain + (super::gates(network) as u64 - plain).min(1_500)
+}
+
+/// The ANDs and ORs.
+pub fn plain_gates(network: &Network) -> u64 {
+    (0..network.node_count()).filter(|&gate| has_constant(network, gate)).count() as u64
 }
 
 fn has_constant(network: &Network, gate: usize) -> bool {
@@ -89,7 +100,7 @@ impl Rounds {
     /// Whether a network is small, or a sample of its windows gains enough. A few gates do not repay
     /// the rounds on a large one, nor the proof that follows.
     fn is_worth_it(&mut self, design: &Network) -> bool {
-        let gates = |network: &Network| (network.node_count() - network.input_count() - 1) as u64;
+        let gates = |network: &Network| super::gates(network) as u64;
         gates(design) <= LARGE || {
             let sampled = self.run(
                 Certified::new(design.clone(), Checking::Off),
@@ -113,12 +124,23 @@ impl Rounds {
             (if aim == Aim::Smaller { 0 } else { measures.depth }, measures.gates)
         };
         let mut best = (rank(&design), design.clone());
+        let mut mark = (steps, best.0.1);
         let mut promise = Promise::new(&design, self.search.effort);
         while let Some(next) = self.round(&design, aim, &mut promise, &mut steps) {
             design = next;
             let rank = rank(&design);
             if rank < best.0 {
                 best = (rank, design.clone());
+            }
+            // A long stretch that saves next to nothing ends the search for fewer gates.
+            if aim != Aim::Shallower
+                && aim != Aim::Cheaper
+                && mark.0 - steps > STRETCH * u64::from(self.search.effort)
+            {
+                if mark.1 - best.0.1.min(mark.1) <= mark.1 / 400 {
+                    break;
+                }
+                mark = (steps, best.0.1);
             }
         }
         best.1
@@ -257,7 +279,7 @@ pub fn in_parallel<J: Sync, R: Send + Sync>(
         }
     };
     thread::scope(|scope| {
-        for _ in 1..search.threads.min(jobs.len() / 2) {
+        for _ in 1..search.threads.min(jobs.len()) {
             // If the system has no more threads to give, the others do the work.
             _ = thread::Builder::new().spawn_scoped(scope, worker);
         }

@@ -5,7 +5,7 @@ use super::{
     junctions::{Clock, Junctions},
     merge::merge,
     rails::{Demand, Rails},
-    rounds,
+    script::Script,
     window::Window,
 };
 use crate::{
@@ -64,12 +64,16 @@ pub fn improve(
     // M3 alone comes first, so M5 is used only where it saves.
     let is_narrow = objective.is_aqfp() && merged.measure(merged.outputs()).fan_in <= 3;
     let k = if is_narrow { FanIn::default() } else { options.k };
-    let best = cheaper(given, walks(&merged, Options { k, ..options }, search), options);
+    let best = cheaper(
+        given,
+        Script { options: Options { k, ..options }, search }.improve(merged),
+        options,
+    );
     if k == options.k {
         return best;
     }
     let merged = best.restructured(merge(&best, !options.repeat_inputs).network);
-    cheaper(best, walks(&merged, options, search), options)
+    cheaper(best, super::rounds::improve(merged, options, search), options)
 }
 
 /// `new`, unless `old` costs less.
@@ -77,16 +81,4 @@ fn cheaper(old: Certified, new: Certified, options: Options) -> Certified {
     let limit = price(&old, old.outputs(), options, true);
     let is_within = |thorough| price(&new, new.outputs(), options, thorough) <= limit;
     if is_within(false) || is_within(true) { new } else { old }
-}
-
-/// A window sees no gain in what pays only if others do the same, such as a level less. So walks
-/// also start from the best network of the plain objective that is most alike.
-fn walks(design: &Certified, options: Options, search: Search) -> Certified {
-    let rough = |design: &Certified| price(design, design.outputs(), options, false);
-    let alike = if options.objective.is_aqfp() { Objective::Depth } else { Objective::Gates };
-    let other = rounds::improve(design.clone(), options.objective(alike), search);
-    let starts =
-        (rough(&other) < rough(design)).then_some(other).into_iter().chain([design.clone()]);
-    let found = starts.map(|start| rounds::improve(start, options, search));
-    found.min_by_key(rough).expect("there is a start")
 }

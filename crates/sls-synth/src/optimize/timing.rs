@@ -52,6 +52,16 @@ impl Timing {
         self.latest[node] - self.earliest[node] < self.urge
     }
 
+    pub fn earliest(&self, node: usize) -> u32 {
+        self.earliest[node]
+    }
+
+    /// The highest level of a node that keeps the depth, and the level that it should have.
+    pub fn bounds(&self, node: usize) -> (u32, u32) {
+        let latest = self.latest[node];
+        (latest, if self.urge == 0 { latest } else { latest * 3 / 5 })
+    }
+
     fn level(&self, node: usize) -> u32 {
         let slack = u64::from(self.latest[node] - self.earliest[node]);
         let share = if self.earliest[node] == 0 { 0 } else { u64::from(self.share) };

@@ -38,6 +38,22 @@ impl Window {
         graph
     }
 
+    /// Its gates alone, with its leaves as the inputs and its roots as the outputs.
+    pub fn network(&self, whole: &Network) -> Network {
+        let copy = |signal: &Signal| {
+            let rank = |nodes: &[usize]| nodes.partition_point(|&node| node <= signal.node());
+            let is_gate = self.gates.binary_search(&signal.node()).is_ok();
+            let node =
+                if is_gate { self.leaves.len() + rank(&self.gates) } else { rank(&self.leaves) };
+            Signal::of(node) ^ signal.is_inverted()
+        };
+        let mut network = Network::with_inputs(self.leaves.len());
+        for &gate in &self.gates {
+            network.maj(&Vec::from_iter(whole.operands(gate).iter().map(copy)));
+        }
+        network.with_outputs(self.roots.iter().map(|&root| copy(&Signal::of(root))).collect())
+    }
+
     /// Proves each root equal to its output of `graph`, by a table over the leaves.
     pub fn prove(&self, checker: &mut Checker, graph: &Graph) -> Result<(), Rejection> {
         let leaves = Vec::from_iter(self.leaves.iter().map(|&leaf| Signal::of(leaf)));

@@ -7,6 +7,7 @@
 mod columns;
 mod decode;
 mod explain;
+mod parity;
 mod partial;
 mod price;
 mod sums;
@@ -34,9 +35,13 @@ impl Choice {
     }
 }
 
-/// An equal network in which thresholds, equalities and counters share counts wherever that gives fewer gates
-/// under `options`.
+/// An equal network in which thresholds, equalities and counters share counts, and exclusive ORs share parities,
+/// wherever that gives fewer gates under `options`.
 pub fn share_counts(network: &Certified, options: Options) -> Certified {
+    parity::share_parities(&share_sums(network, options), options)
+}
+
+fn share_sums(network: &Certified, options: Options) -> Certified {
     let mut prices = Prices::new(options);
     let sums = sums::sums(network, network.outputs(), &read_nodes(network), &mut prices);
     if sums.is_empty() {

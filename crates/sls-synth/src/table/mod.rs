@@ -2,9 +2,10 @@
 //!
 //! A function may have several rows. Any row may serve any options that allow its gates.
 
+pub mod cuts;
 mod text;
 
-pub use text::ParseError;
+pub use text::{ParseError, Wiring};
 
 use crate::{Objective, Options, walk::Graph};
 use sls_network::Signal;

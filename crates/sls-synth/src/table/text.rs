@@ -61,12 +61,19 @@ fn row(head: &str, wiring: &str) -> Option<Row> {
     let objective = |word| Some(OBJECTIVES.iter().find(|entry| entry.0 == word)?.1);
     let objectives = objectives.split_whitespace().map(objective).collect::<Option<_>>()?;
 
-    let inputs = function.inputs();
+    let graph = self::wiring(wiring, function.inputs(), function.weights().len().clamp(1, SLOTS))?;
+    Some(Row { objectives, ..Row::new(function, graph) })
+}
+
+/// The graph that [`Wiring`] shows, if it has so many inputs and outputs.
+pub fn wiring(text: &str, inputs: usize, digits: usize) -> Option<Graph> {
     let literals = |gates: &[Literal], text: &str| {
         let literal = |word: &str| {
             let plain = match word.trim_start_matches('~').split_at_checked(1)? {
                 (value @ ("0" | "1"), "") => Literal::of(0) ^ (value == "1"),
-                ("x", input) => Literal::of(1 + number(input).filter(|&input| input < inputs)?),
+                ("x", input) => {
+                    Literal::of(1 + input.parse::<usize>().ok().filter(|&input| input < inputs)?)
+                }
                 ("g", gate) => *gates.get(gate.parse::<usize>().ok()?)?,
                 _ => return None,
             };
@@ -74,16 +81,15 @@ fn row(head: &str, wiring: &str) -> Option<Row> {
         };
         text.split_whitespace().map(literal).collect::<Option<Vec<_>>>()
     };
-    let (wiring, outputs) = wiring.split_once("->")?;
+    let (wiring, outputs) = text.split_once("->")?;
     let (mut graph, mut gates) = (Graph::new(inputs), Vec::new());
-    for operands in wiring.split(',') {
+    for operands in wiring.split(',').filter(|operands| !operands.trim().is_empty()) {
         let operands = literals(&gates, operands)?;
         let is_majority = operands.len() % 2 == 1 && operands.len() <= MOST_OPERANDS;
         gates.push(is_majority.then(|| graph.add(operands.into_iter().collect()))??);
     }
-    let digits = function.weights().len().clamp(1, SLOTS);
     graph.finish(literals(&gates, outputs).filter(|outputs| outputs.len() == digits)?);
-    Some(Row { objectives, ..Row::new(function, graph) })
+    Some(graph)
 }
 
 impl fmt::Display for Function {
@@ -98,9 +104,12 @@ impl fmt::Display for Function {
     }
 }
 
-impl fmt::Display for Row {
+/// Shows the operands of each gate of a graph, and then its outputs.
+pub struct Wiring<'g>(pub &'g Graph);
+
+impl fmt::Display for Wiring<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let graph = &self.graph;
+        let graph = self.0;
         let name = |literal: &Literal| {
             let sign = if literal.is_inverted() { "~" } else { "" };
             match graph.gates().position(|gate| gate == literal.slot()) {
@@ -110,6 +119,13 @@ impl fmt::Display for Row {
             }
         };
         let names = |literals: &[Literal]| literals.iter().map(name).collect::<Vec<_>>().join(" ");
+        let gates: Vec<_> = graph.gates().map(|gate| names(graph.operands(gate))).collect();
+        write!(f, "{} -> {}", gates.join(", "), names(graph.outputs()))
+    }
+}
+
+impl fmt::Display for Row {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}, for", self.function)?;
         for (name, _) in OBJECTIVES.iter().filter(|entry| self.objectives.contains(&entry.1)) {
             write!(f, " {name}")?;
@@ -122,8 +138,7 @@ impl fmt::Display for Row {
             self.gates(),
             self.depth
         )?;
-        let gates: Vec<_> = graph.gates().map(|gate| names(graph.operands(gate))).collect();
-        writeln!(f, "    {} -> {}", gates.join(", "), names(graph.outputs()))
+        writeln!(f, "    {}", Wiring(&self.graph))
     }
 }
 

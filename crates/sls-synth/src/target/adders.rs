@@ -6,7 +6,7 @@
 //! signals of its weight, since a signal that waits needs a buffer on every level.
 
 use super::{
-    lookahead,
+    lookahead::{Carries, Shape},
     recipe::{Ending, Recipe},
     small,
 };
@@ -101,7 +101,8 @@ pub fn build(
         }
     }
     if let (Ending::Lookahead { sparse }, false) = (recipe.ending, pairs.is_empty()) {
-        let mut carries = lookahead::Carries::new(adders.builder, pairs, sparse);
+        let shape = if sparse { Shape::Sparse } else { Shape::timed(vec![0; pairs.len() + 1]) };
+        let mut carries = Carries::new(adders.builder, pairs, shape);
         let mut last = None;
         for column in recipe.last..top {
             let own = column - recipe.last;

@@ -12,13 +12,46 @@ use crate::{
 use rustc_hash::FxHashMap;
 use sls_network::{Signal, Threshold};
 
+/// The form of the tree.
+pub enum Shape {
+    /// Brent and Kung's, which has the fewest gates.
+    Sparse,
+    /// Sklansky's, where each pair has this position, and a run parts at the highest bit in which those differ.
+    Shallow(Vec<u64>),
+}
+
+impl Shape {
+    /// Pairs that settle more levels than this before the last count as equally early.
+    const SKEW: u32 = 32;
+
+    /// The shallowest, for pairs that settle at these levels. One that is a level later takes twice the room.
+    pub fn timed(levels: Vec<u32>) -> Self {
+        let (start, mut end) = (levels.iter().max().unwrap_or(&0).saturating_sub(Self::SKEW), 0u64);
+        let position = |level: u32| {
+            let room = 1 << level.saturating_sub(start);
+            end = end.next_multiple_of(room) + room;
+            end - room
+        };
+        Self::Shallow(levels.into_iter().map(position).collect())
+    }
+
+    fn middle(&self, start: usize, end: usize) -> usize {
+        match self {
+            Self::Sparse => end - (1 << (end - start).trailing_zeros()).min((end - start) / 2),
+            Self::Shallow(positions) => {
+                let bit = (positions[start] ^ positions[end - 1]).ilog2();
+                start + positions[start..end].partition_point(|position| position >> bit & 1 == 0)
+            }
+        }
+    }
+}
+
 /// Builds the carries that are asked for, and no others.
 pub struct Carries<'b> {
     pub builder: &'b mut Builder,
     /// The carry in, twice, and then the bits of each column.
     pairs: Vec<[Signal; 2]>,
-    /// Brent and Kung's tree, which has fewer gates, in place of Sklansky's, which is shallower.
-    sparse: bool,
+    shape: Shape,
     /// Each with the aside that says that it carries as the rippling carry does.
     runs: FxHashMap<(usize, usize), ([Signal; 2], usize)>,
     /// For the proof, the rippling carry into each pair.
@@ -27,14 +60,14 @@ pub struct Carries<'b> {
 
 impl<'b> Carries<'b> {
     /// The lowest of the `columns` has three signals, and the others two.
-    pub fn new(builder: &'b mut Builder, columns: Vec<Vec<Signal>>, sparse: bool) -> Self {
+    pub fn new(builder: &'b mut Builder, columns: Vec<Vec<Signal>>, shape: Shape) -> Self {
         let mut pairs = vec![[columns[0][2]; 2]];
         pairs.extend(columns.iter().map(|column| [column[0], column[1]]));
         let mut ripple = vec![Signal::FALSE];
         for &[a, b] in pairs.iter().take(if builder.explains { pairs.len() } else { 0 }) {
             ripple.push(builder.gate(Threshold::majority(&[a, b, ripple[ripple.len() - 1]])));
         }
-        Self { builder, pairs, sparse, runs: FxHashMap::default(), ripple }
+        Self { builder, pairs, shape, runs: FxHashMap::default(), ripple }
     }
 
     /// The carry out of `column`.
@@ -104,11 +137,7 @@ impl<'b> Carries<'b> {
         } else if length == 1 {
             return (self.pairs[start], self.aside(self.pairs[start], (start, end), &[], &[]));
         }
-        let middle = if self.sparse && !length.is_power_of_two() {
-            end - (1 << length.trailing_zeros())
-        } else {
-            start + (1 << (length - 1).ilog2())
-        };
+        let middle = self.shape.middle(start, end);
         let (([c, d], below), ([a, b], above)) = (self.run(start, middle), self.run(middle, end));
         let mut join = |low| self.builder.gate(Threshold::majority(&[a, b, low]));
         let first = join(c);

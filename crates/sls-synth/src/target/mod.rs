@@ -2,7 +2,7 @@
 
 mod adders;
 mod choose;
-mod lookahead;
+pub mod lookahead;
 mod price;
 mod recipe;
 mod small;

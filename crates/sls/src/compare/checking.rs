@@ -87,7 +87,7 @@ impl Pair {
     pub fn feeds(&self) -> Vec<Signal> {
         let position = |input: &Signal| match self.first.network.gate(input.node()) {
             Gate::Input(position) => Signal::of(1 + position),
-            _ => Signal::FALSE,
+            _ => *input,
         };
         self.second.1.iter().map(position).collect()
     }

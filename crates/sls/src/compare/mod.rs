@@ -2,7 +2,8 @@
 //!
 //! Paired inputs, registers and outputs of black boxes become shared inputs. Outputs, and all that
 //! paired registers and black boxes read, must then be equal. By induction over time, so are the
-//! modules. A difference may need a state that they never reach.
+//! modules. A difference may need a state that they never reach. A register without a partner is free, unless it can
+//! only hold a constant.
 
 mod checking;
 mod clocks;
@@ -121,8 +122,14 @@ impl Pair {
             add(Subject::Reset(index), &[both.map(|latch| latch.asynchronous)]);
             add(Subject::Next(index), &[both.map(|latch| latch.next)]);
         }
+        let constants = [0, 1].map(|side| {
+            let mut is_alone = live[side].clone();
+            pairs.iter().for_each(|pair| is_alone[pair[side]] = false);
+            flats[side].constant_latches(&is_alone)
+        });
         let mismatch = [0, 1].into_iter().find_map(|side| {
-            let name = flats[side].latches[latches.single(side).find(|&latch| live[side][latch])?].name();
+            let matters = |&latch: &usize| live[side][latch] && constants[side][latch].is_none();
+            let name = flats[side].latches[latches.single(side).find(matters)?].name();
             let (us, them) = (&owners[side], &owners[1 - side]);
             Some(format!("the registers do not match: {us} has a register '{name}', and {them} has none; --match-ports=order pairs the rest in order"))
         });
@@ -165,6 +172,14 @@ impl Pair {
         let divide_alike = !first.divisions.is_empty() && kinds(&first) == kinds(second);
         let mut feeds = vec![None; second.network.input_count()];
         shared.into_iter().for_each(|[ours, theirs]| feeds[theirs.node() - 1] = Some(ours));
+        for (latch, constant) in second.latches.iter().zip(&constants[1]) {
+            let feed = &mut feeds[latch.state.node() - 1];
+            *feed = constant.map(Signal::constant).or(*feed);
+        }
+        if constants[0].iter().any(Option::is_some) {
+            let copies = first.assume_constants(&constants[0]);
+            compared.iter_mut().for_each(|pair| pair[0] = pair[0].copied(&copies));
+        }
         let feeds: Vec<_> =
             feeds.into_iter().map(|feed| feed.unwrap_or_else(|| first.network.input())).collect();
         let operands = |flat: &Flat| {

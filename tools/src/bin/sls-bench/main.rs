@@ -6,6 +6,7 @@ mod certificates;
 mod designs;
 mod figures;
 mod flows;
+mod logic;
 mod mapping;
 mod plot;
 mod restructured;
@@ -35,14 +36,14 @@ struct Arguments {
     /// Use tiny sizes, to check that the benchmarks run
     #[arg(long)]
     quick: bool,
-    /// A checkout of lsils/SCE-benchmarks, for `iscas` and `records`
-    #[arg(long, value_name = "DIRECTORY", required_if_eq_any = [("suites", "iscas"), ("suites", "records")])]
+    /// A checkout of lsils/SCE-benchmarks, for `iscas`, `mcnc` and `records`
+    #[arg(long, value_name = "DIRECTORY", required_if_eq_any = [("suites", "iscas"), ("suites", "mcnc"), ("suites", "records")])]
     sce: Option<PathBuf>,
-    /// A checkout of lsils/benchmarks, for `voter`
-    #[arg(long, value_name = "DIRECTORY", required_if_eq("suites", "voter"))]
+    /// A checkout of lsils/benchmarks, for `epfl` and `voter`
+    #[arg(long, value_name = "DIRECTORY", required_if_eq_any = [("suites", "epfl"), ("suites", "voter")])]
     epfl: Option<PathBuf>,
-    /// The IWLS 2005 circuits as AIGER, as in experiments/benchmarks of lsils/mockturtle, for `certificates`
-    #[arg(long, value_name = "DIRECTORY", required_if_eq("suites", "certificates"))]
+    /// The IWLS 2005 circuits as AIGER, as in experiments/benchmarks of lsils/mockturtle, for `certificates` and `large`
+    #[arg(long, value_name = "DIRECTORY", required_if_eq_any = [("suites", "certificates"), ("suites", "large")])]
     iwls: Option<PathBuf>,
 }
 
@@ -70,6 +71,12 @@ enum Suite {
     Small,
     /// Gates of the ISCAS circuits, and the time against Yosys's synth
     Iscas,
+    /// Gates and depth of the EPFL circuits, against ABC with mockturtle
+    Epfl,
+    /// Josephson junctions of the MCNC circuits, against the records of SCE-benchmarks
+    Mcnc,
+    /// Gates, time and memory on two large IWLS circuits, against ABC
+    Large,
     /// Proofs of the EPFL voter in several forms, and its mapping
     Voter,
     /// Proofs of our majorities and weighted gates after ABC and Yosys
@@ -106,6 +113,9 @@ fn main() -> ExitCode {
                 Suite::Certificates => certificates::measure(&bench, &iwls)?,
                 Suite::Small => mapping::small(&bench)?,
                 Suite::Iscas => mapping::iscas(&bench, &sce)?,
+                Suite::Epfl => logic::epfl(&bench, &epfl, &out)?,
+                Suite::Mcnc => logic::mcnc(&bench, &sce)?,
+                Suite::Large => logic::large(&bench, &iwls)?,
                 Suite::Voter => restructured::voter(&bench, &epfl)?,
                 Suite::Restructured => restructured::own(&bench)?,
                 Suite::WideWeights => restructured::wide_weights(&bench)?,

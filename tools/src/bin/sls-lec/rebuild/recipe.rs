@@ -3,8 +3,8 @@
 use sls_cert::Certified;
 use sls_network::Gate;
 use sls_synth::{
-    Builder, CounterSize, FanIn, Objective, Options, Target, counter_graph, counter_stages,
-    decompose_all, share_counts,
+    Builder, CounterSize, FanIn, Objective, Options, Target, add_in_trees, counter_graph,
+    counter_stages, decompose_all, share_counts,
 };
 
 /// The steps that any recipe takes, beside those for its wires.
@@ -76,11 +76,13 @@ impl Recipe {
         self.kind.steps
     }
 
-    /// The jumps from `start` to the gates. With `shares`, counts are shared first, as `sls-map` does.
+    /// The jumps from `start` to the gates. With `shares`, counts are shared and sums become trees first, as `sls-map` does.
     pub fn build(self, start: &Certified, shares: bool, wires: usize) -> Option<Vec<Certified>> {
         let (mut jumps, mut gates) = match self.options() {
             Some(options) => {
                 let shared = if shares { share_counts(start, options) } else { start.clone() };
+                let shared =
+                    shares.then(|| add_in_trees(&shared, options)).flatten().unwrap_or(shared);
                 (Vec::new(), decompose_all(&shared, options, wires).ok()?)
             }
             None => (vec![start.clone()], start.beside(self.by_paper(start, wires)?)),

@@ -7,7 +7,7 @@ use sls_cert::{Certified, Checking};
 use sls_dialect::{Compiler, Pipeline};
 use sls_netlist::{ByZero, flatten_with};
 use sls_proof::Circuit;
-use sls_synth::{FanIn, Options, share_counts};
+use sls_synth::{FanIn, Objective, Options, add_in_trees, share_counts};
 
 /// MLIR that has been read without error, and the name of a module in it.
 pub struct Module {
@@ -32,7 +32,11 @@ pub fn all(files: &Files) -> Vec<Start> {
     for side in (0..2).filter(|&side| source.is_none_or(|source| source == side)) {
         let Some(lifted) = lifted(files, side) else { continue };
         let recovered = sls_lift::recover(&lifted, options, false);
-        if *share_counts(&recovered, options).pruned() != *lifted {
+        let has_trees = || {
+            add_in_trees(&super::unchecked(&recovered), options.objective(Objective::Depth))
+                .is_some()
+        };
+        if *share_counts(&recovered, options).pruned() != *lifted || has_trees() {
             all.push(Start { side, network: recovered, shares: true });
         }
         all.push(Start { side, network: lifted, shares: false });
