@@ -12,7 +12,7 @@ const INPUTS: usize = 10;
 fn random_network(random: &mut Rng) -> Network {
     let mut network = Network::with_inputs(INPUTS);
     for _ in 0..random.usize(5..80) {
-        let (nodes, count) = (network.node_count(), [3, 3, 3, 5, 7][random.usize(..5)]);
+        let (nodes, count) = (network.node_count(), [3, 3, 3, 5, 11][random.usize(..5)]);
         let operand = |_| Signal::of(random.usize(nodes.saturating_sub(16)..nodes)) ^ random.bool();
         let operands = Vec::from_iter((0..count).map(operand));
         let weights = Vec::from_iter(operands.iter().map(|_| random.i64(-5..=5)));

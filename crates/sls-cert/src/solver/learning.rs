@@ -6,18 +6,37 @@ use sls_network::Signal;
 /// How much more each conflict counts than the one before.
 const GROWTH: f32 = 1.07;
 
+/// Every false literal of so small a gate is taken for a cause.
+const FEW_TERMS: usize = 8;
+
 impl Solver {
-    /// The literals of a constraint that were false before this place on the trail.
-    fn causes(&self, constraint: u32, before: u32) -> impl Iterator<Item = Literal> {
-        let literals = self.terms[self.terms_of(constraint)].iter().map(|term| term.0);
-        literals.filter(move |&literal| {
-            self.is_true[index(!literal)] && self.variables[literal.node()].position < before
-        })
+    /// The false literals that make a constraint imply a true one, or without one, fail.
+    fn causes(&self, constraint: u32, implied: Option<Literal>) -> impl Iterator<Item = Literal> {
+        let is_set = |literal: &Literal| self.is_true[index(*literal)];
+        let before = implied.filter(is_set).map_or(u32::MAX, |own| self.variables[own.node()].position);
+        let terms = &self.terms[self.terms_of(constraint)];
+        let lost = terms.iter().filter(move |term| {
+            self.is_true[index(!term.0)] && self.variables[term.0.node()].position < before
+        });
+        // The light terms of a wide comparison are mostly not needed, and would make each clause a single case.
+        let (own, mut lightest) = (&self.constraints[constraint as usize], 0);
+        if terms.len() > FEW_TERMS && matches!(own.origin, Hint::Gate(_)) {
+            let mut weights = Vec::from_iter(lost.clone().map(|term| term.1));
+            weights.sort_unstable();
+            let weight = terms.iter().find(|term| Some(term.0) == implied).map_or(0, |term| term.1);
+            let mut excess = weights.iter().sum::<i64>() + weight - own.spare - 1;
+            let is_needed = |weight: &i64| {
+                excess -= weight;
+                excess < 0
+            };
+            lightest = weights.into_iter().find(is_needed).unwrap_or(i64::MAX);
+        }
+        lost.filter(move |term| term.1 >= lightest).map(|term| term.0)
     }
 
     /// The lemma for what a constraint implies at level 0: a literal, or a contradiction.
     pub(super) fn unit_lemma(&mut self, literal: Option<Literal>, constraint: u32) -> u32 {
-        let units = self.causes(constraint, u32::MAX);
+        let units = self.causes(constraint, literal);
         let units = units.filter_map(|cause| self.variables[cause.node()].reason.map(Hint::Lemma));
         let hints = units.chain([self.constraints[constraint as usize].origin]).collect();
         let clause = literal.map(|literal| self.signal(literal)).into_iter().collect();
@@ -45,7 +64,7 @@ impl Solver {
     pub(super) fn learn(&mut self, conflict: u32, restarts: bool) -> bool {
         // A gate that was loaded late can fail at an earlier level.
         let levels =
-            self.causes(conflict, u32::MAX).map(|cause| self.variables[cause.node()].level);
+            self.causes(conflict, None).map(|cause| self.variables[cause.node()].level);
         let level = levels.max().unwrap_or(0);
         self.backtrack(level as usize);
         if level == 0 {
@@ -88,7 +107,7 @@ impl Solver {
         let asserted = loop {
             let (before, constraint) = used[used.len() - 1];
             let first = seen.len();
-            seen.extend(self.causes(constraint, before));
+            seen.extend(self.causes(constraint, self.trail.get(before as usize).copied()));
             for &cause in &seen[first..] {
                 let variable = &mut self.variables[cause.node()];
                 if std::mem::replace(&mut variable.is_seen, true) {
@@ -113,7 +132,7 @@ impl Solver {
         clause.retain(|literal| {
             let own = &self.variables[literal.node()];
             let is_implied = |&reason: &u32| {
-                self.causes(reason, own.position).all(|cause| self.variables[cause.node()].is_seen)
+                self.causes(reason, Some(!*literal)).all(|cause| self.variables[cause.node()].is_seen)
             };
             let reason = own.reason.filter(is_implied);
             used.extend(reason.map(|reason| (own.position, reason)));

@@ -30,7 +30,7 @@ impl Circuit for Network {
         }
         // A gate whose weights are too large stays free, which can only cost a refutation.
         let fact = definition(self, node).ok()?;
-        (fact.terms.iter().map(|term| term.1.abs()).sum::<i128>() >> 60 == 0).then_some(())?;
+        (fact.terms.iter().map(|term| term.1.abs()).sum::<i128>() >> 62 == 0).then_some(())?;
         terms.extend(fact.terms.iter().map(|term| (term.0, term.1 as i64)));
         Some((fact.low.try_into().ok()?, fact.high.try_into().ok()?))
     }

@@ -3,7 +3,7 @@
 use super::{
     Refusal, arithmetic,
     columns::Columns,
-    gates::{Gates, inverted},
+    gates::Gates,
     graph::Graph,
     linear::{MOST_BITS, Term},
     recipe::{Recipe, Recipes, is_gate},
@@ -259,19 +259,6 @@ impl<'m> Bits<'m> {
                 if self.recipes.sums.is_complete =>
             {
                 let (terms, offset) = self.merged_bits(&terms, offset);
-                // One adder tree is less than two thresholds. For a plain count, sharing finds better.
-                let is_weighted =
-                    terms.len() > 2 * width && terms.iter().any(|term| term.1.unsigned_abs() != 1);
-                if matches!(relation, Relation::Equal | Relation::NotEqual)
-                    && slack == 0
-                    && is_weighted
-                {
-                    let bits = Columns::of(&mut self.gates, &terms, offset, width - 1)
-                        .add_up(&mut self.gates);
-                    return Some(vec![
-                        self.gates.all(&inverted(&bits)) ^ (relation == Relation::NotEqual),
-                    ]);
-                }
                 test(&mut self.gates, relation, slack, |gates, bound| {
                     Some(gates.reaches(&terms, bound.wrapping_sub(offset), width))
                 })

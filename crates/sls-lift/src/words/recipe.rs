@@ -11,6 +11,10 @@ use sls_netlist::{Cell, Net, Operation, Relation};
 /// The most constant ones that a popcount may start from.
 const MOST_ONES: i128 = 64;
 
+/// Sums whose difference has more bits are built, and then compared. The source's own gates do the same, so
+/// steps lead from the one to the other.
+const MOST_COMPARED_BITS: u32 = 56;
+
 pub enum Recipe<'m> {
     /// They are taken from the value itself.
     Opaque,
@@ -161,9 +165,12 @@ impl<'m> Recipes<'m> {
             return None;
         }
         let reading = [signed, signed || either].into_iter().find(|&signed| exact(signed));
-        let signed = reading.or(is_complete.then_some(signed))?;
+        let signed = reading.or((is_complete && !either).then_some(signed))?;
         let [left, right] = sides.map(|side| self.sums.view(side, signed));
         let difference = self.sums.linear.mix([(1, left), (-1, right)])?;
+        let (low, high) = self.sums.linear.range(difference);
+        let has_sums = sides.iter().any(|&side| self.sums.is_arithmetic(side));
+        (!is_complete || !has_sums || high.max(-low) >> MOST_COMPARED_BITS == 0).then_some(())?;
         self.test(difference, 0, relation)
     }
 
