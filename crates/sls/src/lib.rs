@@ -36,6 +36,7 @@ mod proof;
 mod report;
 #[doc(hidden)]
 pub mod stages;
+mod stored;
 
 pub use {
     design::{Design, ReadOptions},

@@ -1,6 +1,6 @@
 //! The times of decomposing, lifting and proving.
 
-use crate::{
+use super::{
     bench::{Bench, Comparison},
     designs,
     flows::FAN_INS,

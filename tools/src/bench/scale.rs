@@ -1,6 +1,6 @@
 //! How the time and memory of each pass and tool grow when the input grows tenfold.
 
-use crate::{
+use super::{
     bench::Bench,
     designs,
     table::{Table, progress, row},

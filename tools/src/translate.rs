@@ -1,5 +1,6 @@
 //! `sls-translate`: between MLIR and the netlists of other tools.
 
+use crate::cli;
 use anyhow::Result;
 use clap::{ArgGroup, Parser};
 use sls::{
@@ -11,7 +12,6 @@ use sls::{
 use sls_cert::Checking;
 use sls_dialect::{Compiler, Format as Mlir};
 use sls_formats::Format;
-use sls_tools::cli;
 use std::{mem::ManuallyDrop, path::PathBuf, process::ExitCode, time::Duration};
 
 const EXAMPLES: &str = "\
@@ -77,7 +77,7 @@ struct Arguments {
     limits: Limits,
 }
 
-fn main() -> ExitCode {
+pub fn main() -> ExitCode {
     let arguments: Arguments = cli::parse_as();
     let choices = [
         (arguments.import_verilog, Language::Verilog, None),

@@ -2,7 +2,7 @@
 //!
 //! Every figure is read from a netlist that has passed the legality check, the records' too.
 
-use crate::{
+use super::{
     bench::Bench,
     table::{Table, progress},
 };

@@ -1,10 +1,10 @@
 //! Getting a verdict in time, and writing it.
 
-use crate::{Arguments, ERROR, rebuild};
+use super::{Arguments, ERROR, rebuild};
+use crate::{cli, progress};
 use anyhow::Result;
 use sls::{Error, compare::Pair, output::Output};
 use sls_proof::{Engine, Verdict};
-use sls_tools::{cli, progress};
 use std::{
     sync::{
         OnceLock,

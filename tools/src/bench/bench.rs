@@ -10,6 +10,7 @@ use std::{
     ffi::OsString,
     fs::{self, File},
     io,
+    os::unix::fs::symlink,
     path::PathBuf,
     process::{Command, Stdio},
     time::Instant,
@@ -87,12 +88,17 @@ fn mean(figures: &mut [f64]) -> f64 {
 
 impl Bench {
     pub fn new(quick: bool) -> Result<Self> {
-        let tools = env::current_exe()?.with_file_name("");
-        Ok(Self {
-            scratch: tempfile::tempdir().context("cannot make a temporary directory")?,
-            tools,
-            quick,
-        })
+        let scratch = tempfile::tempdir().context("cannot make a temporary directory")?;
+        let program = env::current_exe()?;
+        let mut tools = program.with_file_name("");
+        // In the wheel, one file is all the programs, and the name that it runs under chooses.
+        if program.ends_with("sls-all") {
+            tools = scratch.path().to_owned();
+            for name in ["sls-bench", "sls-gen", "sls-lec", "sls-map", "sls-opt", "sls-translate"] {
+                symlink(&program, tools.join(name))?;
+            }
+        }
+        Ok(Self { scratch, tools, quick })
     }
 
     /// `size`, or much less for a quick run.
@@ -123,7 +129,7 @@ impl Bench {
         let log = File::create(self.scratch.path().join("log"))?;
         // A process's peak memory starts from its parent's, so a fresh copy of this program stands
         // in between.
-        let mut command = Command::new(env::current_exe()?);
+        let mut command = Command::new(self.tools.join("sls-bench"));
         command.env(STOPWATCH, &program).args(words).current_dir(&self.scratch);
         let report = String::from_utf8(command.stdin(Stdio::null()).stderr(log).output()?.stdout)?;
         let figures: Vec<f64> =

@@ -1,6 +1,6 @@
 //! Inputs of any size for the benchmarks, as MLIR text.
 
-use sls_tools::text::list;
+use crate::text::list;
 use std::fmt::Display;
 
 fn majority(result: &str, count: usize, operand: impl Fn(usize) -> String) -> String {

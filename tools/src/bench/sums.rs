@@ -1,14 +1,14 @@
 //! Proofs of Verilog designs that read a weighted sum otherwise than by one threshold.
 
-use crate::{
+use super::{
     bench::Bench,
     restructured::{FLOWS, verdict},
     table::{Table, progress, row},
 };
+use crate::text::list;
 use anyhow::Result;
 use fastrand::Rng;
 use indicatif::ProgressIterator;
-use sls_tools::text::list;
 
 /// What is read of the sum `s`, with its width. `T` is a sum that occurs, `p` is a port, and `W` is the width of all three.
 const READINGS: [(&str, &str, &str); 6] = [

@@ -1,8 +1,8 @@
 //! `sls-gen`: a module that holds one wide gate, spelled as `sls-opt` would print it.
 
+use crate::{cli, text::list};
 use clap::{CommandFactory, Parser, Subcommand, error::ErrorKind};
 use sls::{Limits, output::Output};
-use sls_tools::{cli, text::list};
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
@@ -109,7 +109,7 @@ fn symbol(name: &str) -> String {
     format!("\"{}\"", name.bytes().map(escape).collect::<String>())
 }
 
-fn main() -> ExitCode {
+pub fn main() -> ExitCode {
     let arguments: Arguments = cli::parse_as();
     let Some(gate) = &arguments.gate else {
         Arguments::command()

@@ -1,6 +1,6 @@
 //! Gate counts: the paper's three result figures, and the table for Maj1001.
 
-use crate::{
+use super::{
     flows::{self, FAN_INS},
     plot::{self, Panel, Point},
     table::{Table, progress, row},

@@ -1,6 +1,6 @@
 //! The cost of the certificate, and `sls-map` on the largest netlists.
 
-use crate::{
+use super::{
     bench::{Bench, Comparison},
     table::{Table, row},
 };

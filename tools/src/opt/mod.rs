@@ -2,6 +2,7 @@
 
 mod pipeline;
 
+use crate::cli;
 use anyhow::Result;
 use clap::{Arg, ArgAction, ArgMatches, CommandFactory, FromArgMatches, Parser};
 use sls::{
@@ -11,7 +12,6 @@ use sls::{
 };
 use sls_dialect::{Compiler, Format, Pipeline, Program};
 use sls_passes::PASSES;
-use sls_tools::cli;
 use std::{io::Write, mem, path::PathBuf, process::ExitCode};
 
 const EXAMPLES: &str = "\
@@ -72,7 +72,7 @@ struct Arguments {
 const PIPELINE: &str = "pass-pipeline";
 const SPLIT_MARKER: &str = "// -----";
 
-fn main() -> ExitCode {
+pub fn main() -> ExitCode {
     let flag = |name: &'static str| {
         Arg::new(name).long(name).action(ArgAction::Append).help_heading("Passes")
     };

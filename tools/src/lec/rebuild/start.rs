@@ -1,7 +1,7 @@
 //! The networks from which a flow may have started.
 
 use super::{Files, circuit};
-use crate::ERROR;
+use crate::lec::ERROR;
 use sls::{input::Source, stages};
 use sls_cert::{Certified, Checking};
 use sls_dialect::{Compiler, Pipeline};

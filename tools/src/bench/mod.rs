@@ -14,11 +14,11 @@ mod sums;
 mod table;
 mod timing;
 
+use crate::cli;
 use anyhow::{Context, Result};
 use bench::Bench;
 use clap::{Parser, ValueEnum};
 use sls::Limits;
-use sls_tools::cli;
 use std::{fs, path::PathBuf, process::ExitCode};
 
 /// Regenerates the paper's figures and measures the tools. Tables go to standard output as
@@ -84,7 +84,7 @@ enum Suite {
     Records,
 }
 
-fn main() -> ExitCode {
+pub fn main() -> ExitCode {
     if let Some(program) = std::env::var_os(bench::STOPWATCH) {
         return cli::run(Limits::default(), 1, || bench::stopwatch(program));
     }

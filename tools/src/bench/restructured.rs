@@ -1,6 +1,6 @@
 //! Proofs of wide gates that other tools have built or restructured.
 
-use crate::{
+use super::{
     bench::{Bench, Cost},
     mapping::map,
     table::{Table, progress, row},

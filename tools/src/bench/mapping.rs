@@ -1,6 +1,6 @@
 //! `sls-map` from file to proved gates: its speed, and its results on small gates and public circuits.
 
-use crate::{
+use super::{
     bench::{Bench, Comparison, Cost},
     table::{Table, progress, row},
 };

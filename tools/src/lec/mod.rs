@@ -4,6 +4,7 @@ mod answer;
 mod circt;
 mod rebuild;
 
+use crate::{cli, progress};
 use anyhow::{Result, bail};
 use clap::{Parser, ValueEnum};
 use sls::{
@@ -15,7 +16,6 @@ use sls::{
 use sls_dialect::{Compiler, Format, Pipeline};
 use sls_netlist::{ByZero, Flat};
 use sls_proof::Engine;
-use sls_tools::{cli, progress};
 use std::{
     path::{Path, PathBuf},
     process::ExitCode,
@@ -89,7 +89,7 @@ enum EngineName {
     Circt,
 }
 
-fn main() -> ExitCode {
+pub fn main() -> ExitCode {
     let arguments: Arguments = cli::parse_as();
     match &arguments.second {
         None if arguments.c1.is_none() || arguments.c2.is_none() => {

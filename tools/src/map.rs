@@ -1,5 +1,8 @@
 //! `sls-map`: any design in, proved majority gates out. The flow is the crate `sls`.
 
+pub mod python;
+
+use crate::{cli, progress};
 use anyhow::Result;
 use clap::Parser;
 use sls::{
@@ -7,7 +10,6 @@ use sls::{
     VerilogOptions, output::Output,
 };
 use sls_synth::FanIn;
-use sls_tools::{cli, progress};
 use std::{
     mem::ManuallyDrop,
     path::{Path, PathBuf},
@@ -168,7 +170,7 @@ impl Arguments {
     }
 }
 
-fn main() -> ExitCode {
+pub fn main() -> ExitCode {
     let arguments: Arguments = cli::parse_as();
     let format = arguments.check().unwrap_or_else(|message| cli::usage_error(message));
     cli::run(arguments.limits, FAILURE, || {
@@ -179,11 +181,15 @@ fn main() -> ExitCode {
                 return Ok(0);
             }
         }
-        run(&arguments, format)
+        let mapped = run(&arguments, Some(format))?;
+        let report = mapped.report();
+        cli::say([report]);
+        Ok(if let Verdict::Unknown { .. } = report.verdict { NO_VERDICT } else { 0 })
     })
 }
 
-fn run(arguments: &Arguments, format: Format) -> Result<u8> {
+/// Maps the design and writes the files. Without a format, the netlist is not among them.
+fn run(arguments: &Arguments, format: Option<Format>) -> Result<ManuallyDrop<Mapped>> {
     let Arguments { timeout, limits, .. } = *arguments;
     arguments
         .side_files()
@@ -202,14 +208,14 @@ fn run(arguments: &Arguments, format: Format) -> Result<u8> {
     // Freeing a large program takes long, and the process is about to end.
     let mapped = ManuallyDrop::new(design.map_with_progress(&arguments.options(), progress::step)?);
     progress::step("writing");
-    let (bytes, report) = (mapped.to_bytes(format)?, mapped.report());
+    let (bytes, report) =
+        (format.map(|format| mapped.to_bytes(format)).transpose()?, mapped.report());
     arguments.certificate.iter().try_for_each(|stem| mapped.write_certificate(stem))?;
     progress::clear();
     cli::say(mapped.take_warnings());
     if let Some(path) = &arguments.report {
         Output::to(path.clone()).write(|out| writeln!(out, "{:#}", report.to_json()))?;
     }
-    arguments.output.write(|out| out.write_all(&bytes))?;
-    cli::say([report]);
-    Ok(if let Verdict::Unknown { .. } = report.verdict { NO_VERDICT } else { 0 })
+    bytes.iter().try_for_each(|bytes| arguments.output.write(|out| out.write_all(bytes)))?;
+    Ok(mapped)
 }

@@ -1,0 +1,5 @@
+//! `sls-gen`, as a file of its own.
+
+fn main() -> std::process::ExitCode {
+    sls_tools::generate::main()
+}

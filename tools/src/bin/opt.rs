@@ -1,0 +1,5 @@
+//! `sls-opt`, as a file of its own.
+
+fn main() -> std::process::ExitCode {
+    sls_tools::opt::main()
+}
