@@ -23,6 +23,7 @@ COPY .cargo .cargo
 COPY Cargo.toml Cargo.lock ./
 COPY crates crates
 COPY dialect dialect
+COPY python python
 COPY tools tools
 RUN cargo build --release --locked --bins \
  && install -D --strip -t /out target/release/sls-map target/release/sls-opt target/release/sls-gen \
