@@ -65,6 +65,12 @@ class Result:
     """For AQFP, the buffers and splitters."""
     levels: int
     """For AQFP, the most gates and buffers on a path."""
+    commands: int
+    """For DRAM, the commands of the program."""
+    rows: int
+    """For DRAM, the data rows that it uses."""
+    ns: int
+    """For DRAM, its time in nanoseconds."""
 
     report: dict[str, Any]
     """All of those, as `--report` writes them."""
@@ -84,9 +90,12 @@ class Result:
         """
         warn(self._work("write", file_word(path)).log)
 
-    def to_bytes(self, extension: str = "mlir") -> bytes:
-        """What `write` puts into a file with this extension, such as "v" or "aig"."""
-        outcome = self._work("print", f"result.{extension.lstrip('.')}")
+    def to_bytes(self, extension: str = "") -> bytes:
+        """What `write` puts into a file with this extension, such as "v" or "aig".
+
+        Without one, it is what `sls-map` prints: MLIR, or for DRAM the program.
+        """
+        outcome = self._work("print", f"result.{extension.lstrip('.')}".rstrip("."))
         warn(outcome.log)
         return outcome.output
 
