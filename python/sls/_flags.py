@@ -4,7 +4,7 @@ The program parses and checks them, so any of its flags works. The lists here ar
 """
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal, TypeAlias, TypedDict
 
 from ._errors import Error
@@ -89,11 +89,11 @@ def _texts(value: object) -> Iterator[str]:
             pass
         case bool(truth):
             yield str(truth).lower()
-        case bytes() | os.PathLike() as path:
-            yield os.fsdecode(path)
+        case str() | bytes() | os.PathLike() as text:
+            yield os.fsdecode(text)
         case Mapping() as settings:
             yield from (_setting(str(name), _plain(item)) for name, item in settings.items())
-        case list(items) | tuple(items):
+        case Iterable() as items:
             for item in items:
                 yield from _texts(item)
         case other:

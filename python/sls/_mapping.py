@@ -166,11 +166,15 @@ def map(
     if not files:
         raise Error("error: there is no file to read")
 
-    given = {**flags, "print_pipeline": None}
+    given: dict[str, Any] = {
+        keyword: value for keyword, value in flags.items() if value is not None
+    }
+    writing = words({keyword: file_word(given[keyword]) for keyword in given if keyword in WRITING})
+    kept = words({keyword: given[keyword] for keyword in given if keyword not in WRITING})
     with scratch() as answer:
-        command = ["sls-python", "map", path_of(answer), *files, *words(given)]
-        outcome = run(command, text, [answer])
-        kept = words({keyword: given[keyword] for keyword in given if keyword not in WRITING})
+        outcome = run(
+            ["sls-python", "map", path_of(answer), *files, *kept, *writing], text, [answer]
+        )
         result = Result(answer.read(), kept)
     warn(outcome.log)
     if result.verdict == "unknown":

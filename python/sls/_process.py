@@ -1,5 +1,6 @@
 """Running a program to its end, or to ours."""
 
+import fcntl
 import os
 import re
 import signal
@@ -27,7 +28,10 @@ class Outcome(NamedTuple):
 @contextmanager
 def scratch(content: bytes = b"") -> Iterator[IO[bytes]]:
     """A file without a name, which leaves nothing behind however we end."""
-    with tempfile.TemporaryFile() as file:
+    with tempfile.TemporaryFile() as first:
+        # Where a standard stream is closed, the file has its number, which a program cannot share.
+        number = fcntl.fcntl(first, fcntl.F_DUPFD_CLOEXEC, 3)
+    with open(number, "r+b") as file:
         file.write(content)
         file.seek(0)
         yield file

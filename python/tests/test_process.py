@@ -95,3 +95,10 @@ def test_no_signal_handler_is_left():
     before = caught()
     assert sls.map(sls.majority(3)).simulate([1, 0, 1]) == 1
     assert caught() == before
+
+
+def test_closed_standard_streams_do_no_harm():
+    code = (
+        "import os, sls; os.closerange(0, 3); assert sls.compare(*[sls.map(sls.majority(3))] * 2)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True, timeout=30)
