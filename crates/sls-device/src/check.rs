@@ -1,9 +1,10 @@
 //! Whether a buffered network obeys the AQFP rules. Shares no code with the scheduler.
 //!
 //! Levels are not given. Each wire fixes the difference between two of them, so the nodes fall into
-//! groups with known differences, and a wire within a group must agree with those.
+//! groups with known differences, and a wire within a group must agree with those. Phase skipping fixes
+//! only a range, and is left to [`levels`].
 
-use crate::{Cost, Rules};
+use crate::{Cost, Rules, levels};
 use sls_network::{Gate, Network, Signal};
 
 /// A part of a network.
@@ -70,20 +71,23 @@ pub fn check_aqfp(network: &Network, outputs: &[Signal], rules: Rules) -> Result
     for (node, &readers) in readers.iter().enumerate().skip(1) {
         let fault = |message| Violation { place: Place::Node(node), message };
         let operands = network.operands(node);
-        let (kind, junctions, most) = match (network.gate(node), operands.len()) {
-            (Gate::Input(_), _) => ("an input", 0, 1),
-            (Gate::Maj, 1) => ("a buffer", 2, rules.splitter),
-            (Gate::Maj, 3) | (Gate::And | Gate::Or, 2) => ("a gate", 6, 1),
-            (Gate::Maj, 5) | (Gate::And | Gate::Or, 3) => ("a gate", 10, 1),
+        let (kind, most) = match (network.gate(node), operands.len()) {
+            (Gate::Input(_), _) => ("an input", 1),
+            (Gate::Maj, 1) => ("a buffer", rules.splitter),
+            (Gate::Maj, 3 | 5) | (Gate::And | Gate::Or, 2 | 3) => ("a gate", 1),
             _ => return Err(fault("is not a buffer or a majority of 3 or 5 inputs".into())),
         };
-        cost.junctions += junctions;
+        if network.is_gate(node) {
+            cost.junctions += rules.prices.of_gate(network.gate(node), operands);
+        }
         cost.buffers += usize::from(operands.len() == 1);
         cost.gates += usize::from(operands.len() > 1);
         if operands.is_empty() && rules.balance_ports {
             groups.0[node] = (0, 0);
         }
-        for operand in operands.iter().filter(|operand| operand.node() != 0) {
+        for operand in
+            operands.iter().filter(|operand| operand.node() != 0 && rules.phase_skip == 0)
+        {
             groups.tie(node, operand.node(), 1).map_err(|(level, other)| {
                 fault(if rules.balance_ports {
                     format!("reads from both level {} and level {other}", level - 1)
@@ -97,7 +101,9 @@ pub fn check_aqfp(network: &Network, outputs: &[Signal], rules: Rules) -> Result
         }
     }
 
-    if rules.balance_ports {
+    if rules.phase_skip > 0 {
+        return Ok(Cost { levels: levels(network, outputs, rules)?[nodes] - 1, ..cost });
+    } else if rules.balance_ports {
         let timed = || outputs.iter().map(|output| output.node()).enumerate().filter(|o| o.1 != 0);
         let last = timed().map(|(_, node)| (groups.find(node), node));
         let last = last.max_by_key(|&((group, level), _)| (group == 0, level));

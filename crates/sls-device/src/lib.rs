@@ -5,14 +5,20 @@
 //! operand, and an AND or an OR stands for a majority that is padded with constants.
 
 mod aqfp;
+mod cells;
 mod check;
+mod dram;
 mod dual_rail;
+mod levels;
 mod rules;
 
 #[doc(hidden)]
 pub use {
     aqfp::{Aim, Schedule, to_aqfp},
+    cells::{Binding, bind, explain_lowering, lowered},
     check::{Place, Violation, check_aqfp},
+    dram::{Compiled, Program, search_bodies, to_dram},
     dual_rail::to_dual_rail,
-    rules::{Cost, Error, Mapped, Rules},
+    levels::levels,
+    rules::{Cost, Error, Mapped, Prices, Rules},
 };

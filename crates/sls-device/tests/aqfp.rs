@@ -7,7 +7,9 @@ use fastrand::Rng;
 use sls_device::{Aim, Cost, Error, Place, Rules, Schedule, check_aqfp, to_aqfp};
 use sls_network::{Network, Signal};
 
-const LOOSE_PORTS: Rules = Rules { splitter: 4, balance_ports: false };
+fn loose_ports() -> Rules {
+    Rules { balance_ports: false, ..Rules::default() }
+}
 
 fn inputs<const N: usize>() -> (Network, [Signal; N]) {
     let mut network = Network::new();
@@ -25,7 +27,8 @@ fn random_networks_become_legal_and_keep_their_gates() {
     for seed in seeds(150) {
         let rng = &mut Rng::with_seed(seed);
         let (old, outputs) = random_network(rng, 25);
-        let rules = Rules { splitter: rng.usize(2..=5), balance_ports: rng.bool() };
+        let rules =
+            Rules { splitter: rng.usize(2..=5), balance_ports: rng.bool(), ..Rules::default() };
         let [fewest, shallowest] = [Aim::Junctions, Aim::Levels].map(|aim| {
             let schedule = Schedule::new(&old, &outputs, rules, aim).unwrap();
             let new = schedule.build().unwrap();
@@ -117,7 +120,7 @@ fn multiplier(bits: usize) -> (Network, Vec<Signal>) {
 #[test]
 fn sizes_are_pinned_and_buffering_again_changes_nothing() {
     let (network, outputs) = multiplier(8);
-    let rules = [Rules::default(), Rules { splitter: 2, balance_ports: true }, LOOSE_PORTS];
+    let rules = [Rules::default(), Rules { splitter: 2, ..Rules::default() }, loose_ports()];
     assert_eq!(rules.map(|rules| cost(&network, &outputs, rules).junctions), [4304, 4918, 3210]);
 
     let once = to_aqfp(&network, &outputs, Rules::default()).unwrap();
@@ -137,7 +140,7 @@ fn the_cost_is_known_before_too_many_buffers_are_built() {
         to_aqfp(&network, &[last], Rules::default()).err(),
         Some(Error::TooManyBuffers(buffers))
     );
-    assert_eq!(cost(&network, &[last], LOOSE_PORTS).buffers, 0);
+    assert_eq!(cost(&network, &[last], loose_ports()).buffers, 0);
 }
 
 #[test]
@@ -149,8 +152,8 @@ fn gates_that_aqfp_lacks_are_named() {
         Error::TooManyInputs { node: 9, inputs: 7 },
         Error::NotMajority { node: 10 },
     ];
-    assert_eq!(gates.map(|gate| to_aqfp(&network, &[gate], LOOSE_PORTS).unwrap_err()), errors);
-    let rules = Rules { splitter: 1, balance_ports: true };
+    assert_eq!(gates.map(|gate| to_aqfp(&network, &[gate], loose_ports()).unwrap_err()), errors);
+    let rules = Rules { splitter: 1, ..Rules::default() };
     assert_eq!(to_aqfp(&network, &x, rules).unwrap_err(), Error::Splitter(1));
 }
 
@@ -169,7 +172,7 @@ fn the_check_names_the_first_fault() {
         fault(&network, &[late, Signal::TRUE, b], strict),
         Some((Place::Output(2), message))
     );
-    assert_eq!(fault(&network, &[late, b], LOOSE_PORTS), None);
+    assert_eq!(fault(&network, &[late, b], loose_ports()), None);
     assert_eq!(
         fault(&network, &[a], strict),
         at(1, "has 2 readers, but an input drives at most 1")
@@ -182,20 +185,20 @@ fn the_check_names_the_first_fault() {
 
     let gate = network.and(&[late, !b]);
     assert_eq!(fault(&network, &[gate], strict), at(4, "reads from both level 1 and level 0"));
-    assert_eq!(fault(&network, &[gate], LOOSE_PORTS), None);
+    assert_eq!(fault(&network, &[gate], loose_ports()), None);
     assert_eq!(
-        fault(&network, &[gate, !gate], LOOSE_PORTS),
+        fault(&network, &[gate, !gate], loose_ports()),
         at(4, "has 2 readers, but a gate drives at most 1")
     );
 
     let mut wide = network.clone();
     wide.or(&[Signal::TRUE; 4]);
     assert_eq!(
-        fault(&wide, &[], LOOSE_PORTS),
+        fault(&wide, &[], loose_ports()),
         at(5, "is not a buffer or a majority of 3 or 5 inputs")
     );
     network.or(&[gate, late]);
-    assert_eq!(fault(&network, &[], LOOSE_PORTS), at(5, "reads from levels that differ by 1"));
+    assert_eq!(fault(&network, &[], loose_ports()), at(5, "reads from levels that differ by 1"));
 }
 
 #[test]

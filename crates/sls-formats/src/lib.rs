@@ -12,7 +12,10 @@ const WIDEST_IDIOM: usize = 11;
 pub use {
     read::{
         Bounds, Declared, Elaboration, Imported, Place, Problem, Source, Top, YosysDesign,
-        read_aiger, read_bench, read_blif, read_pla, read_plain_mlir, read_truth,
+        missing_cells, read_aiger, read_bench, read_blif, read_dram, read_pla, read_plain_mlir,
+        read_truth,
     },
-    write::{Error, Format, NARROWED_INPUTS, export, quoted, to_mlir},
+    write::{
+        CellMarks, Error, Format, NARROWED_INPUTS, dram_names, export, quoted, to_mlir, write_cells,
+    },
 };

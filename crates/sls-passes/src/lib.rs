@@ -21,8 +21,10 @@ mod transform;
 
 #[doc(hidden)]
 pub use {
-    options::{Limits, OptionError},
-    passes::{PASSES, PassInfo, add_lowering_for_circt, add_pass, add_stages, top_option},
+    options::{Limits, OptionError, aqfp_rules},
+    passes::{
+        PASSES, PassInfo, add_lowering_for_circt, add_pass, add_stages, text_option, top_option,
+    },
     read::{Reading, find_module, read_design},
     stage::Stage,
     transform::{Ledger, Source, Transformed},

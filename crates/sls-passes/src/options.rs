@@ -1,7 +1,10 @@
 //! Pass options, written `a=1 b=2`, and the limits that passes obey.
 
 use crate::budget::Budget;
+use sls_cells::Library;
+use sls_device::Rules;
 use sls_synth::{Error, FanIn, Objective};
+use std::path::Path;
 
 /// Bounds on what a short input can ask for.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +26,28 @@ impl From<Error> for OptionError {
     fn from(error: Error) -> Self {
         Self(error.to_string())
     }
+}
+
+/// The AQFP rules of a library or the default ones, with what is given in their place.
+pub fn aqfp_rules(
+    library: Option<&Library>,
+    splitter: Option<usize>,
+    balance_ports: bool,
+    phase_skip: usize,
+) -> Result<Rules, OptionError> {
+    const MOST_SKIPS: usize = 1000;
+    let usual = library.map_or_else(Rules::default, Rules::of_library);
+    let (splitter, widest) =
+        (splitter.unwrap_or(usual.splitter), library.map_or(usize::MAX, Library::widest_splitter));
+    Err(OptionError(if splitter < 2 {
+        sls_device::Error::Splitter(splitter).to_string()
+    } else if splitter > widest {
+        format!("the widest splitter of the library drives {widest} readers, not {splitter}")
+    } else if phase_skip > MOST_SKIPS {
+        format!("a wire may skip at most {MOST_SKIPS} levels, not {phase_skip}")
+    } else {
+        return Ok(Rules { splitter, balance_ports, phase_skip, ..usual });
+    }))
 }
 
 /// The options given to one pass. Each is taken once, and none may be left over.
@@ -80,7 +105,25 @@ impl<'t> Options<'t> {
         Ok(FanIn::new(self.width("k", FanIn::default().get())?)?)
     }
 
-    /// The options `k`, `objective` and `repeat-inputs`.
+    /// Whether an option is given, and has not been taken.
+    pub fn has(&self, name: &str) -> bool {
+        self.given.iter().any(|option| option.0 == name)
+    }
+
+    /// The options `cells`, `splitter`, `balance-ports` and `phase-skip`.
+    pub fn aqfp(&mut self) -> Result<(Rules, Option<Library>), OptionError> {
+        let (is_given, splitter) = (self.has("splitter"), self.width("splitter", 0)?);
+        let (balance_ports, phase_skip) =
+            (self.flag("balance-ports", true)?, self.number("phase-skip", 0)?);
+        let library = self.text("cells")?.map(|path| Library::load(Path::new(&path))).transpose();
+        let library = library.map_err(|error| OptionError(error.to_string()))?;
+        Ok((
+            aqfp_rules(library.as_ref(), is_given.then_some(splitter), balance_ports, phase_skip)?,
+            library,
+        ))
+    }
+
+    /// The options `k`, `objective` and `repeat-inputs`, and with an objective for AQFP its rules.
     pub fn target(&mut self) -> Result<sls_synth::Options, OptionError> {
         let objectives = [
             ("gates", Objective::Gates),
@@ -89,9 +132,12 @@ impl<'t> Options<'t> {
             ("levels", Objective::Levels),
             ("rails", Objective::Rails),
         ];
-        Ok(sls_synth::Options::new(self.fan_in()?)
-            .objective(self.choice("objective", &objectives)?)
-            .repeat_inputs(self.flag("repeat-inputs", true)?))
+        let (k, objective) = (self.fan_in()?, self.choice("objective", &objectives)?);
+        let target = sls_synth::Options::new(k)
+            .objective(objective)
+            .repeat_inputs(self.flag("repeat-inputs", true)?);
+        let is_aqfp = matches!(objective, Objective::Junctions | Objective::Levels);
+        Ok(if is_aqfp { target.rules(self.aqfp()?.0) } else { target })
     }
 
     /// Any text, in which `\` and two hexadecimal digits stand for a byte, as in MLIR's strings.

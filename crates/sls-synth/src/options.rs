@@ -132,11 +132,12 @@ impl Options {
         Self { k, objective, ..self }
     }
 
-    /// Sets the rules that the objectives for AQFP count by.
+    /// Sets the rules that the objectives for AQFP count by. Without a price for M5, they lower k to 3.
     #[doc(hidden)]
     #[must_use]
     pub fn rules(self, rules: Rules) -> Self {
-        Self { rules, ..self }
+        let k = if rules.prices.wide_majority.is_none() { FanIn(3) } else { self.k };
+        Self { k, rules, ..self }
     }
 
     /// Sets whether a gate may take one signal on several inputs. Constants may always repeat.

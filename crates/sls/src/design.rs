@@ -1,8 +1,12 @@
 //! A design as it was read, and the flow that maps it.
 
 use crate::{
-    Error, ErrorKind, Found, Limits, Mapped, Message, Options, Proof, Report, VerilogOptions,
+    Error, ErrorKind, Found, Limits, Mapped, Message, Options, Proof, Report, Target,
+    VerilogOptions,
+    cells::{self, Netlist},
+    dram,
     input::{Input, Request},
+    mapped::Products,
     proof::{self, Lifted},
     stages::{self, Pass},
 };
@@ -112,10 +116,10 @@ impl Design {
     ) -> Result<Mapped, Error> {
         options.check(self.limits)?;
         let (top, limits, progress) = (self.top.clone(), self.limits, Arc::new(progress));
-        let (report, certificate) = self.loaded.with_dependent_mut(|compiler, input| {
+        let (report, products) = self.loaded.with_dependent_mut(|compiler, input| {
             Flow { compiler, input, top: top.as_deref(), options, limits, progress }.run()
         })?;
-        Ok(Mapped { design: self, report, certificate })
+        Ok(Mapped { design: self, report, products })
     }
 }
 
@@ -152,13 +156,14 @@ impl<'c> Flow<'_, 'c> {
         self.input.check(outcome).map(drop)
     }
 
-    fn run(mut self) -> Result<(Report, Option<sls_cert::Certified>), Error> {
+    fn run(mut self) -> Result<(Report, Products), Error> {
         let (options, limits, start) = (self.options, self.limits, Instant::now());
         let checking = match options.proof {
             Proof::Skip => Checking::Off,
             Proof::Check => Checking::On,
             Proof::Record => Checking::Recorded,
         };
+        let (rules, library) = options.aqfp()?;
         (self.progress)("lifting");
         let mut divides = false;
         let source = self.flatten(|reading| {
@@ -172,7 +177,9 @@ impl<'c> Flow<'_, 'c> {
         let mut names = Vec::new();
         let flat = self.flatten(|reading| {
             names.extend(reading.design.modules.iter().map(|module| module.name.clone()));
-            Ok(())
+            let obstacle =
+                dram::obstacle(&reading.design).filter(|_| options.target == Target::Dram);
+            self.input.check(obstacle.map_or(Ok(()), |(cell, text)| Err(reading.error(cell, text))))
         })?;
 
         let progress = self.progress.clone();
@@ -193,7 +200,7 @@ impl<'c> Flow<'_, 'c> {
             let lifting = limits.thread().spawn_scoped(scope, prove).map_err(|error| {
                 Error::new(ErrorKind::System, format_args!("cannot start a thread: {error}"))
             })?;
-            let stages = options.stages().map(|stage| stage.0).into();
+            let stages = options.stages(rules).map(|stage| stage.0).into();
             self.run_passes(
                 |pipeline| {
                     sls_passes::add_stages(
@@ -205,7 +212,7 @@ impl<'c> Flow<'_, 'c> {
                 },
                 &options.fitting(),
             )?;
-            let mut figures = None;
+            let (mut figures, mut cells, mut levels) = (None, None, None);
             let mut result = self.flatten(|reading| {
                 let has_registers = reading
                     .design
@@ -215,8 +222,28 @@ impl<'c> Flow<'_, 'c> {
                     .then(|| Figures::of(&reading.design, limits.max_wires))
                     .transpose();
                 figures = self.input.check(counted.map_err(|error| reading.refuse(error)))?;
+                let netlist = library
+                    .as_ref()
+                    .map(|library| Netlist::new(self.input, reading, library, rules, limits));
+                cells = netlist.transpose()?;
+                if library.is_none() && rules.phase_skip > 0 {
+                    levels = Some(cells::levels(self.input, reading, rules, limits)?);
+                }
                 Ok(())
             })?;
+            let mut figures = figures.unwrap_or_else(|| Figures::of_flat(&mut result));
+            figures.levels = levels.unwrap_or(figures.levels);
+            if let Some(cells) = &cells {
+                // The proof is about the instances and their models, as they are written.
+                (figures, result) = (cells.figures(figures), cells.flatten(limits)?);
+            }
+
+            let program = (options.target == Target::Dram)
+                .then(|| {
+                    (self.progress)("scheduling");
+                    dram::compile(&flat, &result, options, limits, checking)
+                })
+                .transpose()?;
 
             (self.progress)("proving");
             let modules =
@@ -226,7 +253,11 @@ impl<'c> Flow<'_, 'c> {
                 .join()
                 .map_err(|_| Error::new(ErrorKind::Bug, "internal error; this is a bug in SLS"))?;
             let outcome = lifting
-                .map(|lifting| lifting?.finish(&lifted, &result, options.timeout))
+                .map(|lifting| {
+                    let executed = program.as_ref().map(|program| &program.executed);
+                    let is_lowered = rules.prices.majority.is_none();
+                    lifting?.finish(&lifted, (&result, is_lowered), executed, options.timeout)
+                })
                 .transpose()?
                 .unwrap_or_default();
             let report = Report {
@@ -234,14 +265,16 @@ impl<'c> Flow<'_, 'c> {
                 options: options.clone(),
                 pipeline: options.pipeline(self.top),
                 found: Found::of(lifted.modules()),
-                figures: figures.unwrap_or_else(|| Figures::of_flat(&mut result)),
+                figures,
+                program: program.as_ref().map(|program| program.figures),
                 divides,
                 verdict: outcome.verdict,
                 searched: outcome.searched,
                 time: start.elapsed(),
                 checking_time: outcome.time,
             };
-            Ok((report, outcome.certificate))
+            let (certificate, program) = (outcome.certificate, program.map(|program| program.text));
+            Ok((report, Products { certificate, program, cells }))
         })
     }
 }

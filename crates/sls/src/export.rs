@@ -1,9 +1,25 @@
 //! From a program to the bytes of a netlist.
 
-use crate::{Error, ErrorKind, Limits, input::Input};
+use crate::{Error, ErrorKind, Limits, cells::Netlist, input::Input};
+use sls_cells::Library;
 use sls_cert::{Certified, Checking};
+use sls_device::Rules;
 use sls_dialect::Op;
 use sls_formats::{Error as Refusal, Format};
+
+/// The gates and buffers of module `top`, which must obey the rules, as Verilog with a cell of the library for each.
+pub fn export_cells(
+    input: &Input,
+    top: Op,
+    library: &Library,
+    rules: Rules,
+    limits: Limits,
+) -> Result<Vec<u8>, Error> {
+    let reading = input.read(Some(top))?;
+    let netlist = Netlist::new(input, &reading, library, rules, limits)?.to_verilog()?;
+    input.mention_left_out(&reading);
+    Ok(netlist)
+}
 
 /// Module `top` with those below it, or without one, every module. The whole netlist is made in
 /// memory, so that a refusal leaves no half-written output. Unless `checking` is off, the decomposition of any wide

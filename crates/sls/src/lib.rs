@@ -17,8 +17,11 @@
 //! Nothing is printed: errors and warnings are [`Message`]s. Reading Verilog runs Yosys, as `docs/formats.md` describes.
 
 #[doc(hidden)]
+pub mod cells;
+#[doc(hidden)]
 pub mod compare;
 mod design;
+mod dram;
 #[doc(hidden)]
 pub mod export;
 #[doc(hidden)]
@@ -44,6 +47,6 @@ pub use {
     mapped::{Format, Mapped},
     message::{Error, ErrorKind, Message},
     options::{Objective, Options, Proof, Target},
-    report::{Found, Report, Verdict},
+    report::{Found, Program, Report, Verdict},
     sls_netlist::Figures,
 };

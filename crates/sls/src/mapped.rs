@@ -1,6 +1,9 @@
 //! A mapped design, and the ways to write it.
 
-use crate::{Design, Error, ErrorKind, Message, Proof, Report, export::export, output::Output};
+use crate::{
+    Design, Error, ErrorKind, Message, Proof, Report, Target, cells::Netlist as Cells,
+    export::export, output::Output,
+};
 use sls_cert::{Certified, Checking, veripb};
 use std::{
     io,
@@ -11,7 +14,7 @@ use std::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// Structural Verilog-2005.
+    /// Structural Verilog-2005, of library cells if [`Options::cells`](crate::Options::cells) is set.
     Verilog,
     /// BLIF.
     Blif,
@@ -26,6 +29,8 @@ pub enum Format {
     },
     /// MLIR bytecode.
     Bytecode,
+    /// The program for [`Target::Dram`].
+    Dram,
 }
 
 impl Format {
@@ -36,23 +41,45 @@ impl Format {
             "blif" => Self::Blif,
             "aig" => Self::Aiger,
             "dot" | "gv" => Self::Dot,
+            "dram" => Self::Dram,
             "mlirbc" => Self::Bytecode,
             "mlir" | "" => Self::Mlir { debug_info: false },
             other => {
                 let text = format!(
-                    "cannot write a '.{other}' file; name the output .v, .blif, .aig, .dot or .mlir"
+                    "cannot write a '.{other}' file; name the output .v, .blif, .aig, .dot, .dram or .mlir"
                 );
                 return Err(Error::new(ErrorKind::Options, text));
             }
         })
     }
+
+    /// The same for the result of a target. For DRAM, a path without an extension stands for the program.
+    pub fn for_target(path: &Path, target: Target) -> Result<Self, Error> {
+        match (Self::of(path)?, target) {
+            (_, Target::Dram) if path.extension().is_none() => Ok(Self::Dram),
+            (Self::Dram, _) if target != Target::Dram => Err(no_program()),
+            (format, _) => Ok(format),
+        }
+    }
+}
+
+fn no_program() -> Error {
+    Error::new(ErrorKind::Options, "a '.dram' file needs --target=dram")
 }
 
 /// The result of [`Design::map`].
 pub struct Mapped {
     pub(crate) design: Design,
     pub(crate) report: Report,
-    pub(crate) certificate: Option<Certified>,
+    pub(crate) products: Products,
+}
+
+/// What the flow makes beside the IR.
+pub(crate) struct Products {
+    pub certificate: Option<Certified>,
+    /// The text of a DRAM program.
+    pub program: Option<String>,
+    pub cells: Option<Cells>,
 }
 
 impl Mapped {
@@ -91,19 +118,24 @@ impl Mapped {
                 Ok(bytes)
             };
             match format {
+                Format::Verilog if let Some(cells) = &self.products.cells => cells.to_verilog(),
                 Format::Verilog => netlist(Netlist::Verilog),
                 Format::Blif => netlist(Netlist::Blif),
                 Format::Aiger => netlist(Netlist::Aiger),
                 Format::Dot => netlist(Netlist::Dot),
                 Format::Mlir { debug_info } => mlir(Mlir::Text { generic: false, debug_info }),
                 Format::Bytecode => mlir(Mlir::Bytecode),
+                Format::Dram => {
+                    self.products.program.clone().map(String::into_bytes).ok_or_else(no_program)
+                }
             }
         })
     }
 
-    /// Writes the netlist in the [format of this path](Format::of). A failure leaves an old file as it was.
+    /// Writes the netlist in the [format of this path](Format::for_target). A failure leaves an old file as it was.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let bytes = self.to_bytes(Format::of(path.as_ref())?)?;
+        let bytes =
+            self.to_bytes(Format::for_target(path.as_ref(), self.report.options.target)?)?;
         Ok(Output::to(path.as_ref().into()).write(|out| out.write_all(&bytes))?)
     }
 
@@ -116,7 +148,7 @@ impl Mapped {
     /// format of VeriPB. This needs [`Proof::Record`].
     pub fn write_certificate(&self, stem: impl AsRef<Path>) -> Result<(), Error> {
         let missing = || Error::new(ErrorKind::Options, "no certificate was recorded");
-        let certificate = self.certificate.as_ref().ok_or_else(missing)?;
+        let certificate = self.products.certificate.as_ref().ok_or_else(missing)?;
         let ([formula, proof], mut text) =
             (Self::certificate_paths(stem.as_ref()).map(Output::to), Vec::new());
         proof.write(|out| {

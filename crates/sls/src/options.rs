@@ -1,13 +1,15 @@
 //! What to map to, and the stages and the passes that this stands for.
 
 use crate::{
-    Error, ErrorKind, Limits,
+    Error, ErrorKind, Limits, cells,
     stages::{self, Pass},
 };
 use clap::ValueEnum;
-use sls_passes::Stage;
+use sls_cells::Library;
+use sls_device::Rules;
+use sls_passes::{Stage, aqfp_rules, text_option};
 use sls_synth::{FanIn, Search};
-use std::time::Duration;
+use std::{path::PathBuf, time::Duration};
 
 /// What to make small.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -31,6 +33,8 @@ pub enum Target {
     Aqfp,
     /// With inverters only on inputs and register outputs
     DualRail,
+    /// A program of Ambit's commands, for DRAM that activates three rows at once
+    Dram,
 }
 
 /// How the result is proved.
@@ -68,6 +72,12 @@ pub struct Options {
     pub splitter: Option<u16>,
     /// Whether in AQFP all inputs are at level 0 and all outputs at the last, if that is not left at true.
     pub balance_ports: Option<bool>,
+    /// The most levels that an AQFP wire may skip, if not 0.
+    pub phase_skip: Option<u16>,
+    /// The library of AQFP cells to write a netlist of: `yokohama`, or a TOML file.
+    pub cells: Option<PathBuf>,
+    /// The data rows that a DRAM program may use, if not 1,006.
+    pub rows: Option<usize>,
     /// How the result is proved.
     pub proof: Proof,
     /// The time for a search, where the certificate leaves something open. It is 60 s by default.
@@ -88,6 +98,9 @@ impl Default for Options {
             seed: 0,
             splitter,
             balance_ports,
+            phase_skip: None,
+            cells: None,
+            rows: None,
             proof,
             timeout,
         }
@@ -112,6 +125,15 @@ impl Options {
             && (self.splitter.is_some() || self.balance_ports.is_some())
         {
             "--splitter and --balance-ports need --target=aqfp".to_owned()
+        } else if self.target != Target::Aqfp && (self.cells.is_some() || self.phase_skip.is_some())
+        {
+            "--cells and --phase-skip need --target=aqfp".to_owned()
+        } else if self.target == Target::Dram && self.k != 3 {
+            "DRAM activates three rows at once, so it needs -k 3".to_owned()
+        } else if self.target == Target::Dram && self.objective == Objective::Depth {
+            "DRAM runs one command at a time, so --objective=depth has no meaning for it".to_owned()
+        } else if self.target != Target::Dram && self.rows.is_some() {
+            "--rows needs --target=dram".to_owned()
         } else if self.target != Target::Majority && self.keep_hierarchy {
             "the rules of this target hold across modules, so it cannot keep the hierarchy"
                 .to_owned()
@@ -134,16 +156,42 @@ impl Options {
         (objective, Some(format!("objective={name}")))
     }
 
+    /// The AQFP rules, and the library that they come from.
+    #[doc(hidden)]
+    pub fn aqfp(&self) -> Result<(Rules, Option<Library>), Error> {
+        let library = self.cells.as_deref().map(cells::load).transpose()?;
+        let (splitter, phase_skip) =
+            (self.splitter.map(usize::from), self.phase_skip.unwrap_or(0).into());
+        let rules =
+            aqfp_rules(library.as_ref(), splitter, self.balance_ports != Some(false), phase_skip);
+        Ok((rules.map_err(|error| Error::new(ErrorKind::Options, error))?, library))
+    }
+
+    /// The same as the options of a pass.
+    fn aqfp_text(&self) -> String {
+        joined([
+            self.splitter.map(|size| format!("splitter={size}")),
+            self.balance_ports.map(|flag| format!("balance-ports={flag}")),
+            self.phase_skip.map(|levels| format!("phase-skip={levels}")),
+            self.cells.as_ref().map(|path| text_option("cells", &path.to_string_lossy())),
+        ])
+    }
+
+    /// The options of the constructions.
+    pub(crate) fn constructions(&self) -> sls_synth::Options {
+        sls_synth::Options::new(FanIn::new(self.k).unwrap_or_default())
+            .objective(self.aim().0)
+            .repeat_inputs(self.repeat_inputs)
+    }
+
     /// The stages from the lifted network to the optimised one, each with its pass.
-    pub(crate) fn stages(&self) -> [(Stage, Pass); 4] {
-        let (objective, aim) = self.aim();
-        let options = sls_synth::Options::new(FanIn::new(self.k).unwrap_or_default())
-            .objective(objective)
-            .repeat_inputs(self.repeat_inputs);
+    pub(crate) fn stages(&self, rules: Rules) -> [(Stage, Pass); 4] {
+        let (options, aim) = (self.constructions().rules(rules), self.aim().1);
         let text = joined([
             (self.k != 3).then(|| format!("k={}", self.k)),
             aim,
             (!self.repeat_inputs).then(|| "repeat-inputs=false".to_owned()),
+            Some(self.aqfp_text()),
         ]);
         let search = joined([
             Some(text.clone()),
@@ -164,12 +212,9 @@ impl Options {
     /// The passes after those.
     pub(crate) fn fitting(&self) -> Vec<Pass> {
         let mut passes = vec![("hw-dce", String::new())];
-        let rules = joined([
-            self.splitter.map(|size| format!("splitter={size}")),
-            self.balance_ports.map(|flag| format!("balance-ports={flag}")),
-        ]);
+        let rules = self.aqfp_text();
         match self.target {
-            Target::Majority => {}
+            Target::Majority | Target::Dram => {}
             Target::DualRail => passes.push(("sls-to-dual-rail", String::new())),
             Target::Aqfp => {
                 let levels = self.aim().1.filter(|_| self.objective == Objective::Depth);
@@ -191,7 +236,7 @@ impl Options {
         };
         let passes = stages::lifting(top, self.keep_hierarchy)
             .into_iter()
-            .chain(self.stages().map(|stage| stage.1));
+            .chain(self.stages(Rules::default()).map(|stage| stage.1));
         Vec::from_iter(passes.chain(self.fitting()).map(flag)).join(" ")
     }
 }

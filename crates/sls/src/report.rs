@@ -49,6 +49,20 @@ pub enum Verdict {
     },
 }
 
+/// The size of a DRAM program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Program {
+    /// Its commands.
+    pub commands: usize,
+    /// The data rows that it uses, with those of the ports.
+    pub rows: usize,
+    /// Its time in nanoseconds.
+    pub ns: usize,
+    /// The time that it took to find, as a part of [`Report::time`].
+    pub scheduling_time: Duration,
+}
+
 /// The figures and the verdict of a result. It displays as the summary of `sls-map`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -63,6 +77,8 @@ pub struct Report {
     pub found: Found,
     /// Its size.
     pub figures: Figures,
+    /// The size of its program, if the target is DRAM.
+    pub program: Option<Program>,
     /// Whether the source divides.
     pub divides: bool,
     /// Whether it equals the source.
@@ -121,6 +137,13 @@ impl fmt::Display for Report {
                 counted(buffers, "buffer"),
                 counted(levels, "level")
             )?;
+            if registers > 0 {
+                writeln!(f, "register bits are not in the JJ count")?;
+            }
+        }
+        if let Some(Program { commands, rows, ns, .. }) = self.program {
+            let (commands, rows) = (counted(commands, "command"), counted(rows, "data row"));
+            writeln!(f, "DRAM program: {commands}, {rows}, {ns} ns")?;
         }
         if self.options.proof == Proof::Record {
             writeln!(f, "for the certificate, no wide sums were recovered from plain gates")?;
@@ -168,10 +191,14 @@ impl Report {
             ("objective", json!(objective)),
             ("target", json!(target)),
         ];
+        let program = self.program.into_iter().flat_map(|program| {
+            [("commands", program.commands), ("rows", program.rows), ("ns", program.ns)]
+        });
         let figures = self
             .figures
             .listed(options.target == Target::Aqfp)
             .into_iter()
+            .chain(program)
             .map(|(key, number)| (key, json!(number)));
         let end = [
             (

@@ -21,19 +21,25 @@ const NO_VERDICT: u8 = 3;
 const EXAMPLES: &str = "\
 Examples:
   sls-map design.v -k 5 -o gates.v
-  sls-map top.sv lib.sv --top voter -P N=63 -I include --target=aqfp -o gates.v
+  sls-map top.sv lib.sv --top voter -P N=63 -I include --target=aqfp --cells=yokohama -o cells.v
+  sls-map adder.v --target=dram -o adder.dram
   sls-map netlist.aig --effort 8 -o gates.blif --report gates.json
 
-Input is Verilog, SystemVerilog, AIGER, BLIF, PLA, BENCH, a truth table or MLIR, by its extension and else by its content. \
+Input is Verilog, SystemVerilog, AIGER, BLIF, PLA, BENCH, a truth table, a DRAM program or MLIR, by its extension and else by its content. \
 The extension of -o chooses the output: .v, .blif, .aig, .dot or .mlir, which standard output gets too. \
+With --target=dram, a .dram file and standard output get the program. \
 Verilog needs Yosys 0.71: the pyosys wheel in SLS_PYTHON or python3, or a program in SLS_YOSYS or on the PATH.
 
 Exit status: 0 if the result is proved, or with --no-prove; 3 if it is written but has no verdict; \
 1 on bad input, or if the result differs; 2 on bad usage. With 1 or 2, the output is untouched.";
 
+const CELLS: &str =
+    "Choose the logic for this library, and write Verilog of its cells. The input may use them too";
+
 /// Maps a design to the fewest majority gates, and proves the result
 #[derive(Parser)]
 #[command(name = "sls-map", after_help = EXAMPLES, args_override_self = true)]
+#[command(mut_arg("cells", |flag| flag.help(CELLS).help_heading("AQFP")))]
 struct Arguments {
     /// The design, or `-` for standard input. Verilog may come in several files
     #[arg(value_name = "FILE", required_unless_present = "print_pipeline")]
@@ -88,6 +94,12 @@ struct Arguments {
     /// Whether all inputs are at level 0 and all outputs at the last [default: true]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", help_heading = "AQFP")]
     balance_ports: Option<bool>,
+    /// The most levels that a wire may skip [default: 0]
+    #[arg(long, value_name = "N", help_heading = "AQFP")]
+    phase_skip: Option<u16>,
+    /// The data rows that the program may use [default: 1006]
+    #[arg(long, value_name = "N", help_heading = "DRAM")]
+    rows: Option<usize>,
     #[command(flatten)]
     verilog: VerilogOptions,
     #[command(flatten)]
@@ -109,6 +121,8 @@ impl Arguments {
             seed,
             splitter,
             balance_ports,
+            phase_skip,
+            rows,
             timeout,
             ..
         } = *self;
@@ -128,6 +142,9 @@ impl Arguments {
             seed,
             splitter,
             balance_ports,
+            phase_skip,
+            cells: self.verilog.cells.clone(),
+            rows,
             proof,
             timeout,
         }
@@ -161,7 +178,7 @@ impl Arguments {
             }
             taken.push(real(&path));
         }
-        Ok(match Format::of(self.output.path()).map_err(text)? {
+        Ok(match Format::for_target(self.output.path(), self.target).map_err(text)? {
             Format::Mlir { .. } => Format::Mlir { debug_info: self.mlir_print_debuginfo },
             format => format,
         })

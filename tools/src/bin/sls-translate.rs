@@ -3,8 +3,8 @@
 use anyhow::Result;
 use clap::{ArgGroup, Parser};
 use sls::{
-    Limits,
-    export::export,
+    Limits, Options,
+    export::{export, export_cells},
     input::{Input, Language, Request, VerilogOptions},
     output::Output,
 };
@@ -49,7 +49,11 @@ struct Arguments {
     /// IWLS truth tables, a line for each output
     #[arg(long, group = "format")]
     import_truth: bool,
-    /// Structural Verilog-2005, with the modules, instances and registers kept
+    /// A DRAM program, as the gates that it activates
+    #[arg(long, group = "format")]
+    import_dram: bool,
+    /// Structural Verilog-2005, with the modules, instances and registers kept. With --cells, AQFP gates and buffers
+    /// become cells
     #[arg(long, group = "format")]
     export_verilog: bool,
     /// BLIF, flattened
@@ -68,6 +72,12 @@ struct Arguments {
     /// Whether an import keeps each op's place in the source, so that later messages point there
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_value = "true", default_missing_value = "true")]
     mlir_print_debuginfo: Option<bool>,
+    /// With --cells and --export-verilog, the most levels that a wire may skip [default: 0]
+    #[arg(long, value_name = "N", requires_all = ["cells", "export_verilog"])]
+    phase_skip: Option<u16>,
+    /// Likewise, whether all inputs are at level 0 and all outputs at the last [default: true]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", requires_all = ["cells", "export_verilog"])]
+    balance_ports: Option<bool>,
     /// The time for Yosys
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = cli::seconds)]
     timeout: Duration,
@@ -86,6 +96,7 @@ fn main() -> ExitCode {
         (arguments.import_pla, Language::Pla, None),
         (arguments.import_bench, Language::Bench, None),
         (arguments.import_truth, Language::Truth, None),
+        (arguments.import_dram, Language::Dram, None),
         (arguments.export_verilog, Language::Mlir, Some(Format::Verilog)),
         (arguments.export_blif, Language::Mlir, Some(Format::Blif)),
         (arguments.export_aiger, Language::Mlir, Some(Format::Aiger)),
@@ -93,7 +104,7 @@ fn main() -> ExitCode {
     ];
     let Some((_, language, format)) = choices.into_iter().find(|choice| choice.0) else {
         cli::usage_error(
-            "choose a format: --import-verilog, --import-blif, --import-aiger, --import-pla, --import-bench, --import-truth, --export-verilog, --export-blif, --export-aiger or --export-dot",
+            "choose a format: --import-verilog, --import-blif, --import-aiger, --import-pla, --import-bench, --import-truth, --import-dram, --export-verilog, --export-blif, --export-aiger or --export-dot",
         )
     };
     if arguments.files.len() > 1 && language != Language::Verilog {
@@ -103,7 +114,7 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &Arguments, language: Language, format: Option<Format>) -> Result<u8> {
-    let Arguments { timeout, limits, .. } = *arguments;
+    let Arguments { timeout, limits, phase_skip, balance_ports, .. } = *arguments;
     arguments.output.check()?;
     let compiler = ManuallyDrop::new(Compiler::new());
     let (paths, top, verilog) =
@@ -128,8 +139,17 @@ fn run(arguments: &Arguments, language: Language, format: Option<Format>) -> Res
         return arguments.output.write(|out| input.program.write(format, out)).map(|()| 0);
     };
     let wants_all = format == Format::Verilog && top.is_none();
-    let top = if wants_all { None } else { Some(input.module(top, "--top")?) };
-    let netlist = export(&input, top, format, limits, Checking::On)?;
+    let options =
+        Options { cells: verilog.cells.clone(), phase_skip, balance_ports, ..Options::default() };
+    let netlist = match options.aqfp()? {
+        (rules, Some(library)) if format == Format::Verilog => {
+            export_cells(&input, input.module(top, "--top")?, &library, rules, limits)?
+        }
+        _ => {
+            let top = if wants_all { None } else { Some(input.module(top, "--top")?) };
+            export(&input, top, format, limits, Checking::On)?
+        }
+    };
     cli::say(input.take_warnings());
     arguments.output.write(|out| out.write_all(&netlist)).map(|()| 0)
 }

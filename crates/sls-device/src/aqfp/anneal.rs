@@ -1,10 +1,12 @@
-//! Simulated annealing of the true cost, which a linear program only estimates on wide nets.
+//! Simulated annealing of the true cost, which a linear program only estimates on wide nets and
+//! with phase skipping.
 //!
 //! A move takes one cell a level up or down, and with it whatever would become illegal. The ports
 //! stay where they are.
 
 use super::{
     graph::{END, Graph, START},
+    skipping::Planner,
     tree::{Level, Readers, Tree},
 };
 use fastrand::Rng;
@@ -18,7 +20,7 @@ const CHANCE: u64 = 30;
 pub struct Annealer<'g> {
     graph: &'g Graph,
     pub levels: Vec<Level>,
-    /// The readers of each wide net.
+    /// The readers of each wide net, or with phase skipping of each net.
     readers: Vec<Option<Readers>>,
     /// The buffers of each net.
     buffers: Vec<i64>,
@@ -28,12 +30,14 @@ pub struct Annealer<'g> {
     is_moved: Vec<bool>,
     is_touched: Vec<bool>,
     steps: usize,
+    planner: Planner,
 }
 
 impl<'g> Annealer<'g> {
     pub fn new(graph: &'g Graph, levels: Vec<Level>) -> Self {
         let readers = graph.nets.iter().map(|net| {
-            graph.is_wide(net).then(|| Readers::of(net.readers.iter().map(|&cell| levels[cell])))
+            (graph.is_wide(net) || graph.reach > 1)
+                .then(|| Readers::of(net.readers.iter().map(|&cell| levels[cell])))
         });
         let mut annealer = Self {
             graph,
@@ -45,6 +49,7 @@ impl<'g> Annealer<'g> {
             is_moved: vec![false; graph.cells.len()],
             is_touched: vec![false; graph.nets.len()],
             steps: 0,
+            planner: Planner::default(),
         };
         annealer.buffers = (0..graph.nets.len()).map(|net| annealer.cost(net)).collect();
         annealer
@@ -60,7 +65,10 @@ impl<'g> Annealer<'g> {
             while rng.u8(..) < chance {
                 allowed += 1;
             }
-            self.attempt(cell, if rng.bool() { 1 } else { -1 }, allowed, rng);
+            // A move by the reach of a wire keeps what the wires before and after it can skip.
+            let distance =
+                if self.graph.reach > 1 && rng.u8(..) < 64 { self.graph.reach as Level } else { 1 };
+            self.attempt(cell, if rng.bool() { distance } else { -distance }, allowed, rng);
         }
     }
 
@@ -159,6 +167,15 @@ impl<'g> Annealer<'g> {
     }
 
     fn cost(&mut self, net: usize) -> i64 {
+        let graph = self.graph;
+        if let Some(readers) = self.readers[net].as_ref().filter(|_| graph.reach > 1) {
+            self.steps += 1 + readers.levels();
+            let driver = self.levels[graph.nets[net].driver];
+            return self
+                .planner
+                .buffers(driver, readers.runs(), [graph.splitter, graph.reach])
+                .into();
+        }
         let tree = self.tree(net);
         i64::from(tree.buffers) + i64::from(tree.root - self.levels[self.graph.nets[net].driver])
     }

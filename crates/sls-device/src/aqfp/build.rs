@@ -2,11 +2,12 @@
 
 use super::{
     graph::{Graph, Net},
-    tree::Level,
+    skipping::Planner,
+    tree::{Level, Readers},
 };
 use crate::Mapped;
 use sls_network::{Network, Signal};
-use std::cmp::Reverse;
+use std::{cmp::Reverse, collections::VecDeque};
 
 /// Copies the gates in their order, each followed by its splitter tree.
 pub fn build(old: &Network, outputs: &[Signal], graph: &Graph, levels: &[Level]) -> Mapped {
@@ -28,7 +29,7 @@ pub fn build(old: &Network, outputs: &[Signal], graph: &Graph, levels: &[Level])
             None => continue,
         };
         if let Some(net) = nets[node] {
-            taps[node] = split(&mut network, driver, net, levels, graph.splitter as usize);
+            taps[node] = split(&mut network, driver, net, levels, graph);
             taps[node].reverse();
         }
         origins.resize(network.node_count(), node);
@@ -42,27 +43,39 @@ fn split(
     driver: Signal,
     net: &Net,
     levels: &[Level],
-    splitter: usize,
+    graph: &Graph,
 ) -> Vec<Signal> {
-    let level_of = |reader: usize| levels[net.readers[reader]];
-    let mut waiting: Vec<_> = (0..net.readers.len()).collect();
-    waiting.sort_by_key(|&reader| Reverse(level_of(reader)));
-    let (first, last) = (levels[net.driver] + 1, level_of(waiting[0]));
+    let (count, level_of) = (net.readers.len(), |reader: usize| levels[net.readers[reader]]);
+    let mut later = Vec::from_iter(0..count);
+    later.sort_by_key(|&reader| Reverse(level_of(reader)));
+    let mut later = later.into_iter().peekable();
 
-    // The buffers on each level, from the last back.
-    let (mut widths, mut later) = (vec![0usize], waiting.iter().peekable());
-    for level in (first..last).rev() {
-        let readers = std::iter::from_fn(|| later.next_if(|&&reader| level_of(reader) > level));
-        widths.push((widths[widths.len() - 1] + readers.count()).div_ceil(splitter));
-    }
+    // For each reader, and then each buffer from the last back, the buffer that it reads.
+    let (mut feeders, mut waiting) = (vec![None; count], VecDeque::new());
+    let readers = Readers::of((0..count).map(level_of));
+    Planner::default().plan(
+        levels[net.driver],
+        readers.runs(),
+        [graph.splitter, graph.reach],
+        |level, buffers| {
+            waiting
+                .extend(std::iter::from_fn(|| later.next_if(|&reader| level_of(reader) > level)));
+            let (first, splitter) = (feeders.len(), graph.splitter as usize);
+            feeders.resize(first + buffers as usize, None);
+            for (index, wire) in
+                waiting.drain(..waiting.len().min(buffers as usize * splitter)).enumerate()
+            {
+                feeders[wire] = Some(first + index / splitter);
+            }
+            waiting.extend(first..feeders.len());
+        },
+    );
 
-    let (mut taps, mut before) = (vec![driver; waiting.len()], vec![driver]);
-    for (level, &width) in (first..=last).zip(widths.iter().rev()) {
-        let mut wires = (0..).map(|wire| before[wire / splitter]);
-        let buffers = wires.by_ref().take(width).map(|wire| network.maj(&[wire])).collect();
-        let readers = std::iter::from_fn(|| waiting.pop_if(|&mut r| level_of(r) == level));
-        readers.zip(wires).for_each(|(reader, wire)| taps[reader] = wire);
-        before = buffers;
+    let mut signals = vec![driver; feeders.len()];
+    for wire in (0..feeders.len()).rev() {
+        let read = feeders[wire].map_or(driver, |buffer| signals[buffer]);
+        signals[wire] = if wire < count { read } else { network.maj(&[read]) };
     }
-    taps
+    signals.truncate(count);
+    signals
 }

@@ -1,7 +1,10 @@
 //! A network as the scheduler sees it: cells that have a level, and nets between them.
 
-use super::tree::{Level, Readers, Tree};
-use crate::{Error, Rules};
+use super::{
+    skipping::Planner,
+    tree::{Level, Readers, Tree},
+};
+use crate::{Error, Prices, Rules};
 use sls_network::{Gate, Network, Signal};
 
 /// The cell at the level of the first input. With balanced ports it drives all inputs' nets.
@@ -34,16 +37,25 @@ pub struct Graph {
     pub cells: Vec<Cell>,
     pub nets: Vec<Net>,
     pub splitter: u32,
+    /// The most levels that a wire spans.
+    pub reach: u32,
     /// For each node, its value without buffers.
     pub sources: Vec<Signal>,
     /// The cell of each node that is an input or a live gate.
     pub node_cells: Vec<Option<usize>>,
     pub gates: usize,
-    pub gate_junctions: usize,
+    gate_junctions: usize,
+    prices: Prices,
 }
 
 impl Graph {
-    pub fn new(network: &Network, outputs: &[Signal], rules: Rules) -> Result<Self, Error> {
+    /// With `has_inverters`, a majority of one operand is a cell that stays, and no buffer.
+    pub fn new(
+        network: &Network,
+        outputs: &[Signal],
+        rules: Rules,
+        has_inverters: bool,
+    ) -> Result<Self, Error> {
         if rules.splitter < 2 {
             return Err(Error::Splitter(rules.splitter));
         }
@@ -52,10 +64,12 @@ impl Graph {
             cells: vec![Cell::default(), Cell { floor: 1, ..Cell::default() }],
             nets: Vec::new(),
             splitter: rules.splitter.try_into().unwrap_or(u32::MAX),
+            reach: rules.phase_skip.min(1 << 16) as u32 + 1,
             sources: (0..nodes).map(Signal::of).collect(),
             node_cells: vec![None; nodes],
             gates: 0,
             gate_junctions: 0,
+            prices: rules.prices,
         };
         let mut node_nets = vec![None; nodes];
         let live = network.live_nodes(outputs);
@@ -67,7 +81,7 @@ impl Graph {
                     graph.node_cells[node] = Some(cell);
                     continue;
                 }
-                Gate::Maj if operands.len() == 1 => {
+                Gate::Maj if operands.len() == 1 && !has_inverters => {
                     graph.sources[node] = graph.source(operands[0]);
                     continue;
                 }
@@ -82,7 +96,7 @@ impl Graph {
             graph.node_cells[node] = Some(cell);
             operands.iter().for_each(|&operand| graph.connect(operand, cell, &mut node_nets));
             graph.gates += 1;
-            graph.gate_junctions += 2 * inputs;
+            graph.gate_junctions += rules.prices.of_gate(network.gate(node), operands);
         }
         for &output in outputs {
             let cell = if rules.balance_ports { END } else { graph.add_cell(1) };
@@ -130,9 +144,27 @@ impl Graph {
         Tree { root, buffers: (last - root - 1) as u32 }
     }
 
+    /// The junctions with so many buffers. Splitters that are dearer than those are charged by the reader.
+    pub fn junctions(&self, buffers: usize) -> usize {
+        let branches: usize = self.nets.iter().map(|net| net.readers.len() - 1).sum();
+        let surcharge = self.prices.splitter.saturating_sub(self.prices.buffer);
+        self.gate_junctions
+            + self.prices.buffer * buffers
+            + surcharge * branches / (self.splitter as usize - 1)
+    }
+
     /// The buffers that legal `levels` need.
     pub fn buffers(&self, levels: &[Level]) -> usize {
+        let mut planner = Planner::default();
         let buffers = |net: &Net| {
+            if self.reach > 1 {
+                let readers = Readers::of(net.readers.iter().map(|&reader| levels[reader]));
+                return planner.buffers(
+                    levels[net.driver],
+                    readers.runs(),
+                    [self.splitter, self.reach],
+                ) as usize;
+            }
             let tree = self.tree(net, levels);
             tree.buffers as usize + (tree.root - levels[net.driver]) as usize
         };

@@ -9,11 +9,14 @@ mod flow;
 mod graph;
 mod retime;
 mod search;
+mod skipping;
 mod tree;
 
-use crate::{Cost, Error, Mapped, Rules};
+use crate::{Cost, Error, Mapped, Rules, cells};
 use graph::{END, Graph, START};
+use sls_cells::Library;
 use sls_network::{Network, Signal};
+use std::borrow::Cow;
 use tree::Level;
 
 /// `network` with new buffers in place of its old ones, for the fewest junctions.
@@ -33,8 +36,8 @@ pub enum Aim {
 /// A level for each gate of a network. It tells the cost before any buffer is built, which matters
 /// because a deep network can need a number of buffers that is quadratic in its gates.
 pub struct Schedule<'n> {
-    network: &'n Network,
-    outputs: &'n [Signal],
+    network: Cow<'n, Network>,
+    outputs: Cow<'n, [Signal]>,
     graph: Graph,
     levels: Vec<Level>,
 }
@@ -47,9 +50,28 @@ impl<'n> Schedule<'n> {
         rules: Rules,
         aim: Aim,
     ) -> Result<Self, Error> {
-        let graph = Graph::new(network, outputs, rules)?;
+        let graph = Graph::new(network, outputs, rules, false)?;
         let levels = search::search(&graph, aim, search::rounds(&graph));
-        Ok(Self { network, outputs, graph, levels })
+        Ok(Self { network: Cow::Borrowed(network), outputs: outputs.into(), graph, levels })
+    }
+
+    /// The same, once the gates have been fitted to a library. Its levels and origins are about those gates.
+    pub fn of_cells(
+        network: &Network,
+        outputs: &[Signal],
+        rules: Rules,
+        aim: Aim,
+        library: &Library,
+    ) -> Result<Self, Error> {
+        let network = cells::fit(network, outputs, library)?;
+        let graph = Graph::new(&network, network.outputs(), rules, true)?;
+        let levels = search::search(&graph, aim, search::rounds(&graph));
+        Ok(Self {
+            outputs: network.outputs().to_vec().into(),
+            network: Cow::Owned(network),
+            graph,
+            levels,
+        })
     }
 
     /// The first step of [`Self::new`], for comparing many networks. Where no signal has more
@@ -60,16 +82,16 @@ impl<'n> Schedule<'n> {
         rules: Rules,
         aim: Aim,
     ) -> Result<Self, Error> {
-        let graph = Graph::new(network, outputs, rules)?;
+        let graph = Graph::new(network, outputs, rules, false)?;
         let levels = search::search(&graph, aim, 0);
-        Ok(Self { network, outputs, graph, levels })
+        Ok(Self { network: Cow::Borrowed(network), outputs: outputs.into(), graph, levels })
     }
 
     /// The cost of what [`Self::build`] returns.
     pub fn cost(&self) -> Cost {
         let buffers = self.graph.buffers(&self.levels);
         Cost {
-            junctions: self.graph.gate_junctions + 2 * buffers,
+            junctions: self.graph.junctions(buffers),
             gates: self.graph.gates,
             buffers,
             levels: (self.levels[END] - self.levels[START] - 1) as usize,
@@ -85,7 +107,7 @@ impl<'n> Schedule<'n> {
     pub fn build(&self) -> Result<Mapped, Error> {
         match self.cost().buffers {
             buffers if buffers > 1 << 30 => Err(Error::TooManyBuffers(buffers)),
-            _ => Ok(build::build(self.network, self.outputs, &self.graph, &self.levels)),
+            _ => Ok(build::build(&self.network, &self.outputs, &self.graph, &self.levels)),
         }
     }
 }

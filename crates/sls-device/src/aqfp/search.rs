@@ -24,6 +24,10 @@ pub fn search(graph: &Graph, aim: Aim, rounds: usize) -> Vec<Level> {
     let mut rng = Rng::with_seed(0);
     let mut levels = retime(graph, &graph.latest(), aim, Model::Loose, &mut rng);
 
+    if graph.reach > 1 {
+        return with_skipping(graph, levels, rounds, &mut rng);
+    }
+
     let wide = graph.nets.iter().filter(|net| graph.is_wide(net));
     let mut cells: Vec<_> =
         wide.flat_map(|net| net.readers.iter().copied().chain([net.driver])).collect();
@@ -50,4 +54,12 @@ pub fn search(graph: &Graph, aim: Aim, rounds: usize) -> Vec<Level> {
         }
     }
     best.1
+}
+
+/// The linear program does not see what skipping saves, so it only gives the start, and all cells are annealed.
+fn with_skipping(graph: &Graph, levels: Vec<Level>, rounds: usize, rng: &mut Rng) -> Vec<Level> {
+    let cells = Vec::from_iter(END + 1..graph.cells.len());
+    let mut annealer = Annealer::new(graph, levels.clone());
+    annealer.run(&cells, rounds * ANNEALING / 2 * cells.len(), rng);
+    if graph.buffers(&annealer.levels) < graph.buffers(&levels) { annealer.levels } else { levels }
 }

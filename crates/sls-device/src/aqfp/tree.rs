@@ -29,6 +29,10 @@ impl Readers {
         Self(runs)
     }
 
+    pub fn runs(&self) -> &[(Level, u32)] {
+        &self.0
+    }
+
     /// The number of levels that have a reader.
     pub fn levels(&self) -> usize {
         self.0.len()

@@ -119,7 +119,7 @@ pub fn live_cells(module: &Module) -> Vec<usize> {
 }
 
 /// Lets the readers of each wire read its source. A loop of wires stays, for a later step to report.
-fn bypass_wires(module: &mut Module, source: &mut Source) {
+pub fn bypass_wires(module: &mut Module, source: &mut Source) {
     let mut sources: Vec<Net> = (0..module.widths.len()).collect();
     for cell in live_cells(module).into_iter().map(|cell| &module.cells[cell]) {
         if cell.operation == Operation::Wire {

@@ -1,11 +1,13 @@
 //! Readers. Each gives a design whose first module is the top one, with a place for every cell.
 
 mod aiger;
+mod aqfp;
 mod bench;
 mod blif;
 mod cells;
 mod copies;
 mod cover;
+mod dram;
 mod idioms;
 mod pla;
 mod plain;
@@ -14,15 +16,17 @@ mod yosys;
 
 pub use {
     aiger::read_aiger,
+    aqfp::missing_cells,
     bench::read_bench,
     blif::read_blif,
+    dram::read_dram,
     pla::read_pla,
     plain::read_plain_mlir,
     truth::read_truth,
     yosys::{Declared, Elaboration, Top, YosysDesign},
 };
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sls_netlist::{Assembler, Declaration, Design, Net, Port};
 
 /// A place in the input. Lines and columns count from one, and zero means unknown.
@@ -83,6 +87,10 @@ pub struct Source {
     pub places: Vec<Place>,
     /// The names that some nets have there.
     pub names: FxHashMap<Net, String>,
+    /// Whether it is marked as the model of an AQFP cell.
+    pub is_cell: bool,
+    /// The buffers that were cells with several readers on one output.
+    pub shared_pins: FxHashSet<Net>,
 }
 
 /// A design as it was read.
@@ -106,7 +114,7 @@ impl Imported {
 
     fn add(&mut self, built: Assembler<Place>, place: Place, names: FxHashMap<Net, String>) {
         self.design.modules.push(built.module);
-        self.sources.push(Source { place, places: built.origins, names });
+        self.sources.push(Source { place, places: built.origins, names, ..Source::default() });
     }
 }
 

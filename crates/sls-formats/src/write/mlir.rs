@@ -234,8 +234,17 @@ impl Writer<'_> {
         }
         let width = results.clone().next().map_or(0, |net| widths[net]);
         let name = results.clone().next().and_then(|net| self.source.names.get(&net));
-        let hint =
-            name.map(|name| format!(" {{sv.namehint = {}}}", quoted(name))).unwrap_or_default();
+        let mut attributes =
+            Vec::from_iter(name.map(|name| format!("sv.namehint = {}", quoted(name))));
+        attributes.extend(
+            (*operation == Buffer && self.source.shared_pins.contains(&results.start))
+                .then(|| "sls.shared_pin".to_owned()),
+        );
+        let hint = if attributes.is_empty() {
+            String::new()
+        } else {
+            format!(" {{{}}}", attributes.join(", "))
+        };
         let (list, all_types) = (values(operands), types(operands, widths));
         let from = operands.first().map_or(0, |&net| widths[net]);
         let sign = |signed| if signed { 's' } else { 'u' };

@@ -7,9 +7,13 @@ mod cover;
 mod dot;
 mod mlir;
 mod names;
-mod verilog;
+pub(crate) mod verilog;
 
-pub use mlir::{quoted, to_mlir};
+pub use {
+    mlir::{quoted, to_mlir},
+    names::dram_names,
+    verilog::CellMarks,
+};
 
 use sls_netlist::{CellId, Design, Operation, Reset};
 use sls_network::Network;
@@ -80,6 +84,23 @@ impl Format {
         }
     }
 
+    /// Fails at the first cell that this format cannot hold.
+    fn admit(self, design: &Design) -> Result<(), Error> {
+        for (id, cell) in design.cells() {
+            if let Some(remedy) = self.remedy(&cell.operation) {
+                return Err(self.refuse(id, remedy));
+            }
+            if let Operation::Instance { module, .. } = cell.operation
+                && self == Self::Verilog
+                && design.modules[module].external.is_some()
+                && !verilog::keeps_names(&design.modules[module])
+            {
+                return Err(self.refuse(id, "a name in its extern module is no Verilog identifier; set `verilogName`, or `hw.verilogName` on the port"));
+            }
+        }
+        Ok(())
+    }
+
     fn refuse(self, cell: CellId, remedy: &str) -> Error {
         Error::Unsupported(cell, format!("cannot be written as {}; {remedy}", self.name()))
     }
@@ -87,6 +108,12 @@ impl Format {
 
 /// The most distinct inputs that a majority gate keeps in BLIF, and in AIGER.
 pub const NARROWED_INPUTS: [usize; 2] = [blif::MOST_INPUTS, aiger::MOST_INPUTS];
+
+/// Writes a netlist of AQFP cells as Verilog, with their models.
+pub fn write_cells(design: &Design, marks: &CellMarks, out: &mut dyn Write) -> Result<(), Error> {
+    Format::Verilog.admit(design)?;
+    Ok(verilog::write(design, marks, out)?)
+}
 
 /// Writes every module as Verilog, or module 0 flattened in any other format. Nothing is written
 /// if the format cannot hold the design.
@@ -100,18 +127,7 @@ pub fn export(
     narrow: impl FnOnce(Network, usize) -> Option<Network>,
     out: &mut dyn Write,
 ) -> Result<(), Error> {
-    for (id, cell) in design.cells() {
-        if let Some(remedy) = format.remedy(&cell.operation) {
-            return Err(format.refuse(id, remedy));
-        }
-        if let Operation::Instance { module, .. } = cell.operation
-            && format == Format::Verilog
-            && design.modules[module].external.is_some()
-            && !verilog::keeps_names(&design.modules[module])
-        {
-            return Err(format.refuse(id, "a name in its extern module is no Verilog identifier; set `verilogName`, or `hw.verilogName` on the port"));
-        }
-    }
+    format.admit(design)?;
     let flat = || {
         let flat = sls_netlist::flatten(design, 0, wire_limit)?;
         if let Some(black_box) = flat.boxes.first() {
@@ -136,7 +152,7 @@ pub fn export(
         Ok::<_, Error>(flat)
     };
     match format {
-        Format::Verilog => verilog::write(design, out)?,
+        Format::Verilog => verilog::write(design, &CellMarks::default(), out)?,
         Format::Blif => {
             let mut flat = narrowed(blif::MOST_INPUTS)?;
             let has_clocks = !clock::drop_implied(&mut flat);

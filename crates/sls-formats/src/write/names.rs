@@ -138,3 +138,12 @@ impl BitNames {
         Self { inputs, outputs, scope }
     }
 }
+
+/// The names of the input bits and of the output bits in a DRAM program, unless they would pass the limit.
+pub fn dram_names(flat: &Flat, wire_limit: usize) -> Result<[Vec<String>; 2], super::Error> {
+    if BitNames::bytes(flat) / 4 > wire_limit {
+        return Err(super::Error::TooLarge(wire_limit));
+    }
+    let names = BitNames::new(flat, |character| character.is_ascii_graphic() && character != '#');
+    Ok([names.inputs, names.outputs])
+}

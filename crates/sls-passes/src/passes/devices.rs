@@ -6,38 +6,36 @@ use super::Made;
 use crate::{
     budget::Budget,
     gates::Gates,
-    options::{OptionError, Options},
+    options::Options,
     read::{blame, children, is_register_instance, text},
 };
-use sls_device::{Aim, Error, Mapped, Place, Rules, Schedule, check_aqfp, to_dual_rail};
+use sls_cells::Library;
+use sls_device::{Aim, Error, Mapped, Place, Rules, Schedule, bind, check_aqfp, to_dual_rail};
 use sls_dialect::{Editor, Failed, Kind, Op, Pass};
 use sls_network::{Gate, Signal};
 use std::sync::Arc;
 
 enum Job {
-    Buffer(Rules, Aim),
-    Check(Rules),
+    Buffer(Rules, Option<Library>, Aim),
+    Check(Rules, Option<Library>),
     DualRail,
 }
 
 struct Device(Job, Budget);
 
-fn rules(options: &mut Options) -> Result<Rules, OptionError> {
-    let usual = Rules::default();
-    let splitter = options.width("splitter", usual.splitter)?;
-    if splitter < 2 {
-        return Err(OptionError(Error::Splitter(splitter).to_string()));
-    }
-    Ok(Rules { splitter, balance_ports: options.flag("balance-ports", usual.balance_ports)? })
-}
-
 pub fn to_aqfp(options: &mut Options) -> Made {
     let aim = options.choice("objective", &[("jj", Aim::Junctions), ("levels", Aim::Levels)])?;
-    Ok(Arc::new(Device(Job::Buffer(rules(options)?, aim), options.budget())))
+    let (rules, library) = options.aqfp()?;
+    Ok(Arc::new(Device(Job::Buffer(rules, library, aim), options.budget())))
 }
 
 pub fn check(options: &mut Options) -> Made {
-    Ok(Arc::new(Device(Job::Check(rules(options)?), options.budget())))
+    let (is_given, (mut rules, library)) = (options.has("splitter"), options.aqfp()?);
+    if let Some(library) = library.as_ref().filter(|_| !is_given) {
+        // A splitter that is too dear to choose is still legal.
+        rules.splitter = library.widest_splitter();
+    }
+    Ok(Arc::new(Device(Job::Check(rules, library), options.budget())))
 }
 
 pub fn dual_rail(options: &mut Options) -> Made {
@@ -50,7 +48,7 @@ impl Pass for Device {
         let ops = || roots.iter().flat_map(|root| root.descendants());
         let modules: rustc_hash::FxHashSet<_> =
             ops().filter(|op| op.kind() == Kind::HwModule).map(|op| op.text("sym_name")).collect();
-        if let (Job::Check(_), [root]) = (&self.0, roots)
+        if let (Job::Check(..), [root]) = (&self.0, roots)
             && root.kind() == Kind::BuiltinModule
             && modules.is_empty()
         {
@@ -84,14 +82,28 @@ impl Pass for Device {
         };
         let Mapped { network: mapped, outputs: moved, .. } = match *job {
             Job::DualRail => to_dual_rail(network, &outputs).map_err(refuse)?,
-            Job::Buffer(rules, aim) => {
-                let schedule = Schedule::new(network, &outputs, rules, aim).map_err(refuse)?;
+            Job::Buffer(rules, ref library, aim) => {
+                let schedule = match library {
+                    Some(library) => Schedule::of_cells(network, &outputs, rules, aim, library),
+                    None => Schedule::new(network, &outputs, rules, aim),
+                };
+                let schedule = schedule.map_err(refuse)?;
                 budget.admit([(module, schedule.cost().buffers)].into_iter())?;
                 schedule.build().map_err(refuse)?
             }
-            Job::Check(rules) => {
+            Job::Check(rules, ref library) => {
                 let note = unchecked_cells(module)?;
-                return check_aqfp(network, &outputs, rules).map(|_| note).map_err(|violation| {
+                if let Some(op) =
+                    children(module).find(|op| op.attribute("sls.shared_pin").is_some())
+                {
+                    return Err(op.error("not legal AQFP: an output of this cell has several readers, but drives only one"));
+                }
+                let verdict = check_aqfp(network, &outputs, rules).and_then(|_| {
+                    library
+                        .iter()
+                        .try_for_each(|library| bind(network, &outputs, library).map(drop))
+                });
+                return verdict.map(|()| note).map_err(|violation| {
                     let (op, name) = match violation.place {
                         Place::Node(node) => gates.describe_node(node),
                         Place::Output(output) => gates.describe_output(data[output]),
@@ -127,7 +139,7 @@ fn unchecked_cells(module: Op) -> Result<String, Failed> {
         .any(|op| matches!(op.kind(), Kind::Maj | Kind::And | Kind::Or | Kind::Buffer))
     {
         return Err(first.error(format!(
-            "cannot check AQFP: '{name}' is a black box, and so is every other cell; give the gates a body, and name the buffers `buffer(i, o)`"
+            "cannot check AQFP: '{name}' is a black box, and so is every other cell; name their library with `sls-translate --cells`, or give the gates a body and name the buffers `buffer(i, o)`"
         )));
     }
     Ok(format!(

@@ -87,14 +87,14 @@ pub static PASSES: &[PassInfo] = &[
     },
     PassInfo {
         name: "sls-to-aqfp",
-        options: "splitter=N balance-ports=true|false objective=jj|levels",
-        help: "Add the buffers and splitters that AQFP needs, and change no gate. Defaults: 4, true, jj",
+        options: "splitter=N balance-ports=true|false phase-skip=N cells=yokohama|FILE objective=jj|levels",
+        help: "Add the buffers and splitters that AQFP needs, and change no gate but to fit the cells. Defaults: 4, true, 0, none, jj",
         maker: Maker::Rust(devices::to_aqfp),
     },
     PassInfo {
         name: "sls-check-aqfp",
-        options: "splitter=N balance-ports=true|false",
-        help: "Fail at the first signal that breaks the rules of AQFP. Defaults: 4, true",
+        options: "splitter=N balance-ports=true|false phase-skip=N cells=yokohama|FILE",
+        help: "Fail at the first signal that breaks the rules of AQFP. Defaults: 4, true, 0, none",
         maker: Maker::Rust(devices::check),
     },
     PassInfo {
@@ -213,11 +213,16 @@ pub fn add_stages(nest: &Nest, stages: Vec<Stage>, limits: Limits, ledger: Arc<L
 
 /// The option that names a top module.
 pub fn top_option(name: &str) -> String {
-    let spell = |byte: u8| match byte.is_ascii_alphanumeric() || byte == b'_' {
+    text_option("top", name)
+}
+
+/// The option that sets `key` to any text.
+pub fn text_option(key: &str, text: &str) -> String {
+    let spell = |byte: u8| match byte.is_ascii_alphanumeric() || b"_./-".contains(&byte) {
         true => char::from(byte).to_string(),
         false => format!("\\{byte:02X}"),
     };
-    "top=".to_owned() + &name.bytes().map(spell).collect::<String>()
+    format!("{key}={}", String::from_iter(text.bytes().map(spell)))
 }
 
 /// Appends the passes that leave module `top` alone and flat, in the ops that `circt-lec` reads.

@@ -9,10 +9,7 @@ use crate::walk::{Cost, Graph, SLOTS, slots};
 use sls_device::{Aim, Rules, Schedule};
 use sls_network::{FanOut, Network, Signal};
 
-/// The readers that one splitter drives.
-const SPLITTER: u32 = 4;
-
-/// The unit of cost is a third of a buffer, which is what each reader adds to a large tree.
+/// The unit of cost is a third of a buffer, which is what each reader adds to a large tree of splitters of four.
 const BUFFER: u64 = 3;
 
 /// What a level costs when levels are the aim.
@@ -21,8 +18,40 @@ const LEVEL: u64 = 20 * BUFFER;
 /// The readers of a signal that are looked at. A select line may have millions.
 const MOST_READERS: usize = 64;
 
+/// The rules, with their prices in units of cost.
+#[derive(Clone, Copy)]
+struct Tariff {
+    splitter: u32,
+    /// The most levels that a wire spans.
+    reach: u32,
+    /// A gate of three operands and one of five, by how many of those are not constant.
+    gates: [[u64; 6]; 2],
+    /// What a reader adds to a tree of several splitters, and what any but the first adds for a dear splitter.
+    branch: u64,
+    surcharge: u64,
+}
+
+impl Tariff {
+    fn new(Rules { splitter, phase_skip, prices, .. }: Rules) -> Self {
+        let units = |junctions: usize, shares: usize| {
+            let divisor = (prices.buffer * shares) as u64;
+            (BUFFER * junctions as u64 + divisor / 2) / divisor
+        };
+        Self {
+            splitter: splitter.try_into().unwrap_or(u32::MAX),
+            reach: phase_skip.min(1 << 16) as u32 + 1,
+            gates: [3, 5].map(|size| {
+                std::array::from_fn(|signals| units(prices.of_majority(size, signals), 1))
+            }),
+            branch: units(prices.buffer, splitter - 1),
+            surcharge: units(prices.splitter.saturating_sub(prices.buffer), splitter - 1),
+        }
+    }
+}
+
 /// A schedule of the whole network.
 pub struct Clock {
+    tariff: Tariff,
     aim: Aim,
     levels: Vec<i32>,
     /// The level after the last, where the outputs are read.
@@ -52,10 +81,10 @@ impl Port {
     const NONE: Self = Self { level: FAR, outside: 0, first: FAR, last: 0, inside: 0, gap: 2 };
 
     /// The levels from the signal to its readers in the window, if there are so many.
-    fn gap(&self, inside: u32) -> i32 {
+    fn gap(&self, inside: u32, splitter: u32) -> i32 {
         match inside + self.outside {
             ..=1 => 1,
-            2..=SPLITTER => 2,
+            readers if readers <= splitter => 2,
             _ => self.gap + i32::from(inside > self.inside),
         }
     }
@@ -73,6 +102,7 @@ impl Clock {
         outputs.iter().for_each(|output| counts[output.node()] += 1);
         let per_level = (cost.buffers / cost.levels.max(1)) as u64;
         Self {
+            tariff: Tariff::new(rules),
             aim,
             levels: (0..nodes).map(|node| schedule.level(node).unwrap_or(0) as i32).collect(),
             end: cost.levels as i32 + 1,
@@ -99,8 +129,9 @@ impl Clock {
         let all = readers.of(node).len() as u32 + self.outputs[node];
         port.outside = all - port.inside;
         // In a full tree every reader is at least this far from the root.
+        let splitter = self.tariff.splitter;
         port.gap =
-            if all <= SPLITTER { 2 } else { port.gap.min(2 + (all - 1).ilog(SPLITTER) as i32) };
+            if all <= splitter { 2 } else { port.gap.min(2 + (all - 1).ilog(splitter) as i32) };
         port
     }
 
@@ -108,6 +139,7 @@ impl Clock {
         let ports =
             |nodes: &[usize]| nodes.iter().map(|&n| self.port(n, window, readers)).collect();
         let mut cost = Junctions {
+            tariff: self.tariff,
             leaves: ports(&window.leaves),
             roots: ports(&window.roots),
             fine: self.fine,
@@ -127,6 +159,7 @@ impl Clock {
 
 /// The junctions of a window's gates, and of the buffers on its signals.
 pub struct Junctions {
+    tariff: Tariff,
     leaves: Vec<Port>,
     roots: Vec<Port>,
     fine: u64,
@@ -145,11 +178,11 @@ struct Times {
 }
 
 impl Junctions {
-    /// The cost of a graph that is a whole network.
+    /// The cost of a graph that is a whole network, under the default rules.
     pub fn whole(graph: &Graph, aim: Aim) -> Self {
         let (input, output) = (Port { level: 0, ..Port::NONE }, Port { outside: 1, ..Port::NONE });
         let (leaves, roots) = (vec![input; graph.inputs()], vec![output; graph.outputs().len()]);
-        Self { leaves, roots, fine: 0, whole: Some(aim) }
+        Self { tariff: Tariff::new(Rules::default()), leaves, roots, fine: 0, whole: Some(aim) }
     }
 
     fn earliest(&self, graph: &Graph) -> Times {
@@ -177,7 +210,8 @@ impl Junctions {
         }
         let operands = |gate| graph.operands(gate).iter().map(|operand| operand.slot());
         graph.gates().flat_map(operands).for_each(|slot| inside[slot] += 1);
-        slots(graph.signals() & !1).for_each(|slot| gaps[slot] = ports[slot].gap(inside[slot]));
+        slots(graph.signals() & !1)
+            .for_each(|slot| gaps[slot] = ports[slot].gap(inside[slot], self.tariff.splitter));
         for gate in graph.gates() {
             let level = operands(gate).map(|slot| levels[slot] + gaps[slot]).max().unwrap_or(0);
             levels[gate] = level;
@@ -191,7 +225,7 @@ impl Cost for Junctions {
     fn of(&self, graph: &Graph) -> Option<u64> {
         let Times { mut ports, inside, gaps, mut levels, mut lasts } = self.earliest(graph);
         let signals = || slots(graph.signals() & !1);
-        let mut cost = 0;
+        let (mut cost, tariff) = (0, &self.tariff);
         if let Some(aim) = self.whole {
             let outputs = || signals().filter(|&slot| ports[slot].outside > 0);
             let end = outputs().map(|slot| levels[slot] + gaps[slot]).max().unwrap_or(1);
@@ -222,13 +256,19 @@ impl Cost for Junctions {
                 lasts[slot] = lasts[slot].max(level);
                 bounds[slot] = bounds[slot].min(level - gaps[slot]);
             }
-            cost += BUFFER * graph.operands(gate).len() as u64;
+            let signals = graph.operands(gate).iter().filter(|operand| operand.slot() != 0).count();
+            cost += tariff.gates[usize::from(graph.operands(gate).len() > 3)][signals];
         }
         for slot in signals() {
             let readers = inside[slot] + ports[slot].outside;
             if readers > 0 {
-                cost += BUFFER * (lasts[slot] - levels[slot] - 1) as u64;
-                cost += u64::from(readers.saturating_sub(SPLITTER));
+                // A splitter is needed even where the wires could skip its level.
+                let (wait, splits) =
+                    ((lasts[slot] - levels[slot] - 1) as u32, u32::from(readers > 1));
+                let buffers =
+                    if tariff.reach == 1 { wait } else { (wait / tariff.reach).max(splits) };
+                cost += BUFFER * u64::from(buffers) + tariff.surcharge * u64::from(readers - 1);
+                cost += tariff.branch * u64::from(readers.saturating_sub(tariff.splitter));
             }
         }
         Some(cost)
@@ -236,6 +276,7 @@ impl Cost for Junctions {
 
     fn gate(&self) -> u64 {
         // A gate comes with about three buffers, but a whole network can be searched more finely.
-        if self.whole.is_some() { 3 * BUFFER } else { 6 * BUFFER }
+        let own = self.tariff.gates[0][2].min(self.tariff.gates[0][3]).max(1);
+        if self.whole.is_some() { own } else { own + 3 * BUFFER / u64::from(self.tariff.reach) }
     }
 }

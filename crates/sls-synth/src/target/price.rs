@@ -1,7 +1,7 @@
 //! What a whole network costs on the hardware that an objective stands for.
 
 use crate::{Objective, Options};
-use sls_device::{Aim, Schedule, to_dual_rail};
+use sls_device::{Aim, Schedule, lowered, to_dual_rail};
 use sls_network::{Network, Signal};
 
 /// The objective, and then what breaks its ties.
@@ -24,6 +24,9 @@ pub fn price(network: &Network, outputs: &[Signal], options: Options, thorough: 
         let measures = rails.network.measure(&rails.outputs);
         return (measures.gates, measures.depth);
     };
+    let prices = options.rules.prices;
+    let lowered = prices.majority.is_none().then(|| lowered(network, outputs, prices).0);
+    let (network, outputs) = lowered.as_ref().map_or((network, outputs), |it| (it, it.outputs()));
     let schedule = if thorough { Schedule::new } else { Schedule::rough };
     let schedule = schedule(network, outputs, options.rules, aim);
     let cost = schedule.expect("all gates have a cell in AQFP").cost();

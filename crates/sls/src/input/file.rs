@@ -27,6 +27,8 @@ pub enum Language {
     Bench,
     /// The truth tables of IWLS.
     Truth,
+    /// A program of Ambit's commands.
+    Dram,
 }
 
 impl Language {
@@ -39,6 +41,7 @@ impl Language {
             Self::Pla => "PLA",
             Self::Bench => "BENCH",
             Self::Truth => "a truth table",
+            Self::Dram => "a DRAM program",
         }
     }
 }
@@ -90,6 +93,7 @@ impl File {
             "pla" => Language::Pla,
             "bench" => Language::Bench,
             "truth" => Language::Truth,
+            "dram" => Language::Dram,
             "mlir" | "mlirbc" => Language::Mlir,
             _ => self.content().ok()??,
         })
@@ -103,7 +107,7 @@ impl File {
                 .err()
                 .map_or("in no known format".to_owned(), |what| what.to_owned());
             let known =
-                "Verilog (.v, .sv), AIGER (.aig, .aag), .blif, .pla, .bench, .truth and .mlir";
+                "Verilog (.v, .sv), AIGER (.aig, .aag), .blif, .pla, .bench, .truth, .dram and .mlir";
             message::error_in(&self.name, format_args!("this is {what}; SLS reads {known}"))
         })
     }
@@ -152,6 +156,7 @@ impl File {
                 Language::Verilog
             }
             (".model" | ".inputs", _) => Language::Blif,
+            (".input" | ".output" | "AAP" | "AP", Some(_)) => Language::Dram,
             (".i" | ".o" | ".type", _) => Language::Pla,
             _ if ["INPUT(", "OUTPUT("]
                 .iter()

@@ -21,7 +21,8 @@ use file::File;
 use regex_lite::Regex;
 use sls_dialect::{Compiler, Diagnostic, Failed, Op, Position, Program};
 use sls_formats::{
-    Problem, read_aiger, read_bench, read_blif, read_pla, read_plain_mlir, read_truth, to_mlir,
+    Problem, read_aiger, read_bench, read_blif, read_dram, read_pla, read_plain_mlir, read_truth,
+    to_mlir,
 };
 use sls_netlist::{ByZero, Design, Flat, flatten, flatten_with};
 use sls_passes::Reading;
@@ -150,6 +151,7 @@ impl<'c> Input<'c> {
             Language::Pla => Some(read_pla(&text(), name, bounds)),
             Language::Bench => Some(read_bench(&text(), name, bounds)),
             Language::Truth => Some(read_truth(&text(), name, bounds)),
+            Language::Dram => Some(read_dram(&text(), name, bounds)),
             Language::Verilog => {
                 let design;
                 (design, files) = verilog::read(files, &mut options, request)?;

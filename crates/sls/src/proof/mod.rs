@@ -3,6 +3,7 @@
 //! Each equation is between two flattened designs, paired as `sls-lec` pairs them. So it also covers the passes that
 //! only move ops around, and the way of a network into IR and back. The first follows from the steps of
 //! [`justify`], and the second from the certified network of each module. What steps leave open goes to a search.
+//! A DRAM program is a second result, which is proved in the same way.
 
 mod lifted;
 
@@ -27,6 +28,15 @@ pub(crate) struct Outcome {
     pub time: Duration,
     /// The whole proof, if it was recorded.
     pub certificate: Option<Certified>,
+}
+
+/// What a DRAM program computes.
+pub(crate) struct Executed {
+    pub flat: Flat,
+    /// How its ports are paired with those of the design.
+    pub matching: Matching,
+    /// From the gates of the lifted design, or of the mapped one, to those of the program.
+    pub proof: Certified,
 }
 
 /// The first half of the proof.
@@ -69,32 +79,51 @@ pub(crate) fn of_lifting(
 }
 
 impl Lifting {
-    /// Adds the second half.
+    /// Adds the second half. The `gates` come with whether their majorities have become ANDs and ORs. With a program,
+    /// the certificate is about that.
     pub fn finish(
         self,
         lifted: &Lifted,
-        result: &Flat,
+        (gates, is_lowered): (&Flat, bool),
+        program: Option<&Executed>,
         timeout: Duration,
     ) -> Result<Outcome, Error> {
         let Self { mut verdict, checking, mut searched, time, recorded } = self;
-        let pair = Pair::new(lifted.flat.clone(), result, Matching::Name)
-            .map_err(|error| differs("mapping", error))?;
-        let [source, target] = pair.sides();
-        let proof =
-            Certified::new(source, checking).rewritten(target, |checker| lifted.apply(checker));
-        let time = time + proof.checking_time() + lifted.checking_time();
-        searched.extend(proof.assumptions());
-        if proof.verdict().is_err() {
-            searched.push("mapping");
-            if let unknown @ Verdict::Unknown { .. } = search_all(&pair, "mapping", timeout)? {
-                verdict = unknown;
+        let mut time = time + lifted.checking_time();
+        let mut prove = |stage, result, matching, lemma: Option<&Certified>| {
+            let pair = Pair::new(lifted.flat.clone(), result, matching)
+                .map_err(|error| differs(stage, error))?;
+            let [source, target] = pair.sides();
+            let inputs = Vec::from_iter(source.inputs());
+            let proof = Certified::new(source, checking).rewritten(target, |checker| {
+                lifted.apply(checker)?;
+                if is_lowered {
+                    sls_device::explain_lowering(checker)?;
+                }
+                lemma.iter().try_for_each(|lemma| checker.lemma(lemma, &inputs).map(drop))
+            });
+            time += proof.checking_time() + lemma.map_or(Duration::ZERO, Certified::checking_time);
+            if lemma.is_none() {
+                searched.extend(proof.assumptions());
             }
-        }
+            if proof.verdict().is_err() {
+                searched.push(stage);
+                if let unknown @ Verdict::Unknown { .. } = search_all(&pair, stage, timeout)? {
+                    verdict = unknown;
+                }
+            }
+            Ok::<_, Error>((proof, result, matching))
+        };
+        let mapping = prove("mapping", gates, Matching::Name, None)?;
+        let (proof, result, matching) = match program {
+            Some(it) => prove("scheduling", &it.flat, it.matching, Some(&it.proof))?,
+            None => mapping,
+        };
         let certificate = match recorded {
             _ if checking != Checking::Recorded => None,
             None => Some(proof),
             Some((source, lifting, feeds)) => {
-                let whole = Pair::new(source, result, Matching::Name)
+                let whole = Pair::new(source, result, matching)
                     .map_err(|error| differs("mapping", error))?;
                 let [source, target] = whole.sides();
                 // A pair's first inputs are those of its first module. Any others are not read.

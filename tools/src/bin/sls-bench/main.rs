@@ -4,12 +4,14 @@ mod aqfp;
 mod bench;
 mod certificates;
 mod designs;
+mod dram;
 mod figures;
 mod flows;
 mod mapping;
 mod plot;
 mod restructured;
 mod scale;
+mod skipping;
 mod sums;
 mod table;
 mod timing;
@@ -35,11 +37,11 @@ struct Arguments {
     /// Use tiny sizes, to check that the benchmarks run
     #[arg(long)]
     quick: bool,
-    /// A checkout of lsils/SCE-benchmarks, for `iscas` and `records`
-    #[arg(long, value_name = "DIRECTORY", required_if_eq_any = [("suites", "iscas"), ("suites", "records")])]
+    /// A checkout of lsils/SCE-benchmarks, for `iscas`, `records` and `skipping`
+    #[arg(long, value_name = "DIRECTORY", required_if_eq_any = [("suites", "iscas"), ("suites", "records"), ("suites", "skipping")])]
     sce: Option<PathBuf>,
-    /// A checkout of lsils/benchmarks, for `voter`
-    #[arg(long, value_name = "DIRECTORY", required_if_eq("suites", "voter"))]
+    /// A checkout of lsils/benchmarks, for `voter` and `dram-logic`
+    #[arg(long, value_name = "DIRECTORY", required_if_eq_any = [("suites", "voter"), ("suites", "dram-logic")])]
     epfl: Option<PathBuf>,
     /// The IWLS 2005 circuits as AIGER, as in experiments/benchmarks of lsils/mockturtle, for `certificates`
     #[arg(long, value_name = "DIRECTORY", required_if_eq("suites", "certificates"))]
@@ -82,6 +84,12 @@ enum Suite {
     Aqfp,
     /// Josephson junctions against the records of SCE-benchmarks
     Records,
+    /// Buffers and splitters with phase skipping, against the published figures
+    Skipping,
+    /// DRAM commands for arithmetic, against the sequences written by hand
+    Dram,
+    /// DRAM commands for ordinary logic, and the time that they add
+    DramLogic,
 }
 
 fn main() -> ExitCode {
@@ -112,6 +120,9 @@ fn main() -> ExitCode {
                 Suite::Sums => sums::prove(&bench)?,
                 Suite::Aqfp => aqfp::majorities(&bench)?,
                 Suite::Records => aqfp::records(&bench, &sce, &out)?,
+                Suite::Skipping => skipping::measure(&bench, &sce)?,
+                Suite::Dram => dram::kernels(&bench)?,
+                Suite::DramLogic => dram::logic(&bench, &epfl)?,
             };
             tables.iter().try_for_each(|table| table.publish(&out))?;
         }

@@ -30,7 +30,7 @@ Examples:
   sls-opt --sls-decompose=k=5 maj.mlir | sls-lec maj.mlir -
   sls-lec both.mlir -c1=reference -c2=design --engine=circt
 
-A file may be Verilog, SystemVerilog, AIGER, BLIF, PLA, BENCH, a truth table or MLIR. Ports, registers and instances of extern \
+A file may be Verilog, SystemVerilog, AIGER, BLIF, PLA, BENCH, a truth table, a DRAM program or MLIR. Ports, registers and instances of extern \
 modules are matched by name.
 
 Exit status: 0 for `c1 == c2`, which is proved; 1 for `c1 != c2`, with a counterexample; \

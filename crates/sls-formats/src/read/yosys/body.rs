@@ -388,6 +388,8 @@ impl<'j> Body<'j> {
         }
         let names = self.names_of_nets();
         warnings.append(&mut self.warnings);
-        (self.built.module, Source { place: self.place, places: self.built.origins, names })
+        let (place, places, is_cell) =
+            (self.place, self.built.origins, self.module.attributes.aqfp_cell.is_some());
+        (self.built.module, Source { place, places, names, is_cell, ..Source::default() })
     }
 }

@@ -35,6 +35,8 @@ pub struct Attributes {
     /// The name in the source, of a module that was specialised.
     pub hdlname: Option<String>,
     pub blackbox: Option<de::IgnoredAny>,
+    /// Marks the model of an AQFP cell.
+    pub aqfp_cell: Option<de::IgnoredAny>,
     /// The first value of a register, from the most significant bit.
     pub init: String,
     /// Marks the variable of a flip-flop, which other nets may be copies of.

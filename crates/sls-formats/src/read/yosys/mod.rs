@@ -1,6 +1,7 @@
 //! The JSON that Yosys writes after `hierarchy` and `proc`, which still has words, sums and modules.
 
 mod assignments;
+mod bias;
 mod black_boxes;
 mod body;
 mod choices;
@@ -17,7 +18,7 @@ mod top;
 
 pub use {declared::Declared, top::Top};
 
-use super::{Bounds, Imported, Place, Problem, Source, copies::Copies, idioms, needed_first};
+use super::{Bounds, Imported, Place, Problem, Source, aqfp, copies::Copies, idioms, needed_first};
 use body::Body;
 use rustc_hash::FxHashMap;
 use top::source_name;
@@ -144,7 +145,11 @@ impl<'e> YosysDesign<'e> {
     }
 
     /// The design, or the first thing that is wrong with it or that its reader may have misread.
-    pub fn translate(mut self, bounds: Bounds) -> Result<Imported, Problem> {
+    pub fn translate(
+        mut self,
+        bounds: Bounds,
+        cells: &sls_cells::Library,
+    ) -> Result<Imported, Problem> {
         let elaboration = self.elaboration;
         let mut believed = elaboration.believed.map(parse).transpose()?.unwrap_or_default();
         let used = used_by(&self.modules, self.top);
@@ -173,6 +178,11 @@ impl<'e> YosysDesign<'e> {
             }
             assignments::bypass(module);
         }
+        let used = used_by(&self.modules, self.top);
+        let is_cell =
+            |&index: &usize| index != self.top && cells.cell(self.name_of(index)).is_some();
+        let named = Vec::from_iter(used.iter().copied().filter(is_cell));
+        bias::remove(&mut self.modules, &used, &named, &cells.bias);
         black_boxes::specialise(&mut self.modules, elaboration.declared);
 
         let mut library = Library { modules: FxHashMap::default(), elaboration, bounds };
@@ -186,6 +196,6 @@ impl<'e> YosysDesign<'e> {
         }
         let mut seen = rustc_hash::FxHashSet::default();
         warnings.retain(|warning: &Problem| seen.insert(warning.clone()));
-        Ok(idioms::settle(Imported { warnings, ..copies.finish() }))
+        Ok(idioms::settle(aqfp::replace_cells(Imported { warnings, ..copies.finish() }, cells)))
     }
 }

@@ -1,6 +1,6 @@
 //! One Verilog module.
 
-use super::{Library, identifier::spell, list};
+use super::{CellMarks, Library, identifier::spell, list};
 use crate::write::names::Scope;
 use rustc_hash::FxHashMap;
 use sls_netlist::{Cell, Declaration, Design, Module, Net, Operation, Register, Relation, Reset};
@@ -40,6 +40,7 @@ pub fn write(
     design: &Design,
     index: usize,
     library: &Library,
+    marks: &CellMarks,
     mut scope: Scope,
     out: &mut dyn Write,
 ) -> Result<()> {
@@ -76,7 +77,25 @@ pub fn write(
     }
     body.prefix = scope.free_prefix();
     body.name_nets();
+    // The output of a cell that nothing reads is left open.
+    let mut is_open = vec![false; nets];
+    let has_level = |cell: &Cell| {
+        index == 0 && !cell.results.is_empty() && marks.levels.contains_key(&cell.results.start)
+    };
+    module
+        .cells
+        .iter()
+        .filter(|cell| has_level(cell))
+        .for_each(|cell| is_open[cell.results.clone()].fill(true));
+    let read = module.cells.iter().flat_map(|cell| cell.operands.iter().copied());
+    read.chain(module.outputs().map(|port| port.net)).for_each(|net| is_open[net] = false);
+    for net in (0..nets).filter(|&net| is_open[net]) {
+        (body.texts[net], body.named[net]) = (String::new(), false);
+    }
 
+    if marks.models.contains(&index) {
+        writeln!(out, "(* aqfp_cell *)")?;
+    }
     writeln!(
         out,
         "module {}({});",
@@ -131,9 +150,12 @@ pub fn write(
                 );
                 let settings =
                     if settings.is_empty() { settings } else { format!(" #({settings})") };
+                let level =
+                    has_level(cell).then(|| format!("(* level = {} *) ", marks.levels[&net]));
                 writeln!(
                     out,
-                    "  {}{settings} {name}({});",
+                    "  {}{}{settings} {name}({});",
+                    level.unwrap_or_default(),
                     library.modules[*target],
                     list(pins, ",")
                 )?;

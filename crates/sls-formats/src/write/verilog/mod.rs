@@ -7,13 +7,23 @@ mod body;
 mod identifier;
 
 use crate::WIDEST_IDIOM;
-use identifier::spell;
+pub use identifier::spell;
 use indexmap::IndexMap;
-use sls_netlist::{Design, Module, Operation, Parameter, Port};
+use rustc_hash::FxHashMap;
+use sls_netlist::{Design, Module, Net, Operation, Parameter, Port};
 use std::{
     collections::{BTreeMap, BTreeSet},
     io::{Result, Write},
 };
+
+/// What a netlist of AQFP cells says in attributes.
+#[derive(Clone, Debug, Default)]
+pub struct CellMarks {
+    /// The modules that are models of cells.
+    pub models: std::ops::Range<usize>,
+    /// The level of each of their instances, by its first result.
+    pub levels: FxHashMap<Net, usize>,
+}
 
 /// The names that one module needs of the others, as they are written.
 struct Library {
@@ -35,7 +45,7 @@ pub fn keeps_names(module: &Module) -> bool {
             .all(|name| scope.claim(name) == *name)
 }
 
-pub fn write(design: &Design, out: &mut dyn Write) -> Result<()> {
+pub fn write(design: &Design, marks: &CellMarks, out: &mut dyn Write) -> Result<()> {
     // Several extern modules may stand for one Verilog module, whose name is not ours to change.
     let mut scope = identifier::scope();
     let mut external = BTreeMap::new();
@@ -102,7 +112,7 @@ pub fn write(design: &Design, out: &mut dyn Write) -> Result<()> {
         .enumerate()
         .filter(|(index, _)| design.modules[*index].external.is_none())
     {
-        body::write(design, index, &library, scope, out)?;
+        body::write(design, index, &library, marks, scope, out)?;
     }
     Ok(())
 }

@@ -12,11 +12,14 @@ mod yosys;
 pub use options::VerilogOptions;
 
 use super::{Request, file::File, messages as placed};
-use crate::{message::Error, process::Outcome};
+use crate::{cells, message::Error, process::Outcome};
 use anyhow::{Result, bail};
 use messages::Messages;
 use script::{Reader, Slang};
-use sls_formats::{Bounds, Declared, Elaboration, Imported, Place, Problem, Top, YosysDesign};
+use sls_cells::Library;
+use sls_formats::{
+    Bounds, Declared, Elaboration, Imported, Place, Problem, Top, YosysDesign, missing_cells,
+};
 use stage::{PROMISES, Stage, position_of};
 use std::{
     fs,
@@ -39,7 +42,9 @@ pub fn read(
     let (roots, prelude) = (files.len(), options.prelude());
     let given = prelude.clone() + &options.wrapper(script::WRAPPER, "top").unwrap_or_default();
     let stage = Stage::new(files, &options.includes, &given, request.limits)?;
-    stage.workspace.write(script::PRELUDE, &prelude)?;
+    let cells = options.cells.as_deref().map_or_else(|| Ok(Library::yokohama()), cells::load)?;
+    let texts = Vec::from_iter(stage.files.iter().map(|file| file.bytes.as_slice()));
+    stage.workspace.write(script::PRELUDE, prelude.clone() + &missing_cells(&texts, &cells))?;
     options
         .parameters
         .retain(|(name, _)| !request.skips_parameters || stage.may_have_parameter(name));
@@ -51,7 +56,7 @@ pub fn read(
     let may_promise =
         stage.mentions(&PROMISES) || PROMISES.iter().any(|word| prelude.contains(word));
     let bounds = request.limits.for_readers(options.max_memory);
-    let source = Source { yosys, stage, roots, may_promise, options, bounds, timeout };
+    let source = Source { yosys, stage, roots, may_promise, options, cells, bounds, timeout };
     let design = match request.top {
         None if !options.parameters.is_empty() => match source.read(Wanted::NameOfTop)? {
             Ok(found) => source.read(Wanted::Design(Some(&found.design.modules[0].name)))?,
@@ -79,6 +84,7 @@ struct Source<'s> {
     /// Whether it may have a statement that promises to cover all cases.
     may_promise: bool,
     options: &'s VerilogOptions,
+    cells: Library,
     bounds: Bounds,
     timeout: Duration,
 }
@@ -276,7 +282,7 @@ impl Search<'_> {
     }
 
     fn attempt(&mut self, reader: Reader) -> Result<Result<Imported, Refusal>> {
-        let Source { stage, may_promise, bounds, timeout, .. } = self.source;
+        let Source { stage, may_promise, cells, bounds, timeout, .. } = self.source;
         let top = match self.wanted {
             Wanted::Design(Some(name)) => Top::Inside { wrapper: script::WRAPPER, name },
             _ => Top::Outermost,
@@ -335,7 +341,7 @@ impl Search<'_> {
             } else if self.declared.has_inner_event && matches!(reader, Reader::Slang(_)) {
                 return Err(Refusal::new(unplaced(messages::INNER_EVENT), Cause::Event));
             }
-            let mut imported = design.translate(*bounds).map_err(refuse)?;
+            let mut imported = design.translate(*bounds, cells).map_err(refuse)?;
             if let Some(error) = messages::unknown_name(&warnings, &imported.warnings) {
                 return Err(Refusal::new(error, Cause::Yosys));
             }

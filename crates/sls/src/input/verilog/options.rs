@@ -20,6 +20,9 @@ pub struct VerilogOptions {
     /// Define a macro, by default as 1
     #[arg(short = 'D', value_name = "NAME[=VALUE]", value_parser = define)]
     pub(crate) defines: Vec<(String, String)>,
+    /// The library of the AQFP cells that the files use without declaring them [default: yokohama]
+    #[arg(long, value_name = "yokohama|FILE")]
+    pub cells: Option<PathBuf>,
     /// Refuse a memory of more bits; smaller ones become registers
     #[arg(long, value_name = "BITS", default_value_t = VerilogOptions::default().max_memory)]
     pub max_memory: usize,
@@ -75,6 +78,7 @@ impl Default for VerilogOptions {
             parameters: Vec::new(),
             includes: Vec::new(),
             defines: Vec::new(),
+            cells: None,
             max_memory: 1 << 14,
         }
     }
