@@ -22,6 +22,7 @@ class ReadFlags(TypedDict, total=False):
     parameters: Mapping[str, int | float | str]
     includes: Path | Sequence[Path]
     defines: Mapping[str, int | float | str | None] | Sequence[str]
+    cells: Path | None
     timeout: float
     max_memory: int
     max_file_size: int
@@ -48,6 +49,8 @@ class MapFlags(ReadFlags, total=False):
     mlir_print_debuginfo: bool
     splitter: int | None
     balance_ports: bool | None
+    phase_skip: int | None
+    rows: int | None
 
 
 class CompareFlags(ReadFlags, total=False):

@@ -19,6 +19,13 @@ def test_files_designs_and_results_are_equal():
     assert sls.compare(sls.majority(9), result, match_ports="order").verdict == "equal"
 
 
+def test_a_result_for_dram_is_its_program():
+    layer = sls.layer([[2, -1, 1], [1, 1, 1]], [1, 2])
+    result = sls.map(layer, target="dram")
+    assert result.to_bytes() == result.to_bytes("dram")
+    assert sls.compare(layer, result).verdict == "equal"
+
+
 def test_a_counterexample_tells_the_two_apart():
     # They differ only where the first 69 inputs are true and the last is false.
     weights = [[1] * 69 + [-1]]

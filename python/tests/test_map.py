@@ -3,6 +3,7 @@
 import json
 import pickle
 import re
+import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -28,6 +29,13 @@ NETLISTS = ["v", "blif", "aig", "dot", "mlir"]
             {"target": "aqfp", "splitter": 3, "balance_ports": False, "no_prove": False},
             "--target=aqfp --splitter 3 --balance-ports=false",
             NETLISTS,
+        ),
+        ("vote.mlir", {"target": "dram", "rows": 20}, "--target=dram --rows 20", ["dram", "v"]),
+        (
+            "vote.mlir",
+            {"target": "aqfp", "cells": "yokohama", "phase_skip": 1},
+            "--target=aqfp --cells=yokohama --phase-skip 1",
+            ["v", "mlir"],
         ),
         (
             "layer.mlir",
@@ -124,6 +132,16 @@ def test_bad_input_has_the_message_of_the_program(tool, content, keywords, flags
     said = tool("sls-map", "design", *flags.split(), status=status).stderr.decode()
     assert said.startswith(f"{caught.value}\n")
     assert not content or Path("design").read_bytes() == content
+
+
+def test_a_result_needs_no_file_again(checkout):
+    library = Path(
+        shutil.copy(next((checkout / "crates/sls-cells").rglob("yokohama.toml")), "a.toml")
+    )
+    result = sls.map("voter.v", target="aqfp", cells=library, output="cells.v")
+    library.unlink()
+    Path("voter.v").unlink()
+    assert result.to_bytes("v") == Path("cells.v").read_bytes()
 
 
 def test_a_failed_write_keeps_the_file():

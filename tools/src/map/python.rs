@@ -1,11 +1,11 @@
 //! The process that works for the Python module: `sls-python JOB PATH FLAGS…`, with the flags of `sls-map`.
 //!
 //! MLIR can end its process, and no stage can be interrupted, so neither runs inside an interpreter. No process
-//! outlives its job either: the module keeps a result as bytecode, and hands that back on standard input.
+//! outlives its job either: the module keeps a stored result, and hands it back on standard input.
 //!
 //! | Job | Writes |
 //! | --- | --- |
-//! | `map` | To PATH, a line of JSON with the report and the summary, and then the bytecode |
+//! | `map` | To PATH, a line of JSON with the report and the summary, and then the stored result |
 //! | `write` | To PATH, the netlist |
 //! | `print` | To standard output, the netlist in the format of PATH |
 //! | `network` | To PATH, the gates as JSON |
@@ -15,7 +15,11 @@ use crate::cli;
 use anyhow::{Result, bail};
 use clap::{ArgAction, CommandFactory, Parser};
 use serde_json::{Value as Json, json};
-use sls::{Format, Mapped, output::Output};
+use sls::{
+    Format,
+    output::Output,
+    stored::{Stored, store},
+};
 use sls_netlist::{Flat, FlatPort};
 use sls_network::{Gate, Signal};
 use std::{
@@ -59,12 +63,12 @@ pub fn main() -> ExitCode {
         let bytes = if job == "map" {
             map(&arguments, format)?
         } else {
-            let mapped = restore(&arguments)?;
+            let stored = load(&arguments)?;
             let bytes = match job == "network" {
-                true => network(&mapped.flatten()?)?.to_string().into(),
-                false => mapped.to_bytes(format)?,
+                true => network(&stored.flatten()?)?.to_string().into(),
+                false => stored.to_bytes(format)?,
             };
-            cli::say(mapped.take_warnings());
+            cli::say(stored.take_warnings());
             bytes
         };
         let output = Output::to(if job == "print" { "-".into() } else { path });
@@ -76,14 +80,14 @@ fn map(arguments: &Arguments, format: Format) -> Result<Vec<u8>> {
     let mapped = run(arguments, Some(format).filter(|_| !arguments.output.is_standard()))?;
     let report = mapped.report();
     let head = json!({"report": report.to_json(), "summary": report.to_string()});
-    Ok([format!("{head}\n").into(), mapped.store()?].concat())
+    Ok([format!("{head}\n").into(), store(&mapped)?].concat())
 }
 
-fn restore(arguments: &Arguments) -> Result<ManuallyDrop<Mapped>> {
-    let mut stored = Vec::new();
-    io::stdin().read_to_end(&mut stored)?;
+fn load(arguments: &Arguments) -> Result<ManuallyDrop<Stored>> {
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes)?;
     let (top, options) = (arguments.top.clone(), arguments.options());
-    Ok(ManuallyDrop::new(Mapped::restore(stored, top, options, arguments.limits)?))
+    Ok(ManuallyDrop::new(Stored::load(&bytes, top, options, arguments.limits)?))
 }
 
 /// Node 0 is false, the sources follow, and then the gates, which are all majorities. A signal is twice its node, and
