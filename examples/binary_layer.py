@@ -9,8 +9,8 @@ import sls
 
 # These stand in for a trained layer: y = sign(weights @ s + bias), where each of s is -1 or 1.
 random = np.random.default_rng(1)
-weights = random.choice([-1, 1], size=(8, 32))
-bias = random.integers(-4, 5, size=8)
+weights = random.choice([-1, 1], size=(4, 32))
+bias = random.integers(-4, 5, size=4)
 
 # SLS has inputs x of 0 and 1. With s = 2x - 1, a neuron fires if 2 weights @ x >= sum(weights) - bias.
 layer = sls.layer(2 * weights, weights.sum(axis=1) - bias)

@@ -3,7 +3,7 @@
 //! This library is the inside of those tools. It is hidden from the documentation and may change.
 
 #[doc(hidden)]
-pub mod bench;
+pub mod benchmarks;
 mod cli;
 #[doc(hidden)]
 pub mod generate;

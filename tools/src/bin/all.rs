@@ -1,6 +1,6 @@
 //! `sls-all`: every program in one file, so that a package holds MLIR once. The name that it runs under chooses.
 
-use sls_tools::{bench, generate, lec, map, opt, translate};
+use sls_tools::{benchmarks, generate, lec, map, opt, translate};
 use std::{
     env,
     os::unix::process::parent_id,
@@ -15,7 +15,7 @@ const CALLER: &str = "SLS_CALLER";
 
 fn program(path: &Path) -> Option<fn() -> ExitCode> {
     Some(match path.file_name()?.to_str()? {
-        "sls-bench" => bench::main,
+        "sls-bench" => benchmarks::main,
         "sls-gen" => generate::main,
         "sls-lec" => lec::main,
         "sls-map" => map::main,

@@ -1,5 +1,5 @@
 //! `sls-bench`, as a file of its own.
 
 fn main() -> std::process::ExitCode {
-    sls_tools::bench::main()
+    sls_tools::benchmarks::main()
 }
