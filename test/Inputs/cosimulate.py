@@ -32,7 +32,8 @@ def main(top, source, netlist, scratch):
 
     text = Path(netlist).read_text()
     for module in re.findall(r"^module (\w+)", text, re.MULTILINE):
-        text = re.sub(rf"^(module |  ){module}\b", rf"\1mapped_{module}", text, flags=re.MULTILINE)
+        start = r"(?m)^(module |  (?:\(\*.*\*\) )?)"
+        text = re.sub(rf"{start}{module}\b", rf"\1mapped_{module}", text)
     lines = [text, "module bench;", "integer wrong = 0, known = 0, b_;"]
     lines += [f"reg [{widths[name] - 1}:0] {name};" for name in inputs]
     lines += [f"wire [{widths[name] - 1}:0] {name}_0, {name}_1;" for name in outputs]

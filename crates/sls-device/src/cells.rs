@@ -1,6 +1,6 @@
 //! Fits gates to a library, so that each is one cell with its inversions, and no output is inverted.
 //!
-//! A majority that the library lacks becomes ANDs and ORs. Each gate is then built as it is or as its dual, whichever
+//! A majority that has no price becomes ANDs and ORs. Each gate is then built as it is or as its dual, whichever
 //! costs less with its readers, and a signal that is still needed in the other polarity gets an inverter.
 
 use crate::{Error, Place, Prices, Rules, Violation};
@@ -72,7 +72,7 @@ impl Rules {
             wide_and: least_price(library, 3, 3),
             wide_majority: least_price(library, 5, 3),
         };
-        Self { splitter, prices, ..Self::default() }
+        Self { splitter, prices: prices.economical(), ..Self::default() }
     }
 }
 

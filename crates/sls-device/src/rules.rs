@@ -15,7 +15,7 @@ pub struct Rules {
     pub prices: Prices,
 }
 
-/// The Josephson junctions of each kind of cell. A gate that the library lacks has none.
+/// The Josephson junctions of each kind of cell. A gate that the library lacks, or that is not worth its price, has none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Prices {
     /// A buffer with one reader.
@@ -46,11 +46,22 @@ impl Default for Prices {
 }
 
 impl Prices {
+    /// The same without a majority that costs more than the four narrower gates and five buffers that can stand for it.
+    pub(crate) fn economical(self) -> Self {
+        let majority = self.majority.filter(|&price| price <= self.built_from(self.and));
+        let limit = self.built_from(Self { majority, ..self }.of_majority(3, 3));
+        Self { majority, wide_majority: self.wide_majority.filter(|&price| price <= limit), ..self }
+    }
+
+    fn built_from(&self, gate: usize) -> usize {
+        4 * gate + 5 * self.buffer
+    }
+
     /// The price of a majority of so many operands, of which so many are not constant. One that has no cell is priced
-    /// as the ANDs and ORs that stand for it, with their buffers.
+    /// as the gates that stand for it, with their buffers.
     pub fn of_majority(&self, operands: usize, signals: usize) -> usize {
-        let majority = self.majority.unwrap_or(4 * self.and + 5 * self.buffer);
-        let wide = self.wide_majority.unwrap_or(4 * majority);
+        let majority = self.majority.unwrap_or(self.built_from(self.and));
+        let wide = self.wide_majority.unwrap_or(self.built_from(majority));
         match (operands, signals) {
             (1, _) => self.buffer,
             (3, ..=2) => self.and,

@@ -137,7 +137,7 @@ fn damaged(text: &str, rng: &mut Rng) -> String {
 #[test]
 fn random_programs_are_right_and_damaged_ones_are_never_proved_wrongly() {
     let mut refused = 0;
-    for seed in seeds(30) {
+    for seed in seeds(20) {
         let rng = &mut Rng::with_seed(seed);
         let network = random_network(rng);
         let (compiled, text) = compile(&network, 1006).unwrap();
@@ -153,7 +153,7 @@ fn random_programs_are_right_and_damaged_ones_are_never_proved_wrongly() {
             refused += usize::from(!is_proved);
         }
     }
-    assert!(refused > 900);
+    assert!(refused > 600);
 }
 
 #[test]

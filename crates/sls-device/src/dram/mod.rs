@@ -95,7 +95,7 @@ pub fn search_bodies(networks: &[Certified]) -> Result<String, Error> {
     Ok(bodies::most_used(choices))
 }
 
-/// If `is_frugal`, it spends commands to save rows: the columns take turns, so that no carry waits long.
+/// If `is_frugal`, it spends commands to save rows: no carry waits for the end of its column, and no value has two rows.
 fn compile(
     network: &Certified,
     mut old: Vec<Block>,

@@ -1,4 +1,5 @@
 //! The order of the blocks: depth first from the outputs, so that few values are live and most are read at once.
+//! A block jumps the queue if it shares operands with the last one, or frees as many rows as it takes.
 
 use super::{
     columns::{Columns, feeder},
@@ -16,6 +17,10 @@ struct Order<'b> {
     run_of: Vec<Option<usize>>,
     is_placed: Vec<bool>,
     placed: Vec<usize>,
+    /// For each node, the leaves that it is of blocks that are not placed.
+    unread: Vec<usize>,
+    /// The blocks that may have become ready, or the last reader of a value.
+    candidates: Vec<usize>,
 }
 
 /// The positions of the blocks. Each of the `columns` stays together, with its feeders between its adders.
@@ -46,7 +51,9 @@ pub fn order(
     }
 
     let (is_placed, placed) = (vec![false; blocks.len()], Vec::new());
-    let mut order = Order { blocks, wiring, run_of, is_placed, placed };
+    let unread = wiring.readers.iter().map(Vec::len).collect();
+    let mut order =
+        Order { blocks, wiring, run_of, is_placed, placed, unread, candidates: Vec::new() };
     let makers = outputs.iter().rev().filter_map(|&node| wiring.maker[node]);
     let mut pending = Vec::from_iter(makers.map(|block| (block, false)));
     let depths = depths(blocks, wiring);
@@ -57,8 +64,8 @@ pub fn order(
             continue;
         } else if is_ready {
             members.iter().for_each(|&member| order.place(member));
-            while let Some(sibling) = order.sibling() {
-                order.place(sibling);
+            while let Some(next) = order.sibling().or_else(|| order.freeing()) {
+                order.place(next);
             }
             continue;
         }
@@ -87,6 +94,38 @@ impl Order<'_> {
     fn place(&mut self, block: usize) {
         self.is_placed[block] = true;
         self.placed.push(block);
+        let readers = &self.wiring.readers;
+        for leaf in self.blocks[block].leaves.map(|leaf| leaf.node()) {
+            self.unread[leaf] -= 1;
+            if self.unread[leaf] == 1 {
+                self.candidates
+                    .extend(readers[leaf].iter().find(|&&reader| !self.is_placed[reader]));
+            }
+        }
+        self.candidates.extend(self.blocks[block].results().flat_map(|node| &readers[node]));
+    }
+
+    fn is_ready(&self, block: usize) -> bool {
+        let mut makers =
+            self.blocks[block].leaves.iter().filter_map(|leaf| self.wiring.maker[leaf.node()]);
+        !self.is_placed[block]
+            && self.run_of[block].is_none()
+            && makers.all(|maker| self.is_placed[maker])
+    }
+
+    /// A block that is ready, and is the last reader of as many values as it makes.
+    fn freeing(&mut self) -> Option<usize> {
+        while let Some(candidate) = self.candidates.pop() {
+            let (block, wiring) = (&self.blocks[candidate], self.wiring);
+            let ends = |&node: &usize| {
+                self.unread[node] == 1 && wiring.maker[node].is_some() && !wiring.is_output[node]
+            };
+            let freed = block.leaves.iter().map(|leaf| leaf.node()).filter(ends).count();
+            if self.is_ready(candidate) && freed >= block.results().count() {
+                return Some(candidate);
+            }
+        }
+        None
     }
 
     /// A block that is ready, and has two leaves that the last one has just had in the compute rows.
@@ -99,12 +138,7 @@ impl Order<'_> {
             readers.filter(|readers| readers.len() <= MOST_READERS).flatten().copied();
         readers.find(|&reader| {
             let leaves = self.blocks[reader].leaves.map(|leaf| leaf.node());
-            let is_made =
-                |&leaf: &usize| self.wiring.maker[leaf].is_none_or(|it| self.is_placed[it]);
-            !self.is_placed[reader]
-                && self.run_of[reader].is_none()
-                && leaves.iter().all(is_made)
-                && nodes().filter(|node| leaves.contains(node)).count() >= 2
+            self.is_ready(reader) && nodes().filter(|node| leaves.contains(node)).count() >= 2
         })
     }
 }

@@ -24,10 +24,11 @@ const LONGEST_WAIT: usize = 3;
 const POPULAR: usize = 6;
 /// The requests from which a context counts as recurring.
 const RECURRING: usize = 3;
-/// The nodes that the searches may visit at first, and how many more for each gate.
-const BUDGET: [isize; 2] = [2_500_000, 200];
-/// How many more they may visit for contexts that recur.
-const OVERDRAFT: isize = 1_000_000;
+/// The nodes that the searches may visit at first, for other blocks and for adders, where there is more to gain.
+const BUDGETS: [isize; 2] = [200_000, 2_500_000];
+/// How many more they may visit for each gate, and for contexts that recur.
+const ALLOWANCE: isize = 200;
+const OVERDRAFTS: [isize; 2] = [400_000, 1_000_000];
 /// The width of the search for a gate, and of a narrow, a wide and a thorough one for a larger block.
 const WIDTHS: [usize; 4] = [8, 12, 40, 2000];
 
@@ -94,7 +95,7 @@ struct Candidate {
 pub struct Memory {
     pub catalogue: Catalogue,
     is_thorough: bool,
-    budget: isize,
+    budgets: [isize; 2],
     known: FxHashMap<(Function, Context), Known>,
 }
 
@@ -104,7 +105,7 @@ impl Memory {
         Self {
             catalogue: Catalogue::default(),
             is_thorough,
-            budget: BUDGET[0],
+            budgets: BUDGETS,
             known: FxHashMap::default(),
         }
     }
@@ -180,6 +181,11 @@ fn natural_polarities(blocks: &[Block], is_stored: &[bool]) -> Vec<bool> {
     is_natural
 }
 
+/// The position of its budget.
+fn account(function: Function) -> usize {
+    usize::from(function.iter().all(Option::is_some))
+}
+
 fn steps(path: &Option<Rc<Path>>) -> impl Iterator<Item = &Rc<Path>> {
     std::iter::successors(path.as_ref(), |step| step.1.as_ref())
 }
@@ -245,10 +251,11 @@ impl Scheduler<'_> {
         context: Context,
         is_needed: bool,
     ) -> Option<Sequences> {
-        let Memory { catalogue, is_thorough, budget, known } = &mut *self.memory;
+        let Memory { catalogue, is_thorough, budgets, known } = &mut *self.memory;
+        let budget = &mut budgets[account(function)];
         let known = known.entry((function, context)).or_default();
         known.requests += 1;
-        let overdraft = if known.requests < RECURRING { 0 } else { OVERDRAFT };
+        let overdraft = if known.requests < RECURRING { 0 } else { OVERDRAFTS[account(function)] };
         let is_wide = *is_thorough || *budget + overdraft > 0;
         if known.is_wide || !is_wide && (known.sequences.is_some() || !is_needed) {
             return known.sequences.clone();
@@ -282,7 +289,7 @@ impl Scheduler<'_> {
     fn extend(&mut self, beam: &[Candidate], position: usize) -> Vec<Candidate> {
         let function = self.blocks[position].function();
         let size = self.memory.catalogue.forms(function, false).map_or(0, |forms| forms.size);
-        self.memory.budget += size as isize * BUDGET[1];
+        self.memory.budgets[account(function)] += size as isize * ALLOWANCE;
         let (mut options, mut ranked) = (Vec::new(), Vec::new());
         for candidate in beam {
             let (context, variables) = self.context(candidate, position);

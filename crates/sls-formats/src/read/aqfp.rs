@@ -24,7 +24,7 @@ pub fn missing_cells(files: &[&[u8]], library: &Library) -> String {
         let mut before: [&[u8]; 2] = [b""; 2];
         for token in tokens.filter(|token| !token[0].is_ascii_whitespace() && *token != b"\\") {
             if names.contains(token)
-                && [&b"module"[..], b"macromodule", b"primitive"].contains(&before[1])
+                && [&b"module"[..], b"macromodule", b"primitive", b"interface"].contains(&before[1])
             {
                 declared.insert(token);
             } else if is_letter(&token[0]) && names.contains(before[1]) && before[0] != b"." {

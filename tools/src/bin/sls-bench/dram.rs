@@ -44,11 +44,14 @@ pub fn kernels(bench: &Bench) -> Result<Vec<Table>> {
     for &(name, top, value, by_hand) in
         kernels.iter().progress_with(progress("kernels", kernels.len()))
     {
-        let ports = format!("input s, input [N-1:0] a, b, output [{top}:0] y");
+        let ports = [("s ?", "input s, "), ("a", "input [N-1:0] a, "), ("b", "input [N-1:0] b, ")];
+        let ports = String::from_iter(
+            ports.iter().filter(|port| value.contains(port.0)).map(|port| port.1),
+        );
         bench.write(
             "kernel.sv",
             format!(
-                "module kernel #(parameter N = 8)({ports});\n  assign y = {value};\nendmodule\n"
+                "module kernel #(parameter N = 8)({ports}output [{top}:0] y);\n  assign y = {value};\nendmodule\n"
             ),
         )?;
         for &n in sizes {

@@ -2,6 +2,7 @@
 
 mod answer;
 mod circt;
+mod program;
 mod rebuild;
 
 use anyhow::{Result, bail};
@@ -14,14 +15,14 @@ use sls::{
 };
 use sls_dialect::{Compiler, Format, Pipeline};
 use sls_netlist::{ByZero, Flat};
-use sls_proof::Engine;
+use sls_proof::{Engine, Method, Verdict};
 use sls_tools::{cli, progress};
 use std::{
     path::{Path, PathBuf},
     process::ExitCode,
     sync::mpsc,
     thread,
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 const EXAMPLES: &str = "\
@@ -39,7 +40,7 @@ Exit status: 0 for `c1 == c2`, which is proved; 1 for `c1 != c2`, with a counter
 const ERROR: u8 = 2;
 
 /// Proves two modules equal, or shows an input on which they differ
-#[derive(Parser)]
+#[derive(Parser, Clone)]
 #[command(name = "sls-lec", after_help = EXAMPLES)]
 struct Arguments {
     /// The file of the first module; standard input if left out or `-`
@@ -114,6 +115,8 @@ struct Side {
     lowered: Vec<u8>,
     /// The names of the parameters that were set.
     parameters: Vec<String>,
+    /// Its path, if it is a DRAM program.
+    program: Option<PathBuf>,
 }
 
 fn run(arguments: &Arguments) -> Result<u8> {
@@ -162,7 +165,13 @@ fn read<'c>(
     if !matches!(arguments.engine, EngineName::Circt)
         && let Some((flat, text)) = input::skim(path, top, limits)
     {
-        return Ok(Side { flat, text: text.into(), lowered: Vec::new(), parameters: Vec::new() });
+        return Ok(Side {
+            flat,
+            text: text.into(),
+            lowered: Vec::new(),
+            parameters: Vec::new(),
+            program: None,
+        });
     }
     let (paths, verilog) = (&[path.to_owned()][..], &arguments.verilog);
     let request = Request {
@@ -193,7 +202,14 @@ fn read<'c>(
             input.reset()?;
         }
     }
-    Ok(Side { flat, text: input.text().to_vec(), lowered, parameters: input.parameters.clone() })
+    let program = (input.language == Language::Dram).then(|| path.to_owned());
+    Ok(Side {
+        flat,
+        text: input.text().to_vec(),
+        lowered,
+        parameters: input.parameters.clone(),
+        program,
+    })
 }
 
 fn compare([first, second]: [Side; 2], arguments: &Arguments) -> Result<u8> {
@@ -204,7 +220,21 @@ fn compare([first, second]: [Side; 2], arguments: &Arguments) -> Result<u8> {
     }
     progress::step("proving");
     let names = [first.flat.name.clone(), second.flat.name.clone()];
+    let claim = program::Claim::of([&first, &second]);
     let pair = Pair::new(first.flat, &second.flat, arguments.match_ports)?;
+    let (start, mut arguments) = (Instant::now(), arguments.clone());
+    if let (Some(claim), EngineName::Auto) = (claim, arguments.engine) {
+        if claim.holds(&pair, &arguments) {
+            return answer::write(
+                Verdict::Equal { method: Method::Rebuilding },
+                "compiling the design again",
+                &pair,
+                &arguments.output,
+            );
+        }
+        arguments.timeout = arguments.timeout.saturating_sub(start.elapsed());
+    }
+    let arguments = &arguments;
 
     let Arguments { timeout, limits, .. } = *arguments;
     let modules = [(first.text, &names[0]), (second.text, &names[1])]
