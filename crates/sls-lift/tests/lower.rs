@@ -103,7 +103,7 @@ fn random_module(seed: u64) -> Module {
 
 #[track_caller]
 fn check(module: Module, seed: u64) {
-    let lowered = lower(&module, 1 << 24).unwrap();
+    let lowered = lower(module.clone(), 1 << 24).unwrap();
     let flat =
         flatten_with(&Design { modules: vec![module.clone()] }, 0, 1 << 24, ByZero::LongDivision)
             .unwrap();
@@ -155,7 +155,11 @@ fn a_word_may_feed_its_own_higher_bits() {
         if shifts {
             check(built.module, 0);
         } else {
-            assert_eq!(lower(&built.module, 1000).unwrap_err(), Refusal::Loop(1), "{operation:?}");
+            assert_eq!(
+                lower(built.module.clone(), 1000).unwrap_err(),
+                Refusal::Loop(1),
+                "{operation:?}"
+            );
         }
     }
 }

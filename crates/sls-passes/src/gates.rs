@@ -115,10 +115,10 @@ impl<'a> Gates<'a> {
         let shown = uses
             .iter()
             .map(|used| (used.op.operand(used.index), is_lowered && used.role != Role::Data));
-        let logic = Logic::read(&ops, shown, module, budget)?;
-        let extract = if is_lowered { lower } else { gates_of };
-        let found = extract(&logic.module, budget.left())
-            .map_err(|refusal| logic.refuse(refusal, budget))?;
+        let mut logic = Logic::read(&ops, shown, module, budget)?;
+        let (cells, wires) = (std::mem::take(&mut logic.module), budget.left());
+        let found = if is_lowered { lower(cells, wires) } else { gates_of(&cells, wires) };
+        let found = found.map_err(|refusal| logic.refuse(refusal, budget))?;
         let origins =
             found.origins.iter().map(|cell| cell.map(|cell| logic.origin(cell))).collect();
         let leaves = logic.leaves(&found.leaves);

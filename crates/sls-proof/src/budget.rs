@@ -55,6 +55,11 @@ impl Stop {
         self.before + steps > self.race.record.load(Relaxed) || self.is_late()
     }
 
+    /// Makes it known that the direct proof has ended, with a verdict or without.
+    pub fn end(&self) {
+        self.race.farthest.store(u64::MAX, Relaxed);
+    }
+
     /// Whether some work has taken so many steps.
     pub fn has_seen(&self, steps: u64) -> bool {
         self.race.farthest.load(Relaxed) >= steps

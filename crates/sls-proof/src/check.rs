@@ -8,16 +8,13 @@ use crate::{
 };
 use std::{
     panic,
-    sync::{
-        OnceLock,
-        mpsc::{self, RecvTimeoutError::Timeout},
-    },
+    sync::OnceLock,
     thread,
     time::{Duration, Instant},
 };
 
 /// The time between a waiting guide's looks at the direct proof.
-const PAUSE: Duration = Duration::from_millis(5);
+pub const PAUSE: Duration = Duration::from_millis(5);
 
 /// What [`check`](crate::check) does, for a caller that wants to help.
 pub struct Check<'n> {
@@ -52,11 +49,9 @@ impl<'n> Check<'n> {
         guide: impl FnOnce(&mut Routes) + Send,
     ) -> Verdict {
         let mut routes = Routes::new(self.circuits, self.engine, self.stop.clone(), head_start);
-        let (running, ended) = mpsc::channel::<()>();
-        let stop = &self.stop;
         let second = move || {
             // Most checks end within the head start, and then need not wait for the guide.
-            while !stop.has_seen(head_start) && ended.recv_timeout(PAUSE) == Err(Timeout) {}
+            routes.wait_until(head_start);
             if !routes.is_over() {
                 guide(&mut routes);
             }
@@ -64,9 +59,10 @@ impl<'n> Check<'n> {
         };
         thread::scope(|scope| {
             let second = thread.spawn_scoped(scope, second).ok();
-            let (verdict, steps) = self.direct();
+            let direct = panic::catch_unwind(panic::AssertUnwindSafe(|| self.direct()));
+            self.stop.end();
+            let (verdict, steps) = direct.unwrap_or_else(|panic| panic::resume_unwind(panic));
             _ = held.set(verdict.clone());
-            drop(running);
             let is_open = matches!(verdict, Verdict::Unknown { .. });
             let other = second.and_then(|second| match second.join() {
                 Err(panic) if is_open => panic::resume_unwind(panic),

@@ -6,7 +6,7 @@
 use crate::{
     Circuit, Engine, Finding, Method, Verdict,
     budget::Stop,
-    check::confirmed,
+    check::{PAUSE, confirmed},
     parts::{Bound, Parts},
 };
 use rustc_hash::FxHashMap;
@@ -57,6 +57,19 @@ impl<'n> Routes<'n> {
     /// Counts steps that went into finding routes.
     pub fn charge(&mut self, steps: u64) {
         self.steps += steps;
+    }
+
+    /// The steps so far.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// Does nothing until the direct proof has taken so many steps, or has ended.
+    pub fn wait_until(&mut self, steps: u64) {
+        while !self.stop.has_seen(steps) {
+            std::thread::sleep(PAUSE);
+        }
+        self.steps = self.steps.max(steps);
     }
 
     /// Whether more work is pointless.

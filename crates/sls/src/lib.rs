@@ -36,6 +36,8 @@ pub mod output;
 #[doc(hidden)]
 pub mod process;
 mod proof;
+#[doc(hidden)]
+pub mod repeat;
 mod report;
 #[doc(hidden)]
 pub mod stages;

@@ -13,7 +13,8 @@ impl Solver {
     /// The false literals that make a constraint imply a true one, or without one, fail.
     fn causes(&self, constraint: u32, implied: Option<Literal>) -> impl Iterator<Item = Literal> {
         let is_set = |literal: &Literal| self.is_true[index(*literal)];
-        let before = implied.filter(is_set).map_or(u32::MAX, |own| self.variables[own.node()].position);
+        let before =
+            implied.filter(is_set).map_or(u32::MAX, |own| self.variables[own.node()].position);
         let terms = &self.terms[self.terms_of(constraint)];
         let lost = terms.iter().filter(move |term| {
             self.is_true[index(!term.0)] && self.variables[term.0.node()].position < before
@@ -63,8 +64,7 @@ impl Solver {
     /// Learns a clause and jumps back, to the start if it `restarts`. Fails if the conflict needs no decision.
     pub(super) fn learn(&mut self, conflict: u32, restarts: bool) -> bool {
         // A gate that was loaded late can fail at an earlier level.
-        let levels =
-            self.causes(conflict, None).map(|cause| self.variables[cause.node()].level);
+        let levels = self.causes(conflict, None).map(|cause| self.variables[cause.node()].level);
         let level = levels.max().unwrap_or(0);
         self.backtrack(level as usize);
         if level == 0 {
@@ -132,7 +132,8 @@ impl Solver {
         clause.retain(|literal| {
             let own = &self.variables[literal.node()];
             let is_implied = |&reason: &u32| {
-                self.causes(reason, Some(!*literal)).all(|cause| self.variables[cause.node()].is_seen)
+                self.causes(reason, Some(!*literal))
+                    .all(|cause| self.variables[cause.node()].is_seen)
             };
             let reason = own.reason.filter(is_implied);
             used.extend(reason.map(|reason| (own.position, reason)));

@@ -57,8 +57,9 @@ pub struct Extracted {
 
 /// Gates for a module that has no register and no instance. A net that no cell drives is an input.
 /// Equal gates are built once.
-pub fn lower(module: &Module, wire_limit: usize) -> Result<Extracted, Refusal> {
-    let tidy = tidy::tidy(module, wire_limit)?;
+pub fn lower(module: Module, wire_limit: usize) -> Result<Extracted, Refusal> {
+    let tidy = tidy::tidy(&module, wire_limit)?;
+    drop(module);
     let blame = |refusal: Refusal| refusal.map(|cell| tidy.origins.get(cell).copied().unwrap_or(0));
     let mut bits =
         Bits::new(Sums::of(Graph::new(&tidy.module), true), wire_limit).map_err(blame)?;

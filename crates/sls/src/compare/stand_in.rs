@@ -8,8 +8,8 @@ use sls_netlist::Flat;
 use sls_network::{Network, Signal};
 
 impl Pair {
-    /// The compared bits as `copy` computes them, on the inputs of the pair. It was made from the module
-    /// of `side`, and has kept that one's names. `second` is the module that the pair was given.
+    /// The compared bits as `copy` computes them, on the inputs of the pair, and what stands for each input of `copy`.
+    /// It was made from the module of `side`, and has kept that one's names. `second` is the module that the pair was given.
     pub fn stand_in(
         &self,
         side: usize,
@@ -31,6 +31,7 @@ impl Pair {
         let bits = Vec::from_iter(bits.iter().map(|bit| **twins.get(bit).unwrap_or(&bit)));
         feeds.resize(both.first.network.input_count(), Signal::FALSE);
         let bits = network.append(&both.first.network, &feeds, &bits);
-        Some((network, bits))
+        let inputs = network.append(&both.first.network, &feeds, &both.second.1);
+        Some((network.cone(&bits), inputs))
     }
 }

@@ -2,8 +2,10 @@
 //!
 //! Another tool blurs our blocks, but keeps most of their outputs. So one side is mapped by recipe after
 //! recipe, until simulation finds the gates of the result in the other side. That mapping is then offered to the
-//! checker as a route. It proves both ends of the route, so nothing here needs to be right.
+//! checker as a route. If that is not enough, so is the whole
+//! [`flow`]. The checker proves both ends of the route, so nothing here needs to be right.
 
+mod flow;
 mod likeness;
 mod recipe;
 mod search;
@@ -11,8 +13,13 @@ mod start;
 
 pub use start::Module;
 
+use flow::Flows;
 use search::Search;
-use sls::{Limits, compare::Pair};
+use sls::{
+    Limits, Options,
+    compare::Pair,
+    repeat::{Repeated, repeat},
+};
 use sls_cert::{Certified, Checking};
 use sls_netlist::Flat;
 use sls_network::Network;
@@ -29,6 +36,13 @@ pub struct Files<'f> {
     pub second: &'f Flat,
     pub modules: [Module; 2],
     pub limits: Limits,
+}
+
+impl Files<'_> {
+    fn repeat(&self, side: usize, options: Option<&Options>) -> Option<(Flat, Option<Repeated>)> {
+        let Module { text, name } = &self.modules[side];
+        repeat(text, name, options, self.limits, super::ERROR)
+    }
 }
 
 fn circuit(network: &Network) -> Circuit<'_> {
@@ -48,12 +62,24 @@ pub fn finish(check: Check, mut files: Files, held: &OnceLock<Verdict>) -> Verdi
     check.race(head_start, files.limits.thread(), held, |routes| guide(routes, &files))
 }
 
-/// Lets the search and the routes that it finds take turns.
+/// Lets the search, the flows and the routes that they find take turns.
 fn guide(routes: &mut Routes, files: &Files) {
-    let Some(mut search) = Search::new(files) else { return };
+    let (mut search, mut flows) = (Search::new(files), Flows::new(files));
     let (mut followed, mut has_route) = (0, false);
-    while !routes.is_over() && (has_route || !search.is_over()) {
-        search.go_on(has_route.then_some(followed), routes);
+    while !routes.is_over() {
+        search.take_if(|search| search.is_over());
+        if !has_route && search.is_none() {
+            if flows.is_over() {
+                return;
+            }
+            // A flow cannot be interrupted, and would hold up a direct proof that is about to end.
+            routes.wait_until(flows.due);
+        }
+        if routes.steps() >= flows.due {
+            flows.go_on(files, routes);
+        } else if let Some(search) = &mut search {
+            search.go_on(has_route.then_some(followed), flows.due, routes);
+        }
         let steps = routes.round();
         has_route = steps.is_some();
         followed += steps.unwrap_or(0);

@@ -66,15 +66,16 @@ impl Search {
     }
 
     /// Goes on until it has had its share beside the steps that routes were `followed` for. If none is open,
-    /// it goes on at least until it has one.
+    /// it goes on at least until it has one, or the routes have had `end` steps.
     ///
     /// Offers routes through the two best new networks, if they are nearly as good as any so far. Simulation cannot
     /// tell which has the right ending.
-    pub fn go_on(&mut self, followed: Option<u64>, routes: &mut Routes) {
+    pub fn go_on(&mut self, followed: Option<u64>, end: u64, routes: &mut Routes) {
         let (mut two, old) = (Vec::<Candidate>::new(), self.best);
         while (followed.is_none() && two.is_empty()
             || self.steps < self.share(followed.unwrap_or(0)))
             && !routes.is_over()
+            && routes.steps() < end
             && !two.first().is_some_and(|best| best.likeness.is_striking())
             && !self.is_over()
         {
@@ -151,13 +152,14 @@ impl Search {
         let plain = candidate.recipe.build(network, *shares, wires)?;
         let (gates, before) = plain.split_last()?;
         let exports = sls_formats::NARROWED_INPUTS.into_iter().filter_map(|most| {
-            let export = sls_synth::narrow(gates, most, wires).ok()?;
-            Some((self.yardstick.likeness(*side, &export), export))
+            let export = sls_synth::narrow(&unchecked(gates), most, wires).ok()?;
+            Some((self.yardstick.likeness(*side, &export), most))
         });
         let closer =
             exports.filter(|(own, _)| own.score() > 0 && own.found > candidate.likeness.found);
         let mut routes = vec![plain.clone()];
-        if let Some((own, export)) = closer.max_by_key(|export| export.0.score()) {
+        if let Some((own, most)) = closer.max_by_key(|export| export.0.score()) {
+            let export = sls_synth::narrow(gates, most, wires).ok()?;
             routes.insert(
                 usize::from(!own.outdoes(candidate.likeness)),
                 [before, &[export]].concat(),

@@ -1,11 +1,7 @@
 //! The networks from which a flow may have started.
 
 use super::{Files, circuit};
-use crate::lec::ERROR;
-use sls::{input::Source, stages};
 use sls_cert::{Certified, Checking};
-use sls_dialect::{Compiler, Pipeline};
-use sls_netlist::{ByZero, flatten_with};
 use sls_proof::Circuit;
 use sls_synth::{FanIn, Objective, Options, add_in_trees, share_counts};
 
@@ -45,19 +41,8 @@ pub fn all(files: &Files) -> Vec<Start> {
     all
 }
 
-/// One side as thresholds, counters and plain gates. Whatever fails does so in silence.
+/// One side as thresholds, counters and plain gates.
 fn lifted(files: &Files, side: usize) -> Option<Certified> {
-    let (Module { text, name }, limits) = (&files.modules[side], files.limits);
-    let compiler = Compiler::new();
-    let source = Source::trusted(&compiler, text.clone(), limits);
-    let mut program = source.parse(&source.whole(), false, ERROR).ok()?;
-    let pipeline = Pipeline::new(&compiler, limits.allow_threads());
-    stages::add(&pipeline, &stages::lifting(Some(name), false), limits).ok()?;
-    pipeline.run(&mut program).ok()?;
-    let (root, wires) = (program.root().ok()?, limits.max_wires);
-    let module = sls_passes::find_module(root, Some(name), "").ok()?;
-    let design = sls_passes::read_design(root, Some(module), wires).ok()?.design;
-    let flat = flatten_with(&design, 0, wires, ByZero::LongDivision).ok()?;
-    let (network, outputs) = files.pair.stand_in(side, files.second, &flat)?;
-    Some(Certified::new(network.cone(&outputs), Checking::On))
+    let (network, _) = files.pair.stand_in(side, files.second, &files.repeat(side, None)?.0)?;
+    Some(Certified::new(network, Checking::On))
 }
