@@ -65,12 +65,10 @@ impl Library {
     pub fn best(&self, demand: Demand) -> Option<&Cell> {
         let fitting = self.cells.iter().filter(|cell| cell.padding(demand).is_some());
         fitting.min_by_key(|cell| {
-            // A splitter with an open output is the last resort.
-            (
-                cell.outputs.len() > demand.readers.max(1),
-                cell.junctions,
-                cell.inputs.len() + cell.outputs.len(),
-            )
+            // A splitter with an open output, and a gate that stands in for a buffer, are the last resort.
+            let is_makeshift = cell.outputs.len() > demand.readers.max(1)
+                || demand.plain + demand.inverted == 1 && cell.inputs.len() > 1;
+            (is_makeshift, cell.junctions, cell.inputs.len() + cell.outputs.len())
         })
     }
 

@@ -7,7 +7,7 @@ use sls_formats::{dram_names, read_dram};
 use sls_netlist::{CellId, Design, Flat, FlatPort, Operation, flatten};
 use sls_network::Network;
 use sls_synth::{decompose_all, share_counts};
-use std::{fmt::Display, time::Instant};
+use std::fmt::Display;
 
 /// What Ambit leaves for data in a subarray of 1,024 rows.
 const ROWS: usize = 1006;
@@ -54,7 +54,7 @@ pub(crate) fn compile(
     limits: Limits,
     checking: Checking,
 ) -> Result<Compiled, Error> {
-    let (start, constructions) = (Instant::now(), options.constructions());
+    let constructions = options.constructions();
     let optimised = Certified::new(logic(mapped), checking);
     let shared = share_counts(&optimised.beside(logic(lifted)), constructions);
     let decomposed = decompose_all(&shared, constructions, limits.max_wires).ok();
@@ -68,7 +68,7 @@ pub(crate) fn compile(
         })?;
     let program = &compiled.program;
     let (commands, rows, ns) = (program.commands(), program.rows(), program.nanoseconds());
-    let figures = Program { commands, rows, ns, scheduling_time: start.elapsed() };
+    let figures = Program { commands, rows, ns };
 
     let [inputs, outputs] = dram_names(mapped, limits.max_wires)
         .map_err(|error| Error::new(ErrorKind::Input, error))?;

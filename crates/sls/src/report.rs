@@ -59,8 +59,6 @@ pub struct Program {
     pub rows: usize,
     /// Its time in nanoseconds.
     pub ns: usize,
-    /// The time that it took to find, as a part of [`Report::time`].
-    pub scheduling_time: Duration,
 }
 
 /// The figures and the verdict of a result. It displays as the summary of `sls-map`.
@@ -141,7 +139,7 @@ impl fmt::Display for Report {
                 writeln!(f, "register bits are not in the JJ count")?;
             }
         }
-        if let Some(Program { commands, rows, ns, .. }) = self.program {
+        if let Some(Program { commands, rows, ns }) = self.program {
             let (commands, rows) = (counted(commands, "command"), counted(rows, "data row"));
             writeln!(f, "DRAM program: {commands}, {rows}, {ns} ns")?;
         }

@@ -43,7 +43,8 @@ impl Claim {
     /// Whether a short search has no verdict, and the claim is shown in half the time. A flow that takes longer is left
     /// running, since a pass does not look at the clock.
     pub fn holds(self, pair: &Pair, arguments: &Arguments) -> bool {
-        let (Arguments { timeout, limits, .. }, (sender, receiver)) = (*arguments, mpsc::channel());
+        let Arguments { timeout, limits, .. } = *arguments;
+        let (sender, receiver) = mpsc::channel();
         let verdict = pair.check(Engine::Auto, HEAD_START.min(timeout / 4));
         let reading =
             ReadOptions { top: Some(self.design.1.clone()), limits, ..ReadOptions::default() };
