@@ -30,16 +30,10 @@ extern "C" {
 
 /// Null in a program that does not allocate with mimalloc.
 [[gnu::weak]] void mi_register_error(void (*handler)(int, void *), void *data);
-[[gnu::weak]] void mi_option_set_default(int option, long value);
 
 void slsConfigureAllocator(uint8_t status) {
-  if (!mi_register_error || !mi_option_set_default)
+  if (!mi_register_error)
     return;
-  // By default, memory that has been free for a second goes back to the system.
-  // A long run then faults half as much again back in.
-  constexpr int purgeDelay = 15, never = -1;
-  mi_option_set_default(purgeDelay, never);
-
   // MLIR does not check what `malloc` returns, so the allocator has to stop the process.
   auto handler = [](int error, void *status) {
     if (error != ENOMEM)

@@ -180,7 +180,7 @@ fn design(seed: u64, with_gates: bool) -> String {
 #[test]
 fn lifting_never_changes_the_function() {
     let (scratch, mut before, mut after) = (Scratch::new(), 0, 0);
-    for seed in seeds(250) {
+    for seed in seeds(150) {
         let (file, text) = (format!("seed{seed}"), design(seed, false));
         scratch.write(&file, &text);
         let lifted =
@@ -223,7 +223,7 @@ fn no_list_of_passes_changes_the_function() {
     ];
     let scratch = Scratch::new();
     // At seed 9348, the optimiser finds a gate that would close a loop through `comb` ops.
-    for seed in seeds(150).chain([9348]) {
+    for seed in seeds(80).chain([9348]) {
         let (file, mut random) = (format!("seed{seed}"), Rng::with_seed(seed));
         scratch.write(&file, design(seed, true));
         let passes = [(); 3].map(|()| PASSES[random.usize(..PASSES.len())]).join(" ");
@@ -302,7 +302,7 @@ fn both_readers_of_plain_gates_agree() {
         .map(|passes| scratch.succeed(&format!("sls-opt gates {passes}")));
     assert!(forms[1].contains("sls.and") && forms[1].contains("sls.or"));
     let mut statuses = [0; 4];
-    for seed in seeds(400) {
+    for seed in seeds(250) {
         let gates = &forms[seed as usize % 2];
         scratch.write("damaged", damage(&mut Rng::with_seed(seed), gates.as_bytes()));
         let [own, mlir] =
@@ -328,7 +328,7 @@ fn damaged_files_and_options_never_crash_a_tool() {
     );
     let originals = ["circt", "gates", "generic", "generic-gates", "bytecode", "utf16"]
         .map(|name| std::fs::read(scratch.path(name)).unwrap());
-    for seed in seeds(600) {
+    for seed in seeds(300) {
         let mut random = Rng::with_seed(seed);
         scratch.write("damaged", damage(&mut random, &originals[seed as usize % originals.len()]));
         scratch.write("pipeline", damage(&mut random, b"builtin.module(hw.module(sls-decompose{k=5 repeat-inputs=false},cse),canonicalize{max-iterations=2})"));

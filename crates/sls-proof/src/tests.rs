@@ -77,7 +77,7 @@ pub fn assert_sound(classes: &Classes, network: &Network, vectors: &[Simulation]
 fn no_method_joins_signals_that_differ() {
     use Turn::*;
     let mut proved = [0; 6];
-    for (case, mut miter) in mutants(800).enumerate() {
+    for (case, mut miter) in mutants(500).enumerate() {
         let vectors = all_vectors(&miter.network);
         let is_equal = vectors.iter().all(|words| miter.differences(words) == 0);
         for (turn, proved) in

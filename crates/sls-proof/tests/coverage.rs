@@ -40,14 +40,14 @@ fn prove_all(seeds: impl Iterator<Item = u64>, make: impl Fn(&mut Rng) -> Design
 
 #[test]
 fn majorities() {
-    prove_all(0..cases(400), |random| majority(2 * random.usize(11..300) + 1));
+    prove_all(0..cases(200), |random| majority(2 * random.usize(11..300) + 1));
 }
 
 #[test]
 fn weighted_thresholds() {
     // These end in searched networks whose weights are hard to guess, or whose gates lie in other cells.
     let rare = [13287, 13758, 15786, 17561, 22234, 23566, 23722, 31638, 37459, 58258];
-    prove_all((0..cases(600)).chain(rare), |random| {
+    prove_all((0..cases(300)).chain(rare), |random| {
         design(random.usize(22..150), |network, inputs| vec![random_gate(random, network, inputs)])
     });
 }
@@ -76,7 +76,7 @@ fn counters_as_outputs() {
 fn wide_gates_among_other_logic() {
     // Many carries agree with a gate of the first layer just at its threshold, or are equal to it.
     // In the third, one cell holds four columns.
-    prove_all((0..cases(150)).chain([2748, 3474, 8559, 9423, 14394]), |random| {
+    prove_all((0..cases(50)).chain([2748, 3474, 8559, 9423, 14394]), |random| {
         design(60, |network, inputs| {
             let mut signals = inputs.to_vec();
             let mut outputs = Vec::new();

@@ -12,13 +12,34 @@ const HEAD: &str = "\
 #     cargo run --release -p sls-synth --example cut_table > cuts.txt
 #
 # A line has a truth table in hexadecimal, and a network in the form of networks.txt. A function has several
-# of the fewest gates, so that one may fit the gates around it, and the shallowest for each input that is late.";
+# of the fewest gates, so that one may fit the gates around it, and the shallowest for each input that is late.
+# The smallest of ANDs and ORs alone come last.";
 
 /// The most of the smallest networks that a function keeps, by their gates.
 const VARIANTS: [usize; 8] = [1, 1, 16, 16, 12, 8, 4, 2];
 
+/// The same for those of ANDs and ORs alone.
+const PLAIN_VARIANTS: [usize; 9] = [1, 1, 16, 16, 12, 12, 8, 4, 2];
+
 /// The level of the output where the inputs settle at these, and then the gates. Without any, the gates alone.
 struct Timed(Option<[u32; 4]>);
+
+/// The gates, where one that is no AND or OR counts as five.
+struct Plain;
+
+fn majorities(graph: &Graph) -> usize {
+    graph.gates().filter(|&gate| graph.reads(gate) & 1 == 0).count()
+}
+
+impl Cost for Plain {
+    fn of(&self, graph: &Graph) -> Option<u64> {
+        Some((graph.gates().len() + 4 * majorities(graph)) as u64)
+    }
+
+    fn gate(&self) -> u64 {
+        1
+    }
+}
 
 impl Cost for Timed {
     fn of(&self, graph: &Graph) -> Option<u64> {
@@ -63,7 +84,7 @@ fn functions(graph: &Graph) -> Vec<u16> {
 }
 
 /// The cheapest networks that so many short walks end in, each from where the last one did.
-fn best(mut graph: Graph, cost: &Timed, walks: u64) -> Vec<Graph> {
+fn best(mut graph: Graph, cost: &dyn Cost, walks: u64) -> Vec<Graph> {
     let mut found = BTreeMap::new();
     for seed in 0..walks {
         let rules = Rules::new(Options::new(FanIn::default()));
@@ -94,6 +115,15 @@ fn main() {
                 graphs.push(shallowest);
             }
         }
+        let mut plain = best(start, &Plain, 200);
+        let size = plain[0].gates().len();
+        plain.retain(|graph| {
+            majorities(graph) == 0
+                && graphs
+                    .iter()
+                    .all(|known| majorities(known) > 0 || functions(known) != functions(graph))
+        });
+        graphs.extend(plain.into_iter().take(*PLAIN_VARIANTS.get(size).unwrap_or(&0)));
         graphs.iter().for_each(|graph| println!("{table:04x}: {}", Wiring(graph)));
     }
 }

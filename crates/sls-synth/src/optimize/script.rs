@@ -42,7 +42,28 @@ pub struct Script {
 }
 
 impl Script {
+    /// On a small network chance counts for much, so the results for other objectives compete with the own.
     pub fn improve(self, design: Certified) -> Certified {
+        use Objective::*;
+        let objectives: &[_] = match (self.options.objective, gates(&design)) {
+            _ if design.measure(design.outputs()).fan_in > 5 => &[],
+            (Gates, 60..=200) => &[Gates, Junctions],
+            (Depth | Junctions | Levels, 20..=1200) => &[Junctions, Levels, Depth],
+            _ => &[],
+        };
+        let run = |&objective: &Objective| {
+            Self { options: self.options.objective(objective), ..self }.run(design.clone())
+        };
+        let results = in_parallel(objectives, self.search, run).into_iter();
+        let ranked = results.map(|result| Best::new(result, self.options));
+        let Some(winner) = ranked.min_by_key(|best| best.rank) else { return self.run(design) };
+        let mut best = Best::new(design, self.options);
+        best.see(&winner.design);
+        self.walk(&mut best, self.options.objective);
+        best.design
+    }
+
+    fn run(self, design: Certified) -> Certified {
         let (objective, aim, work) = (self.options.objective, self.aim(), self.allowance(&design));
         let (mut best, mut passes) = (Best::new(design.clone(), self.options), self.passes());
         // A window sees no gain in what pays only if others do the same, such as a level less. So the hardware
@@ -117,11 +138,9 @@ impl Script {
         }
         let is_for_depth = self.options.objective == Objective::Depth;
         let starts = in_parallel(&starts, self.search, |start| {
-            let (mut passes, methods) = (self.passes(), [Simplify, Rewrite, Resubstitute]);
-            let methods = methods.into_iter().take(if is_for_depth { 2 } else { 3 });
-            methods.fold(start.clone(), |design, method| {
-                passes.run(&design, method, self.aim(), false)
-            })
+            let mut passes = self.passes();
+            let design = self.open(&mut passes, start.clone(), self.aim());
+            if is_for_depth { design } else { passes.run(&design, Resubstitute, self.aim(), false) }
         });
         let least = starts.iter().map(|start| gates(start)).min().unwrap_or(0);
         let most = least + least / if self.counts_levels() { 2 } else { 4 };
@@ -133,14 +152,16 @@ impl Script {
         let trials =
             Vec::from_iter(starts.flat_map(|start| aims.clone().map(move |aim| (start, aim))));
         let tried = in_parallel(&trials, self.search, |&(start, aim)| {
-            let (mut passes, mut best) = (self.passes(), Best::new(start.clone(), self.options));
+            let (mut passes, mut design) = (self.passes(), start.clone());
             if aim == Aim::SmallerAtThisDepth {
-                self.flatten(&mut passes, &mut best, work);
+                let mut flat = Best::new(design, self.options.objective(Objective::Depth));
+                self.flatten(&mut passes, &mut flat, work);
+                design = flat.design;
             }
             if !is_for_depth && trials.len() > 1 {
-                best =
-                    Best::new(self.shrink(&mut passes, best.design, aim, work / 4), self.options);
+                design = self.shrink(&mut passes, design, aim, work / 4);
             }
+            let mut best = Best::new(design, self.options);
             if aim != self.aim() {
                 self.flatten(&mut passes, &mut best, work / 2);
             }
@@ -164,12 +185,17 @@ impl Script {
         })
     }
 
+    /// The first passes, from the most cautious.
+    fn open(self, passes: &mut Passes, design: Certified, aim: Aim) -> Certified {
+        let is_plain = 5 * rounds::plain_gates(&design) > 4 * gates(&design) as u64;
+        let methods = [Regroup, Simplify, Rewrite].into_iter().skip(usize::from(!is_plain));
+        methods.fold(design, |design, method| passes.run(&design, method, aim, false))
+    }
+
     /// Passes take turns until about so much work is spent. One that gains too little for its work drops out.
     fn shrink(self, passes: &mut Passes, mut design: Certified, aim: Aim, work: u64) -> Certified {
         let (start, mut turns) = (passes.work, Vec::from(TURNS));
-        for method in [Simplify, Rewrite] {
-            design = passes.run(&design, method, aim, false);
-        }
+        design = self.open(passes, design, aim);
         while !turns.is_empty() {
             let (size, mut poor) = (gates(&design), Vec::new());
             for &(method, shakes) in &turns {
@@ -210,9 +236,6 @@ impl Script {
             let before = depth(&design);
             design = passes.run(&design, Balance, Aim::Shallower, false);
             design = passes.run(&design, Rewrite, Aim::SmallerAtThisDepth, false);
-            if self.options.objective == Objective::Junctions {
-                design = passes.run(&design, Resubstitute, Aim::SmallerAtThisDepth, false);
-            }
             let is_better = best.see(&design);
             failures += usize::from(depth(&design) + before / 50 >= before || !is_better);
         }

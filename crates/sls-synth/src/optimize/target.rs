@@ -14,6 +14,7 @@ use crate::{
     walk::{Cost, Graph},
 };
 use sls_cert::Certified;
+use sls_device::Rules;
 use sls_network::{FanOut, Network, Signal};
 
 /// What a round knows of the whole network, to price its windows.
@@ -64,11 +65,14 @@ pub fn improve(
     // M3 alone comes first, so M5 is used only where it saves.
     let is_narrow = objective.is_aqfp() && merged.measure(merged.outputs()).fan_in <= 3;
     let k = if is_narrow { FanIn::default() } else { options.k };
-    let best = cheaper(
-        given,
-        Script { options: Options { k, ..options }, search }.improve(merged),
-        options,
-    );
+    let narrow = Options { k, ..options };
+    let mut best =
+        cheaper(given, Script { options: narrow, search }.improve(merged.clone()), options);
+    // The search is tuned for the usual rules, whose result is often the better start under others too.
+    if options.rules != Rules::default() {
+        let usual = Script { options: narrow.rules(Rules::default()), search }.improve(merged);
+        best = cheaper(best, super::rounds::improve(usual, narrow, search), options);
+    }
     if k == options.k {
         return best;
     }

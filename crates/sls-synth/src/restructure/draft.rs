@@ -26,6 +26,8 @@ pub struct Rules {
     pub shakes: bool,
     /// The most gates that an offer may have.
     pub most_gates: u32,
+    /// Whether each new gate must be an AND or an OR.
+    pub is_plain: bool,
     pub keeps_known: bool,
     pub distinct: bool,
     /// Whether it skips the gates that are far from any AND or OR. Those are mostly a planner's.

@@ -29,6 +29,8 @@ pub const LARGE: usize = 2000;
 pub enum Method {
     /// Equal signals anywhere become one.
     Merge,
+    /// Rewriting to ANDs and ORs. Majorities that come too early hide how those regroup, and with that the exclusive ORs.
+    Regroup,
     /// Rewriting to single gates. That leaves the exclusive ORs of an adder whole, until its carry is a majority.
     Simplify,
     Rewrite,
@@ -59,6 +61,7 @@ impl Passes {
             aim,
             shakes,
             most_gates: if method == Method::Simplify { 1 } else { u32::MAX },
+            is_plain: method == Method::Regroup,
             keeps_known: self.search.keeps_known,
             distinct: !self.options.repeat_inputs,
             skips_adders: size > LARGE && aim != Aim::Shallower,
@@ -66,7 +69,7 @@ impl Passes {
         // A small network can afford to look at most of itself.
         let divisors = (300_000 / size.max(1)).clamp(80, 400).min(design.node_count() + 8);
         let (new, work_a_gate) = match method {
-            Method::Simplify | Method::Rewrite => {
+            Method::Regroup | Method::Simplify | Method::Rewrite => {
                 (pass(design, rules, random, rewrite::by_table()), 8)
             }
             Method::Balance => (pass(design, rules, random, rewrite::by_arrival()), 25),

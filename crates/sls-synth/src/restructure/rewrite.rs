@@ -28,7 +28,9 @@ fn offer_table<const K: usize>(draft: &mut Draft, cut: &Cut<K>) {
     let entry = cuts::entry(cut.table as u16);
     for network in entry.networks() {
         // Few of its gates will be there already.
-        if network.gates() <= draft.allowance() as usize + 3 {
+        if network.gates() <= draft.allowance() as usize + 3
+            && (!draft.rules.is_plain || network.is_plain())
+        {
             let signal = entry.build(network, &signals[..4], |operands| draft.maj(operands));
             draft.offer(signal ^ inverted, cut.leaves());
         }

@@ -23,6 +23,11 @@ impl Small {
         Self { gates, output: outputs[0] }
     }
 
+    /// Whether each gate is an AND or an OR.
+    pub fn is_plain(&self) -> bool {
+        self.gates.iter().all(|operands| operands[0].node() == 0)
+    }
+
     /// The number of gates.
     pub fn gates(&self) -> usize {
         self.gates.len()
