@@ -2,7 +2,7 @@
 //!
 //! Those with an initial value are found by induction: all are assumed to keep it, and each whose next value does
 //! not follow from that is given up. One without an initial value must load its constant whatever it holds, as
-//! every register before it does. It has no defined value until then.
+//! every register before it does. It has no defined value until then, so it is taken to start at that constant.
 
 use crate::Flat;
 use sls_network::{FanOut, Match, Network, Signal, StructuralHash};
@@ -18,6 +18,11 @@ struct Folding<'f> {
     loads: Vec<(usize, usize)>,
     /// The latches whose next values may have changed.
     due: Vec<usize>,
+    /// The gates whose operands have changed, each after its rank. One that changes often waits for the others, or a
+    /// wide gate would take quadratic time.
+    pending: BinaryHeap<Reverse<(u32, usize)>>,
+    is_pending: Vec<bool>,
+    turns: Vec<u32>,
 }
 
 impl Folding<'_> {
@@ -28,19 +33,29 @@ impl Folding<'_> {
         }
     }
 
-    fn set(&mut self, state: Signal, value: Signal) {
-        let (mut pending, mut last) = (BinaryHeap::from([Reverse(state.node())]), 0);
-        while let Some(Reverse(node)) = pending.pop() {
-            if std::mem::replace(&mut last, node) == node {
-                continue;
-            }
-            let value = if node == state.node() { value } else { self.fold(node) };
-            if std::mem::replace(&mut self.values[node], value) != value {
-                pending.extend(self.readers.of(node).map(Reverse));
-                let loads = self.loads[self.loads.partition_point(|load| load.0 < node)..].iter();
-                self.due.extend(loads.take_while(|load| load.0 == node).map(|load| load.1));
+    fn set(&mut self, node: usize, value: Signal) {
+        if std::mem::replace(&mut self.values[node], value) == value {
+            return;
+        }
+        for reader in self.readers.of(node) {
+            if !std::mem::replace(&mut self.is_pending[reader], true) {
+                self.turns[reader] += 1;
+                self.pending.push(Reverse((self.turns[reader] / 8, reader)));
             }
         }
+        let loads = self.loads[self.loads.partition_point(|load| load.0 < node)..].iter();
+        self.due.extend(loads.take_while(|load| load.0 == node).map(|load| load.1));
+    }
+
+    /// A latch to look at again, unless nothing has changed.
+    fn next_due(&mut self) -> Option<usize> {
+        while self.due.is_empty() {
+            let Reverse((_, gate)) = self.pending.pop()?;
+            self.is_pending[gate] = false;
+            let value = self.fold(gate);
+            self.set(gate, value);
+        }
+        self.due.pop()
     }
 }
 
@@ -60,6 +75,9 @@ impl Flat {
             gates: StructuralHash::default(),
             loads: all.iter().map(|&latch| (latches[latch].next.node(), latch)).collect(),
             due: all.clone(),
+            pending: BinaryHeap::new(),
+            is_pending: vec![false; network.node_count()],
+            turns: vec![0; network.node_count()],
         };
         folding.loads.sort_unstable();
         for &latch in &all {
@@ -73,21 +91,36 @@ impl Flat {
         let next = |folding: &Folding, latch: usize| {
             latches[latch].next.copied(&folding.values).as_constant()
         };
-        while let Some(latch) = folding.due.pop() {
+        while let Some(latch) = folding.next_due() {
             if constants[latch].take_if(|value| next(&folding, latch) != Some(*value)).is_some() {
-                folding.set(latches[latch].state, latches[latch].state);
+                folding.set(latches[latch].state.node(), latches[latch].state);
             }
         }
         folding.due = all;
-        while let Some(latch) = folding.due.pop() {
+        while let Some(latch) = folding.next_due() {
             if let (None, None, Some(value)) =
                 (latches[latch].initial, constants[latch], next(&folding, latch))
             {
                 constants[latch] = Some(value);
-                folding.set(latches[latch].state, Signal::constant(value));
+                folding.set(latches[latch].state.node(), Signal::constant(value));
             }
         }
         constants
+    }
+
+    /// Whether one of these constant latches has no initial value, and what it starts at can be stored in another
+    /// latch that is `live`, or in a black box.
+    pub fn stores_a_start(&self, constants: &[Option<bool>], live: &[bool]) -> bool {
+        let all = || self.latches.iter().zip(constants).zip(live);
+        let others = all().filter(|((_, constant), live)| constant.is_none() && **live);
+        let pins =
+            self.boxes.iter().flat_map(|found| &found.inputs).flat_map(|port| port.bits.clone());
+        let stored =
+            others.flat_map(|((latch, _), _)| [latch.next, latch.clock, latch.asynchronous]);
+        let is_stored = self.network.live_nodes(&Vec::from_iter(stored.chain(pins)));
+        all().any(|((latch, constant), _)| {
+            constant.is_some() && latch.initial.is_none() && is_stored[latch.state.node()]
+        })
     }
 
     /// Lets all that reads these latches read their constants. Gives what stands for each node, which keeps its number.

@@ -62,8 +62,20 @@ pub fn write(verdict: Verdict, method: &str, pair: &Pair, output: &Output) -> Re
             ", with the next value, clock, reset and initial value of {count} register bits"
         ),
     };
+    let starts = match &pair.starts[..] {
+        [] => String::new(),
+        [(name, value), others @ ..] => {
+            let others = Some(others.len()).filter(|&count| count > 0);
+            let others = others.map(|count| format!(", and {count} more such bits at theirs"));
+            let (name, value, others) =
+                (name.escape_debug(), u8::from(*value), others.unwrap_or_default());
+            format!(
+                "if '{name}', which has no initial value, starts at the {value} that it loads{others}\n"
+            )
+        }
+    };
     let (status, text) = match verdict {
-        Verdict::Equal { .. } => (0, format!("c1 == c2\nproved by {method}{registers}\n")),
+        Verdict::Equal { .. } => (0, format!("c1 == c2\nproved by {method}{registers}\n{starts}")),
         Verdict::Different { output, inputs, .. } => {
             (1, format!("c1 != c2\nfound by {method}\n{}", pair.describe(output, &inputs)))
         }

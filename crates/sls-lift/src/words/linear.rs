@@ -143,7 +143,7 @@ impl Linear {
     fn facts(&self, node: usize) -> Facts {
         match &self.nodes[node] {
             &Node::Free { signed, width, .. } => {
-                let low = if signed { -(1 << (width - 1)) } else { 0 };
+                let low = if signed { -(1 << width >> 1) } else { 0 };
                 Facts::of_term(node, (low, low + (1 << width) - 1))
             }
             Node::Bounded(term) => term.1,
@@ -179,7 +179,7 @@ impl Linear {
         if width > MOST_BITS + 2 {
             return (signed || low >= 0).then_some(sum);
         }
-        let least = if signed { -(1 << (width - 1)) } else { 0 };
+        let least = if signed { -(1 << width >> 1) } else { 0 };
         let wraps = (low - least) >> width;
         ((high - least) >> width == wraps)
             .then_some(Sum { offset: sum.offset - (wraps << width), ..sum })

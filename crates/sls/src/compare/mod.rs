@@ -55,6 +55,8 @@ pub struct Pair {
     mismatch: Option<String>,
     /// The registers that were paired.
     pub registers: usize,
+    /// The registers without an initial value that are taken for a constant, each with it.
+    pub starts: Vec<(String, bool)>,
     /// Whether both are combinational, with ports of the same widths in the same order.
     pub is_plain: bool,
 }
@@ -125,8 +127,24 @@ impl Pair {
         let constants = [0, 1].map(|side| {
             let mut is_alone = live[side].clone();
             pairs.iter().for_each(|pair| is_alone[pair[side]] = false);
-            flats[side].constant_latches(&is_alone)
+            let mut constants = flats[side].constant_latches(&is_alone);
+            // The first module is the reference, so the second may choose what that leaves open, but not the other way.
+            if side == 1
+                && constants.iter().any(Option::is_some)
+                && second.stores_a_start(&constants, &live[1])
+            {
+                let unset = constants
+                    .iter_mut()
+                    .zip(&second.latches)
+                    .filter(|pair| pair.1.initial.is_none());
+                unset.for_each(|pair| *pair.0 = None);
+            }
+            constants
         });
+        let starts = (0..2).flat_map(|side| flats[side].latches.iter().zip(&constants[side]));
+        let starts = starts.filter(|(latch, _)| latch.initial.is_none());
+        let starts =
+            starts.filter_map(|(latch, constant)| Some((latch.name(), (*constant)?))).collect();
         let mismatch = [0, 1].into_iter().find_map(|side| {
             let matters = |&latch: &usize| live[side][latch] && constants[side][latch].is_none();
             let name = flats[side].latches[latches.single(side).find(matters)?].name();
@@ -210,6 +228,7 @@ impl Pair {
             operands,
             mismatch,
             registers: pairs.len(),
+            starts,
             is_plain,
         })
     }

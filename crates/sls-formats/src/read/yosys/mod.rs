@@ -73,7 +73,14 @@ impl Elaboration<'_> {
 }
 
 fn parse(json: &[u8]) -> Result<json::Map<json::Module>, Problem> {
-    let file = serde_json::from_str::<json::File>(&String::from_utf8_lossy(json));
+    // Yosys writes each byte beyond ASCII as a sign-extended number, which is no escape of JSON.
+    let text = String::from_utf8_lossy(json);
+    let mut pieces = text.split("\\uFFFFFF");
+    let mut bytes = Vec::from(pieces.next().unwrap_or_default());
+    for (digits, rest) in pieces.filter_map(|piece| piece.split_at_checked(2)) {
+        bytes.extend(u8::from_str_radix(digits, 16).into_iter().chain(rest.bytes()));
+    }
+    let file = serde_json::from_str::<json::File>(&String::from_utf8_lossy(&bytes));
     file.map(|file| file.modules)
         .map_err(|error| Place::default().problem(format!("cannot read what Yosys wrote: {error}")))
 }
