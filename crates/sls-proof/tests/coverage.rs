@@ -76,7 +76,7 @@ fn counters_as_outputs() {
 fn wide_gates_among_other_logic() {
     // Many carries agree with a gate of the first layer just at its threshold, or are equal to it.
     // In the third, one cell holds four columns.
-    prove_all((0..cases(50)).chain([2748, 3474, 8559, 9423, 14394]), |random| {
+    prove_all((0..cases(150)).chain([2748, 3474, 8559, 9423, 14394]), |random| {
         design(60, |network, inputs| {
             let mut signals = inputs.to_vec();
             let mut outputs = Vec::new();
