@@ -127,7 +127,8 @@ fn draw(path: &Path, bars: &[(&str, [Option<f64>; 2])]) -> Result<()> {
             .y_labels(bars.len())
             .y_label_formatter(&name)
             .label_style(("sans-serif", 16))
-            .max_light_lines(0)
+            .x_max_light_lines(0)
+            .y_max_light_lines(1)
             .bold_line_style(BLACK.mix(0.1))
             .draw()?;
         chart.draw_series(shares().map(|(row, share)| {
