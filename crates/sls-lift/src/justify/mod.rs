@@ -3,9 +3,10 @@
 //! The two are made by separate code, so that a fault in either shows. They have the same gates but for a few
 //! local forms and for the shape of their adder trees. Both are copied into one hashed network, from the inputs
 //! up. A lifted gate without a match there is compared with those that simulate alike: by the equations of its
-//! [`columns`], by a table, or by the solver.
+//! [`columns`], by a table, or by the solver. Wide [`thresholds`] that only one side has become adders first.
 
 mod columns;
+mod thresholds;
 
 use columns::Columns;
 use fastrand::Rng;
@@ -53,8 +54,10 @@ pub fn justify(source: &Certified, lifted: &Network, search: impl FnOnce(Open)) 
     }
     source.rewritten(hashed.into_network(), |checker| {
         let mut sweep = Sweep::new(checker);
-        let [ours, theirs] = [(&**source, false), (lifted, true)]
-            .map(|(network, is_lifted)| sweep.copy(network, is_lifted));
+        let (sides, inputs) = ([&**source, lifted], Vec::from_iter(source.inputs()));
+        let lonely = thresholds::without_partner(sides);
+        let [ours, theirs] =
+            [0, 1].map(|side| sweep.copy(sides[side], &inputs, &lonely[side], side == 1));
         sweep.allowance = MOST_WASTED;
         let outputs = Vec::from_iter((0..ours.len()).filter(|&output| {
             let pair = [ours[output], theirs[output]];
@@ -74,7 +77,6 @@ pub fn justify(source: &Certified, lifted: &Network, search: impl FnOnce(Open)) 
 
 struct Sweep<'s> {
     checker: &'s mut Checker,
-    inputs: Vec<Signal>,
     gates: StructuralHash,
     /// For each node of the checker.
     signatures: Vec<Signature>,
@@ -95,7 +97,6 @@ impl<'s> Sweep<'s> {
         let (gates, signatures, candidates, is_matched, columns, solver) = Default::default();
         let mut sweep = Self {
             checker,
-            inputs,
             gates,
             signatures,
             candidates,
@@ -105,7 +106,7 @@ impl<'s> Sweep<'s> {
             solver,
             allowance: MOST_WASTED,
         };
-        for signal in [Signal::FALSE].into_iter().chain(sweep.inputs.clone()) {
+        for signal in [Signal::FALSE].into_iter().chain(inputs) {
             let (signal, signature) = sweep.signature(signal);
             sweep.candidates.entry(signature).or_default().push(signal);
         }
@@ -141,15 +142,21 @@ impl<'s> Sweep<'s> {
         )
     }
 
-    /// Copies a network, and gives its outputs.
-    fn copy(&mut self, network: &Network, is_lifted: bool) -> Vec<Signal> {
+    /// Copies a network, with adders for the gates that are `lonely`, and gives its outputs.
+    fn copy(
+        &mut self,
+        network: &Network,
+        inputs: &[Signal],
+        lonely: &[usize],
+        is_lifted: bool,
+    ) -> Vec<Signal> {
         let mut copies = vec![Signal::FALSE];
         while let node = copies.len()
             && node < network.node_count()
         {
             let gate = network.gate(node);
             if let Gate::Input(position) = gate {
-                copies.push(self.inputs[position]);
+                copies.push(inputs[position]);
                 continue;
             }
             let operands = Vec::from_iter(
@@ -157,10 +164,17 @@ impl<'s> Sweep<'s> {
             );
             let (first, is_counter) =
                 (self.checker.gate(gate, &operands), matches!(gate, Gate::Count { .. }));
+            let end = self.checker.network().node_count();
+            if lonely.binary_search(&node).is_ok()
+                && let Some((adders, inputs)) = thresholds::as_adders(self.checker, first)
+            {
+                copies.extend(self.copy(&adders, &inputs, &[], is_lifted).pop().map(|sign| !sign));
+                continue;
+            }
             if is_counter && let Ok(equation) = derive::definition(self.checker, first) {
                 self.columns.learn(self.checker, equation);
             }
-            for (bit, own) in (first.node()..self.checker.network().node_count()).enumerate() {
+            for (bit, own) in (first.node()..end).enumerate() {
                 let copy = self.settle(Signal::of(own), is_counter, is_lifted);
                 let is_there = bit == 0
                     || node + bit < network.node_count()

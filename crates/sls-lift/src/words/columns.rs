@@ -5,7 +5,7 @@
 //! counter of three, and a popcount is one wide counter for the planner.
 
 use super::gates::Gates;
-use sls_network::Signal;
+use sls_network::{Network, Signal};
 use std::collections::{BTreeMap, VecDeque};
 
 /// A sum modulo two to the number of its columns.
@@ -108,4 +108,12 @@ impl Columns {
         }
         bits
     }
+}
+
+/// A network whose outputs are the lowest `width` bits of its weighted inputs plus a constant.
+pub fn adders(weights: &[i128], constant: i128, width: usize) -> Network {
+    let mut gates = Gates::new(true);
+    let terms = Vec::from_iter(weights.iter().map(|&weight| (gates.network.input(), weight)));
+    let bits = Columns::of(&mut gates, &terms, constant, width).add_up(&mut gates);
+    gates.network.with_outputs(bits)
 }

@@ -24,7 +24,7 @@ use sls_network::{Gate, Network, Signal};
 use std::ops::Range;
 use sums::Sums;
 
-pub use {bits::gate_wires, verbatim::gates_of};
+pub use {bits::gate_wires, columns::adders, verbatim::gates_of};
 
 /// Why a module was refused, with the index of the cell to blame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
