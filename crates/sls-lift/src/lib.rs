@@ -2,14 +2,16 @@
 
 mod hazards;
 mod justify;
+mod lowering;
 mod recover;
 mod words;
 
 #[doc(hidden)]
-pub use words::{Extracted, Fate, Lifting, Refusal, gate_wires, gates_of, lift, lower};
+pub use words::{Extracted, Fate, Lifting, Refusal, gate_wires, gates_of, lift};
 #[doc(hidden)]
 pub use {
     hazards::spell_without_hazards,
     justify::{Open, justify},
+    lowering::lower,
     recover::{masks::are_kept as keeps_masks, recover},
 };

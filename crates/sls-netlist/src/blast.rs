@@ -50,6 +50,18 @@ fn inverted(word: &[Signal]) -> Vec<Signal> {
     word.iter().map(|&bit| !bit).collect()
 }
 
+/// One gate for each run of equal columns. So copies of a sign stay copies, and a sum of such words has its true range.
+fn bitwise<C: PartialEq>(
+    columns: impl Iterator<Item = C>,
+    mut gate: impl FnMut(&C) -> Signal,
+) -> Vec<Signal> {
+    let columns = Vec::from_iter(columns);
+    columns
+        .chunk_by(|a, b| a == b)
+        .flat_map(|run| iter::repeat_n(gate(&run[0]), run.len()))
+        .collect()
+}
+
 impl Blaster<'_> {
     /// The bits of all results, one after the other. `width` is that of the first.
     pub fn cell(
@@ -64,9 +76,9 @@ impl Blaster<'_> {
                 bits.iter().map(|&bit| Signal::constant(bit)).collect()
             }
             Operation::Not => inverted(operands[0]),
-            Operation::And => (0..width).map(|bit| self.network.all(&column(bit))).collect(),
-            Operation::Or => (0..width).map(|bit| self.network.any(&column(bit))).collect(),
-            Operation::Xor => (0..width).map(|bit| self.xor(&column(bit))).collect(),
+            Operation::And => bitwise((0..width).map(column), |bits| self.network.all(bits)),
+            Operation::Or => bitwise((0..width).map(column), |bits| self.network.any(bits)),
+            Operation::Xor => bitwise((0..width).map(column), |bits| self.xor(bits)),
             Operation::Maj | Operation::Buffer => vec![self.network.maj(&column(0))],
             Operation::Threshold { ref weights, threshold } => {
                 vec![self.network.threshold(&column(0), weights, threshold)]
@@ -121,7 +133,8 @@ impl Blaster<'_> {
     }
 
     pub fn select(&mut self, condition: Signal, yes: &[Signal], no: &[Signal]) -> Vec<Signal> {
-        yes.iter().zip(no).map(|(&yes, &no)| self.network.select(condition, yes, no)).collect()
+        let pairs = yes.iter().copied().zip(no.iter().copied());
+        bitwise(pairs, |&(yes, no)| self.network.select(condition, yes, no))
     }
 
     /// The sum of columns of bits, modulo two to their number.

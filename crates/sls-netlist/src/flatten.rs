@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 struct Flattener<'d> {
     design: &'d Design,
-    by_zero: ByZero,
+    manner: Manner,
     network: Network,
     /// For each input of `network` that is a placeholder: its real signal, once known, and the cell
     /// that first read it.
@@ -39,19 +39,34 @@ pub fn flatten(design: &Design, top: usize, wire_limit: usize) -> Result<Flat, E
     flatten_with(design, top, wire_limit, ByZero::Anything)
 }
 
-/// Like [`flatten`], with a choice of what dividing by zero gives.
+/// The choices of [`flatten_with`].
+#[derive(Clone, Copy)]
+pub struct Manner {
+    /// What dividing by zero gives.
+    pub by_zero: ByZero,
+    /// Whether the ports of instances get buffers, so that each module has the sums that it has by itself.
+    pub keeps_modules_apart: bool,
+}
+
+impl From<ByZero> for Manner {
+    fn from(by_zero: ByZero) -> Self {
+        Self { by_zero, keeps_modules_apart: false }
+    }
+}
+
+/// Like [`flatten`], with some choices.
 pub fn flatten_with(
     design: &Design,
     top: usize,
     wire_limit: usize,
-    by_zero: ByZero,
+    manner: impl Into<Manner>,
 ) -> Result<Flat, Error> {
     check_size(design, top, wire_limit.min(1 << 30))?;
     let module = &design.modules[top];
     let (network, bindings, instances, latches, boxes, divisions) = Default::default();
     let mut state = Flattener {
         design,
-        by_zero,
+        manner: manner.into(),
         network,
         bindings,
         instances,
@@ -68,7 +83,9 @@ pub fn flatten_with(
         && let Some(instance) = state.instances.get(next).cloned()
     {
         state.scope = Some(next);
-        let outputs = state.module(instance.module, &instance.inputs);
+        let inputs = state.through_ports(instance.inputs);
+        let outputs = state.module(instance.module, &inputs);
+        let outputs = state.through_ports(outputs);
         state.bind(&instance.outputs, &outputs);
     }
 
@@ -172,6 +189,13 @@ impl<'d> Flattener<'d> {
         }
     }
 
+    fn through_ports(&mut self, mut bits: Vec<Signal>) -> Vec<Signal> {
+        if self.manner.keeps_modules_apart {
+            bits.iter_mut().for_each(|bit| *bit = self.network.maj(&[*bit]));
+        }
+        bits
+    }
+
     /// Builds one instance of a module, and returns the bits of its outputs.
     fn module(&mut self, index: usize, inputs: &[Signal]) -> Vec<Signal> {
         let module = &self.design.modules[index];
@@ -221,7 +245,7 @@ impl<'d> Flattener<'d> {
         let mut blaster = Blaster {
             network: &mut self.network,
             divisions: &mut self.divisions,
-            by_zero: self.by_zero,
+            by_zero: self.manner.by_zero,
         };
         match operation {
             Operation::Instance { name, module } => {
@@ -308,7 +332,7 @@ impl<'d> Flattener<'d> {
         let mut blaster = Blaster {
             network: &mut self.network,
             divisions: &mut self.divisions,
-            by_zero: self.by_zero,
+            by_zero: self.manner.by_zero,
         };
         for (placeholder, bit) in sums::build(&mut blaster, &words, |node| bound[node], roots) {
             self.bind(&[placeholder], &[bit]);

@@ -24,6 +24,6 @@ pub use {
     },
     figures::{Figures, junctions},
     flat::{BlackBox, ByZero, Division, Flat, FlatPort, Instance, Latch, path},
-    flatten::{flatten, flatten_with},
+    flatten::{Manner, flatten, flatten_with},
     parameter::Parameter,
 };

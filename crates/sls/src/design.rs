@@ -10,9 +10,10 @@ use crate::{
     proof::{self, Lifted},
     stages::{self, Pass},
 };
+use rustc_hash::FxHashSet;
 use sls_cert::Checking;
 use sls_dialect::{Compiler, Pipeline};
-use sls_netlist::{ByZero, Figures, Flat, Operation};
+use sls_netlist::{ByZero, Cell, Figures, Flat, Manner, Module, Operation};
 use sls_passes::{Ledger, Stage};
 use std::{
     mem,
@@ -123,6 +124,17 @@ impl Design {
     }
 }
 
+fn may_divide_by_zero(module: &Module) -> bool {
+    let is_safe =
+        |cell: &&Cell| matches!(&cell.operation, Operation::Constant(bits) if bits.contains(&true));
+    let safe =
+        FxHashSet::from_iter(module.cells.iter().filter(is_safe).map(|cell| cell.results.start));
+    module.cells.iter().any(|cell| {
+        matches!(cell.operation, Operation::Divide { .. } | Operation::Remainder { .. })
+            && !safe.contains(&cell.operands[1])
+    })
+}
+
 struct Flow<'f, 'c> {
     compiler: &'c Compiler,
     input: &'f mut Input<'c>,
@@ -136,11 +148,12 @@ impl<'c> Flow<'_, 'c> {
     /// The top module as it is now. `inspect` sees it before it is flattened.
     fn flatten(
         &self,
+        keeps_modules_apart: bool,
         inspect: impl FnOnce(&sls_passes::Reading) -> Result<(), Error>,
     ) -> Result<Flat, Error> {
         let reading = self.input.read(Some(self.input.module(self.top, "--top")?))?;
         inspect(&reading)?;
-        self.input.flatten(&reading, ByZero::LongDivision)
+        self.input.flatten(&reading, Manner { by_zero: ByZero::LongDivision, keeps_modules_apart })
     }
 
     fn run_passes(
@@ -166,16 +179,14 @@ impl<'c> Flow<'_, 'c> {
         let (rules, library) = options.aqfp()?;
         (self.progress)("lifting");
         let mut divides = false;
-        let source = self.flatten(|reading| {
+        let source = self.flatten(options.keep_hierarchy, |reading| {
             self.input.mention_left_out(reading);
-            divides = reading.design.cells().any(|(_, cell)| {
-                matches!(cell.operation, Operation::Divide { .. } | Operation::Remainder { .. })
-            });
+            divides = reading.design.modules.iter().any(may_divide_by_zero);
             Ok(())
         })?;
         self.run_passes(|_| {}, &stages::lifting(self.top, options.keep_hierarchy))?;
         let mut names = Vec::new();
-        let flat = self.flatten(|reading| {
+        let flat = self.flatten(false, |reading| {
             names.extend(reading.design.modules.iter().map(|module| module.name.clone()));
             let obstacle =
                 dram::obstacle(&reading.design).filter(|_| options.target == Target::Dram);
@@ -213,7 +224,7 @@ impl<'c> Flow<'_, 'c> {
                 &options.fitting(),
             )?;
             let (mut figures, mut cells, mut levels) = (None, None, None);
-            let mut result = self.flatten(|reading| {
+            let mut result = self.flatten(false, |reading| {
                 let has_registers = reading
                     .design
                     .cells()

@@ -77,7 +77,7 @@ pub struct Report {
     pub figures: Figures,
     /// The size of its program, if the target is DRAM.
     pub program: Option<Program>,
-    /// Whether the source divides.
+    /// Whether the source divides by anything that may be zero.
     pub divides: bool,
     /// Whether it equals the source.
     pub verdict: Verdict,

@@ -4,6 +4,7 @@
 //! have the same bit in a column. What is left of their equations, halved, says that the carries add up alike, and
 //! that is all that the next column needs.
 
+use fastrand::Rng;
 use rustc_hash::FxHashMap;
 use sls_cert::{Checker, FactId, Step, derive};
 use sls_network::Signal;
@@ -15,6 +16,8 @@ pub struct Columns {
     pivots: FxHashMap<usize, FactId>,
     /// For a gate that has been replaced, the signal that its readers get.
     replaced: FxHashMap<usize, Signal>,
+    /// The [`parity`](Self::parity) of each pivot.
+    parities: FxHashMap<usize, u64>,
 }
 
 impl Columns {
@@ -24,6 +27,12 @@ impl Columns {
             self.replaced.get(&equal.node()).map_or(equal, |&signal| signal ^ equal.is_inverted());
         self.replaced.extend((equal != gate).then_some((gate.node(), equal)));
         equal
+    }
+
+    /// A hash of what the equations make of a node modulo two. Unlike simulation, it tells seldom set bits apart.
+    pub fn parity(&self, node: usize) -> u64 {
+        let own = || if node == 0 { 0 } else { Rng::with_seed(node as u64).u64(..) };
+        self.parities.get(&node).copied().unwrap_or_else(own)
     }
 
     /// The multiples of equations that make the last odd weights of a sum even, and the node at which that ends.
@@ -69,6 +78,10 @@ impl Columns {
                 equation = reduced;
             }
             if let Some(pivot) = pivot {
+                let terms = checker.fact(equation).terms.iter();
+                let odd = terms.filter(|term| term.1 % 2 != 0 && term.0.node() != pivot);
+                let parity = odd.fold(0, |parity, term| parity ^ self.parity(term.0.node()));
+                self.parities.insert(pivot, parity);
                 self.pivots.insert(pivot, equation);
                 return;
             } else if checker.fact(equation).terms.is_empty() {

@@ -10,19 +10,20 @@ mod thresholds;
 
 use columns::Columns;
 use fastrand::Rng;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sls_cert::{
-    Certified, Checker, FactId, derive,
+    Certified, Checker, Checking, FactId, derive,
     solver::{Refutation, Solver},
 };
-use sls_network::{Gate, Match, Network, Signal, StructuralHash};
+use sls_network::{Gate, Network, Signal, StructuralHash};
 use std::collections::BTreeSet;
 
 /// The name under which a certificate rests on a search for the outputs that no steps lead to.
 const SEARCH: &str = "lifting";
 
-/// The most gates that one gate is compared with.
-const MOST_CANDIDATES: usize = 3;
+/// The most gates that one gate is compared with, and the most of those that the solver gets.
+const MOST_CANDIDATES: usize = 12;
+const MOST_SOLVED: usize = 4;
 
 /// The most leaves of a table, and the most gates that are opened to find them.
 const MOST_LEAVES: usize = 10;
@@ -30,7 +31,7 @@ const MOST_GATES: usize = 48;
 
 /// The solver's work for a pair of gates, and all that it may waste on those and on outputs.
 const PATIENCE: u64 = 1_000_000;
-const MOST_WASTED: u64 = 100_000_000;
+const MOST_WASTED: u64 = 50_000_000;
 
 /// The values of a signal under random vectors.
 type Signature = [u64; 4];
@@ -48,31 +49,75 @@ pub struct Open<'o> {
 /// Moves on from the source to the lifted network. If outputs stay open, the proof assumes them, and the caller must
 /// `search` for theirs.
 pub fn justify(source: &Certified, lifted: &Network, search: impl FnOnce(Open)) -> Certified {
+    justify_within(4 * MOST_WASTED, source, lifted, search)
+}
+
+/// Whether [`justify`] finds all steps, with work to spare.
+pub fn has_steps(source: &Network, lifted: &Network) -> bool {
+    let source = Certified::new(source.clone(), Checking::On);
+    let proof = justify_within(MOST_WASTED, &source, lifted, |_| {});
+    proof.verdict().is_ok() && proof.assumptions().is_empty()
+}
+
+fn justify_within(
+    allowance: u64,
+    source: &Certified,
+    lifted: &Network,
+    search: impl FnOnce(Open),
+) -> Certified {
     let hashed = source.restructured(lifted.clone());
     if hashed.verdict().is_ok() {
         return hashed;
     }
-    source.rewritten(hashed.into_network(), |checker| {
+    // The outcome depends on the order of the inputs, which must be the same for a module alone as in its design.
+    let source = &source.pruned();
+    let order = reading_order(source);
+    let mut ranks = order.clone();
+    source.inputs().zip(&order).for_each(|(rank, input)| ranks[input.node() - 1] = rank);
+    let sides = [&**source, lifted].map(|side| fed(side, &ranks, side.outputs()));
+    let proof = source.beside(sides[0].clone()).rewritten(sides[1].clone(), |checker| {
         let mut sweep = Sweep::new(checker);
-        let (sides, inputs) = ([&**source, lifted], Vec::from_iter(source.inputs()));
+        let (sides, inputs) = (sides.each_ref(), Vec::from_iter(source.inputs()));
         let lonely = thresholds::without_partner(sides);
-        let [ours, theirs] =
-            [0, 1].map(|side| sweep.copy(sides[side], &inputs, &lonely[side], side == 1));
-        sweep.allowance = MOST_WASTED;
+        // Few equal gates within the source matter, so those get less of the solver's work.
+        let [ours, theirs] = [(0, MOST_WASTED / 4), (1, allowance)].map(|(side, allowance)| {
+            sweep.allowance = allowance;
+            sweep.copy(sides[side], &inputs, &lonely[side], side == 1)
+        });
+        sweep.allowance = allowance;
         let outputs = Vec::from_iter((0..ours.len()).filter(|&output| {
             let pair = [ours[output], theirs[output]];
-            pair[0] != pair[1] && sweep.solve(pair, MOST_WASTED).is_none()
+            pair[0] != pair[1] && sweep.solve(pair, allowance).is_none()
         }));
         if !outputs.is_empty() {
             outputs
                 .iter()
                 .for_each(|&output| checker.assume([ours[output], theirs[output]], SEARCH));
-            let sides =
-                [ours, theirs].map(|side| outputs.iter().map(|&output| side[output]).collect());
-            search(Open { network: checker.network(), outputs, sides });
+            let roots =
+                [ours, theirs].map(|side| Vec::from_iter(outputs.iter().map(|&at| side[at])));
+            let network = fed(checker.network(), &order, &roots.concat());
+            let (ours, theirs) = network.outputs().split_at(outputs.len());
+            search(Open { network: &network, outputs, sides: [ours.to_vec(), theirs.to_vec()] });
         }
         Ok(())
-    })
+    });
+    source.rewritten(hashed.into_network(), |checker| checker.lemma(&proof, &order).map(drop))
+}
+
+/// All inputs, in the order in which gates first read them.
+fn reading_order(network: &Network) -> Vec<Signal> {
+    let read = (0..network.node_count())
+        .flat_map(|node| network.operands(node))
+        .map(|operand| Signal::of(operand.node()));
+    let mut unread = FxHashSet::from_iter(network.inputs());
+    read.chain(network.inputs()).filter(|signal| unread.remove(signal)).collect()
+}
+
+/// The cone of some signals, with its inputs permuted.
+fn fed(network: &Network, inputs: &[Signal], roots: &[Signal]) -> Network {
+    let mut copy = Network::with_inputs(inputs.len());
+    let outputs = copy.append(network, inputs, roots);
+    copy.with_outputs(outputs)
 }
 
 struct Sweep<'s> {
@@ -82,10 +127,11 @@ struct Sweep<'s> {
     signatures: Vec<Signature>,
     /// The source's signals that are false under the first vector, by their signatures.
     candidates: FxHashMap<Signature, Vec<Signal>>,
-    /// For each node, whether a lifted gate has been found equal to it.
-    is_matched: Vec<bool>,
+    /// The bits of its counters, by their parities.
+    bits: FxHashMap<u64, Signal>,
+    /// For each lifted gate without a match, the last node of the source that it reads, through any others such.
+    anchors: FxHashMap<usize, usize>,
     columns: Columns,
-    random: Rng,
     solver: Solver,
     /// The work that it may still waste.
     allowance: u64,
@@ -93,18 +139,24 @@ struct Sweep<'s> {
 
 impl<'s> Sweep<'s> {
     fn new(checker: &'s mut Checker) -> Self {
-        let (inputs, random) = (Vec::from_iter(checker.network().inputs()), Rng::with_seed(0));
-        let (gates, signatures, candidates, is_matched, columns, solver) = Default::default();
+        let (inputs, mut random) = (Vec::from_iter(checker.network().inputs()), Rng::with_seed(0));
+        let mut signatures = vec![Signature::default()];
+        signatures.resize_with(1 + inputs.len(), || {
+            let [a, b, c, d, e, f, g, h] = std::array::from_fn(|_| random.u64(..));
+            // Vectors with few ones, or few zeros, tell wide ANDs and ORs apart.
+            [a, b, c & d & e, f | g | h]
+        });
+        let (gates, candidates, bits, anchors, columns, solver) = Default::default();
         let mut sweep = Self {
             checker,
             gates,
             signatures,
             candidates,
-            is_matched,
+            bits,
+            anchors,
             columns,
-            random,
             solver,
-            allowance: MOST_WASTED,
+            allowance: 0,
         };
         for signal in [Signal::FALSE].into_iter().chain(inputs) {
             let (signal, signature) = sweep.signature(signal);
@@ -117,24 +169,14 @@ impl<'s> Sweep<'s> {
     fn signature(&mut self, signal: Signal) -> (Signal, Signature) {
         let network = self.checker.network();
         for node in self.signatures.len()..network.node_count() {
-            let word = |word: usize| match (network.gate(node), word) {
-                // Vectors with few ones, or few zeros, tell wide ANDs and ORs apart.
-                (Gate::Input(_), 2) => {
-                    self.random.u64(..) & self.random.u64(..) & self.random.u64(..)
-                }
-                (Gate::Input(_), 3) => {
-                    self.random.u64(..) | self.random.u64(..) | self.random.u64(..)
-                }
-                (Gate::Input(_), _) => self.random.u64(..),
-                _ => network.simulate_gate(node, |operand| {
+            let signature = std::array::from_fn(|word| {
+                network.simulate_gate(node, |operand| {
                     self.signatures[operand.node()][word]
                         ^ u64::from(operand.is_inverted()).wrapping_neg()
-                }),
-            };
-            let signature = std::array::from_fn(word);
+                })
+            });
             self.signatures.push(signature);
         }
-        self.is_matched.resize(network.node_count(), false);
         let words = self.signatures[signal.node()];
         (
             Signal::of(signal.node()) ^ (words[0] & 1 == 1),
@@ -206,22 +248,32 @@ impl<'s> Sweep<'s> {
         }
         if equal == gate && !is_lifted {
             self.candidates.entry(signature).or_default().push(plain);
+            if is_counter {
+                self.bits.entry(self.columns.parity(gate.node())).or_insert(plain);
+            }
         }
-        self.is_matched[equal.node()] |=
-            is_lifted && equal.node() != 0 && found != Match::Trivial(equal);
+        if equal == gate && is_lifted {
+            self.anchors.insert(gate.node(), self.anchor(gate));
+        }
         self.columns.rename(gate, equal)
+    }
+
+    fn anchor(&self, gate: Signal) -> usize {
+        let operands =
+            self.checker.network().operands(gate.node()).iter().map(|operand| operand.node());
+        operands.map(|node| self.anchors.get(&node).copied().unwrap_or(node)).max().unwrap_or(0)
     }
 
     /// A signal of the source that is proved equal to this one.
     fn compare(&mut self, signal: Signal, signature: Signature) -> Option<(Signal, FactId)> {
         let alike = self.candidates.get(&signature)?;
-        // Seldom set signals look alike. Both sides come in about the same order, so the first without a match are next.
-        let unmatched = alike
-            .iter()
-            .skip(1)
-            .filter(|other| !self.is_matched[other.node()])
-            .take(MOST_CANDIDATES - 1);
-        let others = Vec::from_iter(alike[..1].iter().chain(unmatched).copied());
+        // Seldom set signals look alike. The right one mostly comes soon after what this gate reads.
+        let anchor = self.anchor(signal);
+        let next = alike.partition_point(|other| other.node() < anchor).max(1);
+        let same_parity = self.bits.get(&self.columns.parity(signal.node()));
+        let others = same_parity.into_iter().chain(&alike[..1]).chain(&alike[next..]);
+        let mut others = Vec::from_iter(others.take(MOST_CANDIDATES).copied());
+        others.dedup();
         let quick = others.iter().find_map(|&other| {
             let by_table = |checker: &mut Checker| {
                 derive::equal_on(
@@ -238,7 +290,7 @@ impl<'s> Sweep<'s> {
             Some((other, equation))
         });
         let solved = |other| Some((other, self.solve([signal, other], PATIENCE)?));
-        quick.or_else(|| others.into_iter().find_map(solved))
+        quick.or_else(|| others.into_iter().take(MOST_SOLVED).find_map(solved))
     }
 
     /// The equation between two signals, if the solver finds it with so much work.

@@ -12,10 +12,10 @@ use sls_network::{Gate, Network, Signal, Threshold};
 /// What two gates with the same or the opposite function have in common, whatever they read.
 type Shape = (Vec<i128>, i128);
 
-/// The function of a gate, if it is too wide for a table and no AND or OR.
+/// The function of a gate, if it has more than three operands and is no AND or OR.
 fn wide_function(network: &Network, node: usize) -> Option<Threshold> {
     let is_weighted = matches!(network.gate(node), Gate::Maj | Gate::Threshold { .. });
-    (is_weighted && network.operands(node).len() > MOST_LEAVES)
+    (is_weighted && network.operands(node).len() > 3)
         .then(|| Threshold::of_gate(network, node).map(Threshold::merged))?
         .filter(|function| function.as_constant().is_none())
 }
@@ -25,7 +25,8 @@ fn reach(function: &Threshold) -> i128 {
     function.threshold().max(function.total() - function.threshold() + 1)
 }
 
-/// For each side, the wide gates whose shape the two do not have equally often, in order.
+/// For each side, the wide gates whose shape the two do not have equally often, in order. If tables suffice
+/// for all of those, there are none.
 pub fn without_partner(sides: [&Network; 2]) -> [Vec<usize>; 2] {
     let mut shapes = FxHashMap::<Shape, [Vec<usize>; 2]>::default();
     for (side, network) in sides.into_iter().enumerate() {
@@ -37,6 +38,9 @@ pub fn without_partner(sides: [&Network; 2]) -> [Vec<usize>; 2] {
         }
     }
     shapes.retain(|_, [ours, theirs]| ours.len() != theirs.len());
+    if shapes.keys().all(|shape| shape.0.len() <= MOST_LEAVES) {
+        shapes.clear();
+    }
     [0, 1].map(|side| {
         let mut nodes = Vec::from_iter(shapes.values().flat_map(|both| &both[side]).copied());
         nodes.sort_unstable();

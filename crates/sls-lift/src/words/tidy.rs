@@ -235,7 +235,7 @@ impl Rebuild<'_> {
         readings
     }
 
-    /// c ? s + a : s + b = s + (c ? a : 0) + (c ? 0 : b)
+    /// c ? s + a : s + b = s + (c ? a : 0) + (c ? 0 : b), unless s is constant.
     fn choice_of_sums(
         &mut self,
         condition: &[Bit],
@@ -246,7 +246,9 @@ impl Rebuild<'_> {
         let (ours, theirs) = (self.readings(yes), self.readings(no));
         let mut pairs =
             ours.iter().flat_map(|ours| theirs.iter().map(move |theirs| (ours, theirs)));
-        let (ours, theirs) = pairs.find(|(ours, theirs)| ours.0 == theirs.0)?;
+        let is_variable = |word: &[Bit]| word.iter().any(|bit| matches!(bit, Bit::Of(..)));
+        let (ours, theirs) =
+            pairs.find(|(ours, theirs)| ours.0 == theirs.0 && is_variable(ours.0))?;
         let arms = [(&ours.1, true), (&theirs.1, false)].into_iter();
         let addends = arms.flat_map(|(addends, arm)| {
             addends.iter().map(move |&(bits, subtracts)| (bits.to_vec(), subtracts, arm))

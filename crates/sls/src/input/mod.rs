@@ -24,7 +24,7 @@ use sls_formats::{
     Problem, read_aiger, read_bench, read_blif, read_dram, read_pla, read_plain_mlir, read_truth,
     to_mlir,
 };
-use sls_netlist::{ByZero, Design, Flat, flatten, flatten_with};
+use sls_netlist::{Design, Flat, Manner, flatten, flatten_with};
 use sls_passes::Reading;
 use std::{
     cell::RefCell,
@@ -218,8 +218,8 @@ impl<'c> Input<'c> {
     }
 
     /// The first module of a reading, as one network.
-    pub fn flatten(&self, reading: &Reading, by_zero: ByZero) -> Result<Flat, Error> {
-        let flat = flatten_with(&reading.design, 0, self.source.limits.max_wires, by_zero);
+    pub fn flatten(&self, reading: &Reading, manner: impl Into<Manner>) -> Result<Flat, Error> {
+        let flat = flatten_with(&reading.design, 0, self.source.limits.max_wires, manner);
         self.check(flat.map_err(|error| reading.refuse(error)))
     }
 

@@ -189,3 +189,47 @@ fn search(pair: &Pair, open: Open, stage: &str, timeout: Duration) -> Result<Ver
         Verdict::Unknown { unproved, reason: format!("after {stage}: {reason}") }
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use sls_netlist::{Assembler, Design, Operation, Port, flatten};
+
+    /// The outputs `copy = a` and `y = a b`, or with `operation`, `y = (a ∧ b) (a ∨ b) + operation(a, ¬b) (¬a ∧ b)`.
+    fn product(operation: Option<Operation>) -> Flat {
+        let mut built = Assembler::new("top", ());
+        let [a, b] = [(); 2].map(|()| built.net(24));
+        let [not_a, not_b] = [a, b].map(|net| built.not(net));
+        let mut cell = |operation, operands: [_; 2]| built.cell(operation, operands.into(), 24);
+        let y = match operation {
+            None => cell(Operation::Mul, [a, b]),
+            Some(operation) => {
+                let left = [cell(Operation::And, [a, b]), cell(Operation::Or, [a, b])];
+                let right = [cell(operation, [a, not_b]), cell(Operation::And, [not_a, b])];
+                let products = [left, right].map(|factors| cell(Operation::Mul, factors));
+                cell(Operation::Add, products)
+            }
+        };
+        built.module.ports = vec![
+            Port::input("a", a),
+            Port::input("b", b),
+            Port::output("copy", a),
+            Port::output("y", y),
+        ];
+        flatten(&Design { modules: vec![built.module] }, 0, 1_000_000).unwrap()
+    }
+
+    #[test]
+    fn what_has_no_steps_is_unknown_or_a_difference() {
+        let prove = |operation, timeout| {
+            of_lifting(product(None), &product(Some(operation)), Checking::On, timeout)
+        };
+        let open = prove(Operation::And, Duration::from_micros(1)).unwrap();
+        assert_eq!(open.searched, ["lifting"]);
+        let Verdict::Unknown { unproved, .. } = open.verdict else { panic!("{:?}", open.verdict) };
+        assert_eq!(unproved, ["output y"]);
+
+        let fault = prove(Operation::Or, Duration::from_secs(60)).err().unwrap();
+        assert!(fault.to_string().contains("differs from the source after lifting"), "{fault}");
+    }
+}

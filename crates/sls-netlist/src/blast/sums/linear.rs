@@ -38,6 +38,15 @@ pub fn nearest(number: BigInt, width: usize) -> BigInt {
 }
 
 impl Range {
+    /// The range of a product.
+    pub fn times(&self, other: &Self) -> Self {
+        let mut ends =
+            [&self.0 * &other.0, &self.0 * &other.1, &self.1 * &other.0, &self.1 * &other.1];
+        ends.sort();
+        let [low, _, _, high] = ends;
+        Self(low, high)
+    }
+
     /// What the low `width` bits of any number in the range, read as signed or not, fall short of it
     /// by, if that is the same for all.
     pub fn excess(&self, width: usize, signed: bool) -> Option<BigInt> {

@@ -119,10 +119,11 @@ impl Sums<'_, '_> {
                 }
                 Some(linear.merged(Some(width)))
             }
-            Operation::Mul => self.product(word, &operands),
+            Operation::Mul => self.product(word, &operands, &mut range),
             Operation::Mux => {
                 let arms = [1, 2].map(|arm| self.operand(&operands[arm]));
-                range = self.range(&arms[0]).zip(self.range(&arms[1]));
+                let both = self.range(&arms[0]).zip(self.range(&arms[1]));
+                range = both.map(|(a, b)| Range(a.0.min(b.0), a.1.max(b.1)));
                 self.choice(self.plain(operands[0][0]), arms, width)
             }
             Operation::Compare { relation, signed } => self.difference(&operands, relation, signed),
@@ -148,9 +149,8 @@ impl Sums<'_, '_> {
             }
         }
         let range = match **operation {
-            Operation::Mux => range.map(|(a, b)| Range(a.0.min(b.0), a.1.max(b.1))),
-            Operation::Compare { .. } => None,
-            _ => self.range(&linear),
+            Operation::Mux | Operation::Compare { .. } => range,
+            _ => range.or_else(|| self.range(&linear)),
         };
         let exact = range
             .and_then(|range| range.fewest_bits(width).map(|(used, signed)| (range, used, signed)));
@@ -160,14 +160,20 @@ impl Sums<'_, '_> {
         }
     }
 
-    /// The product of two operands.
-    fn product(&mut self, word: usize, operands: &[Vec<Signal>]) -> Option<Linear> {
+    /// The product of two operands. That of two variables has a tighter `range` than its terms show.
+    fn product(
+        &mut self,
+        word: usize,
+        operands: &[Vec<Signal>],
+        range: &mut Option<Range>,
+    ) -> Option<Linear> {
         let [a, b] = operands else { return None };
         let (sums, mut product) = ([a, b].map(|bits| self.operand(bits)), Linear::default());
         if let Some(side) = sums.iter().position(|sum| sum.terms.is_empty()) {
             product.add(&sums[1 - side], &sums[side].constant);
             return Some(product.merged(Some(a.len())));
         }
+        *range = self.range(&sums[0]).zip(self.range(&sums[1])).map(|(a, b)| a.times(&b));
         let [ours, theirs] =
             [a, b].map(|bits| {
                 let mut linear = Linear::default();
