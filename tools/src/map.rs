@@ -168,9 +168,9 @@ impl Arguments {
         };
         self.options().check(self.limits).map_err(text)?;
         let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-        let mut taken = Vec::from_iter(
-            self.files.iter().map(PathBuf::as_path).chain([self.output.path()]).map(real),
-        );
+        let library = self.verilog.cells.as_deref().filter(|path| path.is_file());
+        let files = self.files.iter().map(PathBuf::as_path).chain(library);
+        let mut taken = Vec::from_iter(files.chain([self.output.path()]).map(real));
         for (flag, path) in self.side_files() {
             if taken.contains(&real(&path)) {
                 return Err(format!(

@@ -32,7 +32,7 @@ struct Logic {
 fn illegal(Violation { place, message }: Violation) -> Error {
     let subject = if let Place::Output(_) = place { "an output" } else { "a signal" };
     let text = format!(
-        "not legal AQFP: {subject} {message}; run `--sls-to-aqfp` with the same cells and rules first"
+        "not legal AQFP: {subject} {message}; run `--sls-to-aqfp` first, with the same cells, phase skip and balance of ports"
     );
     Error::new(ErrorKind::Input, text)
 }

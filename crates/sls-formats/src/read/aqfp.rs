@@ -12,22 +12,47 @@ use rustc_hash::FxHashSet;
 use sls_cells::Library;
 use sls_netlist::{Cell, Design, Module, Net, Operation, flatten};
 use sls_network::VARIABLES;
-use std::mem;
+use std::{iter, mem};
+
+fn is_letter(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || b"_$\\".contains(&byte)
+}
+
+/// The words and signs of Verilog, without its comments and strings.
+fn tokens(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let next = move || {
+        let through = |start: usize, end: &[u8]| {
+            let found = text[start..].windows(end.len()).position(|window| window == end);
+            found.map_or(text.len(), |at| start + at + end.len())
+        };
+        let length = match text {
+            [] => return None,
+            [b'/', b'/', ..] => through(2, b"\n"),
+            [b'/', b'*', ..] => through(2, b"*/"),
+            [b'"', ..] => through(1, b"\"").min(through(1, b"\n")),
+            [b'\\', ..] => text.iter().take_while(|byte| !byte.is_ascii_whitespace()).count(),
+            _ => text.iter().take_while(|&&byte| is_letter(byte)).count().max(1),
+        };
+        text.split_off(..length)
+    };
+    iter::from_fn(next)
+        .filter(|token| !token[0].is_ascii_whitespace())
+        .filter(|token| !matches!(token, [b'/', _, ..] | [b'"', ..]))
+}
 
 /// Black boxes for the cells of a library that some Verilog files instantiate, but do not declare.
 pub fn missing_cells(files: &[&[u8]], library: &Library) -> String {
     let names = FxHashSet::from_iter(library.cells.iter().map(|cell| cell.name.as_bytes()));
     let (mut used, mut declared) = (FxHashSet::default(), FxHashSet::default());
-    let is_letter = |byte: &u8| byte.is_ascii_alphanumeric() || b"_$".contains(byte);
     for file in files {
-        let tokens = file.chunk_by(|a, b| is_letter(a) && is_letter(b));
         let mut before: [&[u8]; 2] = [b""; 2];
-        for token in tokens.filter(|token| !token[0].is_ascii_whitespace() && *token != b"\\") {
+        for spelled in tokens(file) {
+            let token = spelled.strip_prefix(b"\\").unwrap_or(spelled);
             if names.contains(token)
                 && [&b"module"[..], b"macromodule", b"primitive", b"interface"].contains(&before[1])
             {
                 declared.insert(token);
-            } else if is_letter(&token[0]) && names.contains(before[1]) && before[0] != b"." {
+            } else if is_letter(spelled[0]) && names.contains(before[1]) && before[0] != b"." {
                 used.insert(before[1]);
             }
             before = [before[1], token];
@@ -58,7 +83,8 @@ fn operation(inputs: usize, threshold: usize) -> Option<Operation> {
     }
 }
 
-fn meaning(module: &Module, source: &Source, library: &Library) -> Option<Meaning> {
+fn meaning(design: &Design, index: usize, source: &Source, library: &Library) -> Option<Meaning> {
+    let module = &design.modules[index];
     let (inputs, outputs) = (module.inputs().count(), module.outputs().count());
     let cell = library.cell(module.external.as_ref().unwrap_or(&module.name)).filter(|cell| {
         (cell.inputs.len(), cell.outputs.len()) == (inputs, outputs)
@@ -73,16 +99,10 @@ fn meaning(module: &Module, source: &Source, library: &Library) -> Option<Meanin
         let inverts = module.inputs().map(|port| cell.inputs.contains(&(port.name.clone(), true)));
         return Some((operation(inputs, cell.threshold)?, inverts.collect()));
     }
-    let is_plain = |cell: &Cell| {
-        !matches!(cell.operation, Operation::Instance { .. } | Operation::Register(_))
-    };
-    if cell.is_none() && !source.is_cell
-        || !(1..=5).contains(&inputs)
-        || !module.cells.iter().all(is_plain)
-    {
+    if cell.is_none() && !source.is_cell || !(1..=5).contains(&inputs) {
         return None;
     }
-    let flat = flatten(&Design { modules: vec![module.clone()] }, 0, 10_000).ok()?;
+    let flat = flatten(design, index, 10_000).ok().filter(|flat| flat.boxes.is_empty())?;
     let simulation = (flat.network.input_count() == inputs)
         .then(|| flat.network.simulate(&VARIABLES[..inputs]))?;
     let mut candidates =
@@ -98,8 +118,9 @@ fn meaning(module: &Module, source: &Source, library: &Library) -> Option<Meanin
 
 pub fn replace_cells(mut imported: Imported, library: &Library) -> Imported {
     let Imported { design, sources, .. } = &mut imported;
-    let modules = design.modules.iter().zip(sources.iter());
-    let meanings = Vec::from_iter(modules.map(|(module, source)| meaning(module, source, library)));
+    let meanings =
+        sources.iter().enumerate().map(|(index, source)| meaning(design, index, source, library));
+    let meanings = Vec::from_iter(meanings);
     if meanings.iter().any(Option::is_some) {
         design
             .modules
@@ -113,9 +134,14 @@ pub fn replace_cells(mut imported: Imported, library: &Library) -> Imported {
 fn replace(module: &mut Module, source: &mut Source, meanings: &[Option<Meaning>]) {
     bypass_wires(module, source);
     let mut readers = vec![0usize; module.widths.len()];
-    let operands =
-        live_cells(module).into_iter().flat_map(|cell| module.cells[cell].operands.clone());
-    operands.chain(module.outputs().map(|port| port.net)).for_each(|net| readers[net] += 1);
+    for Cell { operation, operands, results } in
+        live_cells(module).into_iter().map(|cell| &module.cells[cell])
+    {
+        let copies =
+            if *operation == Operation::Replicate { module.widths[results.start] } else { 1 };
+        operands.iter().for_each(|&net| readers[net] += copies);
+    }
+    module.outputs().for_each(|port| readers[port.net] += 1);
 
     for index in 0..module.cells.len() {
         let Operation::Instance { module: target, .. } = module.cells[index].operation else {

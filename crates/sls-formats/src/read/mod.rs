@@ -130,7 +130,7 @@ fn implied_clock(built: &mut Assembler<Place>) -> Net {
 
 /// The lines of a text that hold more than a `#` comment, trimmed, each with its place.
 fn lines(text: &str) -> impl Iterator<Item = (&str, Place)> {
-    let all = text.split(if text.contains('\n') { '\n' } else { '\r' }).zip(1..);
+    let all = text.lines().flat_map(|line| line.trim_end_matches('\r').split('\r')).zip(1..);
     all.map(|(line, number)| {
         (line.split('#').next().unwrap_or_default().trim(), Place::at_line(number))
     })

@@ -160,6 +160,12 @@ impl<'j> Body<'j> {
         Ok(net)
     }
 
+    fn warn(&mut self, message: String) {
+        if self.warnings.len() < 20 && self.warnings.iter().all(|old| old.message != message) {
+            self.warnings.push(self.refuse(message));
+        }
+    }
+
     /// Where each bit comes from. One that is unknown, or that nothing drives, is zero.
     pub fn bits(&mut self, signals: &[Signal]) -> Result<Vec<Bit>, Problem> {
         let bit = |&signal: &Signal| match signal {
@@ -169,12 +175,9 @@ impl<'j> Body<'j> {
             Signal::Id(id) => {
                 Ok(self.drivers.get(&id).map(|driver| driver.0).unwrap_or_else(|| {
                     if let Some((name, _)) = self.wire_of(signal) {
-                        let warning = self.refuse(format!(
+                        self.warn(format!(
                             "nothing drives '{name}' or a part of it, so it is read as 0"
                         ));
-                        let is_new = self.warnings.len() < 20
-                            && self.warnings.iter().all(|old| old.message != warning.message);
-                        self.warnings.extend(is_new.then_some(warning));
                     }
                     Bit::ZERO
                 }))
@@ -330,9 +333,11 @@ impl<'j> Body<'j> {
             )));
         }
         let inputs = target.ports.iter().filter(|port| port.1.direction != "output");
-        // An input that is left open floats.
         let input = |(name, port): (&String, &json::Wire)| {
             let is_open = cell.pin(name).iter().all(|&bit| bit == Signal::Floating);
+            if is_open {
+                self.warn(format!("input port '{name}' has no connection, so it is read as 0"));
+            }
             self.word(if is_open { &[] } else { cell.pin(name) }, port.bits.len(), false)
         };
         inputs.map(input).collect()

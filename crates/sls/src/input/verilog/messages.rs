@@ -19,7 +19,8 @@ pub const INNER_EVENT: &str = "a block may wait only at its start, as in `always
 const MOST_WARNINGS: usize = 1000;
 
 /// Warnings on what SLS handles, or refuses by itself.
-const IDLE: [&str; 6] = [
+const IDLE: [&str; 7] = [
+    "has no connection",
     "Replacing memory",
     "tri-state logic",
     "Resizing cell port",

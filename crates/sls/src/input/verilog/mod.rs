@@ -345,14 +345,7 @@ impl Search<'_> {
             if let Some(error) = messages::unknown_name(&warnings, &imported.warnings) {
                 return Err(Refusal::new(error, Cause::Yosys));
             }
-            let is_about_bias = |warning: &Problem| {
-                cells.bias.iter().any(|pin| {
-                    warning.message.ends_with(&format!("port '{pin}' has no connection"))
-                })
-            };
-            imported
-                .warnings
-                .splice(..0, warnings.into_iter().filter(|warning| !is_about_bias(warning)));
+            imported.warnings.splice(..0, warnings);
             Ok(imported)
         }))
     }
