@@ -45,6 +45,12 @@ impl<O: Clone> Assembler<O> {
         Self { module, origins: Vec::new(), origin, shared: HashTable::new() }
     }
 
+    /// Makes room for so many more cells. Growing step by step would copy a large module many times.
+    pub fn reserve(&mut self, cells: usize) {
+        self.module.cells.reserve(cells);
+        self.origins.reserve(cells);
+    }
+
     /// A net that nothing drives yet.
     pub fn net(&mut self, width: usize) -> Net {
         self.module.widths.push(width);

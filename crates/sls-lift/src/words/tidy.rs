@@ -147,6 +147,7 @@ fn rebuild(wiring: &Wiring, order: &[usize], mut limit: usize) -> Result<Tidy, R
     let (inputs, private_sums) = Default::default();
     let moved = vec![None; module.widths.len()];
     let mut state = Rebuild { wiring, built: Assembler::new("", 0), moved, inputs, private_sums };
+    state.built.reserve(order.len());
     for &index in order {
         let cell = &module.cells[index];
         state.built.origin = index;

@@ -34,6 +34,12 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Makes room for so many ops.
+    pub fn reserve(&mut self, ops: usize) {
+        self.built.reserve(ops);
+        self.nets.reserve(ops);
+    }
+
     /// Whether [`logic`](Self::logic) can read an op.
     pub fn knows(op: Op) -> bool {
         op.kind().is_logic() || op.kind() == Kind::HwWire || is_foreign_logic(op)

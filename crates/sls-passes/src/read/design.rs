@@ -152,6 +152,7 @@ fn read_body<'a>(
     let is_cell = |op: &&Op| op.kind() != Kind::Other || op.name() != "seq.initial";
     let mut names = Body::names(module);
     let is_copy = |op: Op<'a>| op.results().any(|result| body.copies.contains_key(&result));
+    reader.reserve(body.hardware.len());
     // An op that is not supported is named before its types are.
     for &op in body.hardware.iter().filter(is_cell) {
         if !Reader::knows(op)

@@ -24,6 +24,7 @@ impl<'a> Logic<'a> {
         budget: &Budget,
     ) -> Result<Self, Failed> {
         let mut reader = Reader::new("", anchor, budget.copy());
+        reader.reserve(ops.len());
         ops.iter().try_for_each(|&op| reader.define(op))?;
         ops.iter().try_for_each(|&op| reader.logic(op))?;
         let mut clocks = Vec::new();
