@@ -4,7 +4,7 @@ use super::{
     bench::{Bench, Comparison, Cost},
     table::{Table, progress, row},
 };
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use indicatif::ProgressIterator;
 use std::{fmt::Write, fs, path::Path};
 
@@ -24,6 +24,11 @@ pub fn map(bench: &Bench, arguments: &str) -> Result<([u64; 2], Cost)> {
     let cost = bench
         .run(&format!("sls-map {arguments} --timeout=600 -o gates.mlir --report report.json"))?;
     let report: serde_json::Value = serde_json::from_str(&bench.read("report.json")?)?;
+    let searched = report["searched"].as_array().context("the report lacks its searches")?;
+    ensure!(
+        !searched.contains(&"mapping".into()),
+        "a certificate was rejected in: sls-map {arguments}"
+    );
     let figure = |key: &str| report[key].as_u64().context("the report lacks a figure");
     Ok(([figure("gates")?, figure("depth")?], cost))
 }

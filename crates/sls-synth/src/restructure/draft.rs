@@ -4,7 +4,7 @@
 //! between two of its nodes. A gate is *dead* while no live gate reads it and none that is still to be copied will.
 //! An offer costs its new gates and the dead ones that it revives, and so does the gate in question.
 
-use super::known;
+use super::{known, signatures::Bits};
 use crate::optimize::Aim;
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
@@ -364,15 +364,67 @@ impl Draft {
         Some(signal)
     }
 
-    /// Accepts the best offer that `is_right` over its leaves, and that the rules allow.
-    pub fn accept_best(
-        &mut self,
-        is_right: impl Fn(&Self, Signal, &[Signal]) -> bool,
-    ) -> Option<Signal> {
+    /// Whether a signal equals the gate in question in every row of the leaves, as a proof by table needs. An offer may
+    /// be right only in the rows that can occur, if a leaf is a function of the others or hashing has found it so.
+    fn is_right(&self, signal: Signal, leaves: &[Signal]) -> bool {
+        let mut nodes = Vec::from_iter(leaves.iter().map(|leaf| leaf.node()).chain([0]));
+        let mut tables = Vec::with_capacity(32);
+        tables.extend((0..leaves.len()).map(Bits::variable).chain([Bits::default()]));
+        let mut pending = vec![signal.node(), self.gate.node()];
+        let place =
+            |nodes: &[usize], node| nodes.iter().position(|&known| known == node).unwrap_or(0);
+        while let Some(&node) = pending.last() {
+            let mut operands = self.network.operands(node).iter().map(|operand| operand.node());
+            if nodes.contains(&node) {
+                pending.pop();
+            } else if let Some(open) = operands.find(|operand| !nodes.contains(operand)) {
+                pending.push(open);
+            } else {
+                tables.push(Bits::of_gate(&self.network, node, |own| &tables[place(&nodes, own)]));
+                nodes.push(node);
+            }
+        }
+        let of = |own: Signal| tables[place(&nodes, own.node())].inverted_if(own.is_inverted());
+        of(signal) == of(self.gate)
+    }
+
+    /// Accepts the best offer that is right over its leaves, and that the rules allow.
+    pub fn accept_best(&mut self) -> Option<Signal> {
         let offers = self.take_offers(if self.rules.keeps_known { 4 } else { 1 });
         let (signal, leaves) = offers.into_iter().find(|(signal, leaves)| {
-            is_right(self, *signal, leaves) && self.knows_enough(*signal, leaves)
+            self.is_right(*signal, leaves) && self.knows_enough(*signal, leaves)
         })?;
         self.accept(signal, Proof::Table(leaves))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_offer_that_hashing_turns_into_a_leaf_is_refused() {
+        let rules = Rules {
+            aim: Aim::Smaller,
+            shakes: false,
+            most_gates: u32::MAX,
+            is_plain: false,
+            keeps_known: false,
+            distinct: false,
+            skips_adders: false,
+        };
+        for is_leaf in [false, true] {
+            let (mut draft, [a, b]) =
+                (Draft::new(2, rules, Rng::with_seed(0)), [1, 2].map(Signal::of));
+            let both = draft.copy(&[a, b, Signal::FALSE], 1);
+            let only_a = draft.copy(&[a, !b, Signal::FALSE], 1);
+            let gate = draft.copy(&[a, !only_a, Signal::FALSE], 1);
+            let chosen = draft.question(gate, 1, (9, 9), |draft| {
+                let offer = draft.maj([a, b, Signal::FALSE]);
+                draft.offer(offer, &[1, 2, both.node() as u32][..2 + usize::from(is_leaf)]);
+                draft.accept_best()
+            });
+            assert_eq!(chosen, if is_leaf { gate } else { both });
+        }
     }
 }

@@ -9,7 +9,7 @@ use super::{
     signatures::{Bits, Signatures},
 };
 use sls_cert::solver::Answer;
-use sls_network::{Signal, VARIABLES};
+use sls_network::Signal;
 
 /// As many as [`Bits`] has rows for.
 const MOST_LEAVES: usize = 10;
@@ -117,8 +117,7 @@ impl InWindows {
         self.tables.clear();
         for &node in &self.nodes.list {
             let table = match leaves.iter().position(|&leaf| leaf as usize == node) {
-                Some(leaf @ ..6) => Bits::from_fn(|_| VARIABLES[leaf]),
-                Some(leaf) => Bits::from_fn(|word| (word as u64 >> (leaf - 6) & 1).wrapping_neg()),
+                Some(leaf) => Bits::variable(leaf),
                 None if node == 0 => Bits::default(),
                 None => Bits::of_gate(&draft.network, node, |operand| {
                     &self.tables[self.nodes.places[operand] as usize - 1]
@@ -133,7 +132,7 @@ impl InWindows {
             self.divisors.push(draft, node, table, &target);
         }
         self.divisors.offer(draft, &leaves, true);
-        draft.accept_best(|_, _, _| true)
+        draft.accept_best()
     }
 }
 

@@ -5,7 +5,7 @@ use super::{
     draft::Draft,
 };
 use crate::table::cuts;
-use sls_network::{Cut, Cuts, Signal, VARIABLES};
+use sls_network::{Cut, Cuts, Signal};
 
 /// The most cubes of a cover that is worth building.
 const MOST_CUBES: usize = 12;
@@ -83,38 +83,13 @@ fn offer_cofactors(draft: &mut Draft, cut: &Cut<6>) {
     draft.offer(signal ^ draft.gate.is_inverted(), leaves);
 }
 
-/// Where one leaf of a cut lies above the others, the cut's table holds only in the rows that can occur. A proof by
-/// table needs all.
-fn is_right(draft: &Draft, signal: Signal, leaves: &[Signal]) -> bool {
-    let network = &draft.network;
-    let mut tables =
-        Vec::from_iter(leaves.iter().map(|leaf| leaf.node()).zip(VARIABLES).chain([(0, 0)]));
-    let of = |tables: &[(usize, u64)], signal: Signal| {
-        let known = tables.iter().find(|entry| entry.0 == signal.node())?;
-        Some(known.1 ^ u64::from(signal.is_inverted()).wrapping_neg())
-    };
-    let mut pending = vec![signal, draft.gate];
-    while let Some(node) = pending.last().map(|signal| signal.node()) {
-        if of(&tables, Signal::of(node)).is_some() {
-            pending.pop();
-        } else if let Some(&open) =
-            network.operands(node).iter().find(|&&own| of(&tables, own).is_none())
-        {
-            pending.push(open);
-        } else {
-            tables.push((node, network.simulate_gate(node, |own| of(&tables, own).unwrap_or(0))));
-        }
-    }
-    of(&tables, signal) == of(&tables, draft.gate)
-}
-
 /// Rewriting: the best networks for each cut of four leaves.
 pub fn by_table() -> impl FnMut(&mut Draft) -> Option<Signal> {
     let mut cuts = Cuts::<4>::new(6);
     move |draft| {
         cuts.extend(&draft.network, |leaves| leaves.len() as u32);
         cuts.of(draft.gate.node())[1..].iter().for_each(|cut| offer_table(draft, cut));
-        draft.accept_best(is_right)
+        draft.accept_best()
     }
 }
 
@@ -140,6 +115,6 @@ pub fn by_arrival() -> impl FnMut(&mut Draft) -> Option<Signal> {
             }
             offer_covers(draft, cut);
         }
-        draft.accept_best(is_right)
+        draft.accept_best()
     }
 }

@@ -5,7 +5,7 @@
 
 use fastrand::Rng;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use sls_network::{Network, Signal};
+use sls_network::{Network, Signal, VARIABLES};
 use std::{array, hash::BuildHasher};
 
 /// The words of a signature, and how many of them stay random.
@@ -24,6 +24,14 @@ impl Bits {
     #[inline(always)]
     pub fn from_fn(word: impl FnMut(usize) -> u64) -> Self {
         Self(array::from_fn(word))
+    }
+
+    /// The table of one of the ten signals.
+    pub fn variable(place: usize) -> Self {
+        match VARIABLES.get(place) {
+            Some(&rows) => Self([rows; WORDS]),
+            None => Self::from_fn(|word| (word as u64 >> (place - 6) & 1).wrapping_neg()),
+        }
     }
 
     #[inline(always)]
