@@ -32,6 +32,9 @@ const TURNS: [(Method, bool); 6] = [
 /// From so many gates on, a network is shrunk in parts. No part has more than the second number.
 const PARTS: [usize; 2] = [8_000, 60_000];
 
+/// A result of so few gates is worth other starts, and a longer walk.
+const TINY: usize = 64;
+
 /// The work for each gate of a cone, on each of its starts.
 const CONE_WORK: u64 = 40;
 
@@ -45,21 +48,32 @@ impl Script {
     /// On a small network chance counts for much, so the results for other objectives compete with the own.
     pub fn improve(self, design: Certified) -> Certified {
         use Objective::*;
-        let objectives: &[_] = match (self.options.objective, gates(&design)) {
-            _ if design.measure(design.outputs()).fan_in > 5 => &[],
-            (Gates, 60..=200) => &[Gates, Junctions],
-            (Depth | Junctions | Levels, 20..=1200) => &[Junctions, Levels, Depth],
-            _ => &[],
-        };
         let run = |&objective: &Objective| {
             Self { options: self.options.objective(objective), ..self }.run(design.clone())
         };
-        let results = in_parallel(objectives, self.search, run).into_iter();
-        let ranked = results.map(|result| Best::new(result, self.options));
-        let Some(winner) = ranked.min_by_key(|best| best.rank) else { return self.run(design) };
+        let rivals = || in_parallel(&[Junctions, Levels, Depth], self.search, run);
+        let results = match (self.options.objective, gates(&design)) {
+            _ if design.measure(design.outputs()).fan_in > 5 => return self.run(design),
+            (Gates, 60..=LARGE) => match run(&Gates) {
+                own if gates(&own) > TINY && gates(&design) > 200 => return own,
+                own if gates(&own) > TINY => vec![own, run(&Junctions)],
+                own => [vec![own], rivals()].concat(),
+            },
+            (Depth | Junctions | Levels, 20..=1200) => rivals(),
+            _ => return self.run(design),
+        };
         let mut best = Best::new(design, self.options);
-        best.see(&winner.design);
-        self.walk(&mut best, self.options.objective);
+        results.iter().for_each(|result| _ = best.see(result));
+        let effort = self
+            .search
+            .effort
+            .saturating_mul((2 * TINY / gates(&best.design).max(12)).max(1) as u32);
+        let finisher = Self { search: self.search.effort(effort), ..self };
+        if self.options.objective == Gates && gates(&best.design) <= TINY {
+            // A walk for depth strays further, and often passes a smaller network.
+            finisher.walk(&mut best, Depth);
+        }
+        finisher.walk(&mut best, self.options.objective);
         best.design
     }
 
