@@ -45,21 +45,25 @@ pub enum Turn {
 /// The turns of a round, in order. Each has a share of the steps for each column:
 ///
 /// - `--engine=sat` and `--engine=count`;
-/// - else, where the smaller side has *blocks* of wide majorities, where a side shows other *sums*, and for *plain* gates.
+/// - else, where the smaller side is one wide *gate*, where it has *blocks* of wide majorities, where a side shows other
+///   *sums*, and for *plain* gates.
+///
+/// Against one gate, sweeping can only join signals of the other side. That ties its adders together, so tables go first.
 #[rustfmt::skip]
-const PLAN: [(Turn, [u64; 5]); 11] = [
-    //                 sat count blocks sums plain
-    (Turn::Match,     [  0,    2,     0,   2,    2]),
-    (Turn::Sweep,     [  1,    0,     0,   0,    4]),
-    (Turn::Count,     [  0,    4,     2,   3,    1]),
-    (Turn::Equations, [  0,    4,     0,   4,    0]),
-    (Turn::Enumerate, [  0,    4,     4,   4,    4]),
-    (Turn::Sweep,     [  0,    0,    16,   1,    0]),
-    (Turn::Tables,    [  0,   16,     8,  16,    8]),
-    (Turn::Aim,       [  1,    1,     1,   1,    1]),
-    (Turn::Diagrams,  [  0,    0,     1,   1,    1]),
-    (Turn::Recount,   [  0,    4,     1,   1,    1]),
-    (Turn::Solve,     [  4,    0,     1,   1,    1]),
+const PLAN: [(Turn, [u64; 6]); 12] = [
+    //                 sat count  gate blocks sums plain
+    (Turn::Match,     [  0,    2,    0,    0,   2,    2]),
+    (Turn::Sweep,     [  1,    0,    0,    0,   0,    4]),
+    (Turn::Count,     [  0,    4,    3,    2,   3,    1]),
+    (Turn::Equations, [  0,    4,    4,    0,   4,    0]),
+    (Turn::Enumerate, [  0,    4,    4,    4,   4,    4]),
+    (Turn::Sweep,     [  0,    0,    0,   16,   1,    0]),
+    (Turn::Tables,    [  0,   16,   16,    8,  16,    8]),
+    (Turn::Sweep,     [  0,    0,    1,    0,   0,    0]),
+    (Turn::Aim,       [  1,    1,    1,    1,   1,    1]),
+    (Turn::Diagrams,  [  0,    0,    1,    1,   1,    1]),
+    (Turn::Recount,   [  0,    4,    1,    1,   1,    1]),
+    (Turn::Solve,     [  4,    0,    1,    1,   1,    1]),
 ];
 
 /// The turns that have a share, each with it.
@@ -67,9 +71,10 @@ pub fn round(engine: Engine, miter: &Miter) -> Vec<(Turn, u64)> {
     let column = match engine {
         Engine::Sat => 0,
         Engine::Count => 1,
-        Engine::Auto if has_blocks(&miter.network, miter.sides[0].clone()) => 2,
-        Engine::Auto if shows_sums(miter) => 3,
-        Engine::Auto => 4,
+        Engine::Auto if miter.sides[0].len() == 1 && shows_sums(miter) => 2,
+        Engine::Auto if has_blocks(&miter.network, miter.sides[0].clone()) => 3,
+        Engine::Auto if shows_sums(miter) => 4,
+        Engine::Auto => 5,
     };
     PLAN.iter().map(|&(turn, shares)| (turn, shares[column])).filter(|turn| turn.1 > 0).collect()
 }
